@@ -1,0 +1,1 @@
+"""Telegram, web chat and email: they translate and deliver, and decide nothing."""

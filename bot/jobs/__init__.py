@@ -1,0 +1,1 @@
+"""What runs by itself: the inbox, the outbox, deadlines and the month."""

@@ -1,0 +1,1 @@
+"""Emails, PDFs, workbooks and maps."""

@@ -1,0 +1,1 @@
+"""Places, regions, distances, the catalogue and the option list. Pure."""

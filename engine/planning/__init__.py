@@ -1,0 +1,1 @@
+"""Arrays in, checked answers out. Pure."""
