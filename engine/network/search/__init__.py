@@ -1,0 +1,57 @@
+"""Find a procedure from what a person types: a code, its name, or everyday words for it."""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+
+from config.vocabulary import Vocabulary
+from engine.network.catalogue import SPECIALIST_CONSULTATION, Care, Catalogue
+from engine.network.search.codes import Coded, Codes
+from engine.network.search.index import Index
+from engine.network.search.ranking import rank
+
+__all__ = ["Match", "ProcedureSearch"]
+
+# Longer than any name in SIGTAP. The rest of a text is not read.
+MAX_CHARACTERS = 300
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    care: Care
+    name: str
+    # The text can mean nothing else: it is this one's code or its full name.
+    exact: bool
+
+
+class ProcedureSearch:
+    def __init__(self, catalogue: Catalogue, vocabulary: Vocabulary) -> None:
+        self._catalogue = catalogue
+        self._codes = Codes(catalogue)
+        self._index = Index(catalogue, vocabulary)
+
+    def find(
+        self, text: str, *, limit: int = 10, offered: Container[Care] = (), recent: Sequence[Care] = ()
+    ) -> list[Match]:
+        """Best first. Among equally good answers, `recent` (latest first) and then `offered` lead."""
+        text = text.strip()[:MAX_CHARACTERS]
+        named = self._index.named(text)
+        coded = self._codes.read(text, offered)
+        if named or not coded.cares:
+            cares = list(dict.fromkeys([*named, *rank(self._index, text, offered, recent)]))
+            exact = len(named) == 1
+        elif specialists := self._specialists(coded):
+            cares, exact = specialists, len(specialists) == 1
+        else:
+            cares = sorted(coded.cares, key=lambda care: (care not in recent, care not in offered))
+            exact = coded.exact
+        return [
+            Match(care, self._catalogue.name(care), exact and position == 0)
+            for position, care in enumerate(cares[: max(limit, 0)])
+        ]
+
+    def _specialists(self, coded: Coded) -> list[Care]:
+        """In "0301010072 cardiologia", the words say which consultation it is."""
+        if coded.cares != [Care(SPECIALIST_CONSULTATION)]:
+            return []
+        ranked = self._index.named(coded.rest) or rank(self._index, coded.rest, (), ())
+        return [care for care in ranked if care.cbo] if ranked and ranked[0].cbo else []

@@ -1,0 +1,123 @@
+"""Every procedure's terms: those of its name, and those that the vocabulary lends it."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from config.vocabulary import Entry, Vocabulary
+from engine.network.catalogue import SPECIALIST_CONSULTATION, Care, Catalogue
+from engine.network.search.spelling import Speller
+from engine.network.search.terms import terms
+from engine.network.text import fold
+
+_SIGTAP_CODE_LENGTH = 10
+# "(EXCETO MÃO E PÉ)" names what a procedure is not.
+_EXCEPTION = re.compile(r"\bexceto\b[^)]*", re.IGNORECASE)
+_HYPHENATED = re.compile(r"(?=\b([^\W\d]{3,})-\s?([^\W\d]{3,}))")
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Phrase:
+    """Something people say. Procedures are known by their position in `Index.cares`."""
+
+    terms: tuple[str, ...]
+    procedures: tuple[int, ...]
+    # The terms of the official names that the phrase replaces.
+    stands_for: frozenset[str]
+
+
+class Index:
+    def __init__(self, catalogue: Catalogue, vocabulary: Vocabulary) -> None:
+        self.cares = [Care(code) for code, found in sorted(catalogue.procedures.items()) if not found.retired]
+        if Care(SPECIALIST_CONSULTATION) in self.cares:
+            self.cares += [Care(SPECIALIST_CONSULTATION, cbo) for cbo in sorted(catalogue.specialties)]
+        self.names: list[tuple[str, ...]] = []
+        self.in_name: dict[str, list[int]] = {}
+        self.in_phrase: dict[str, list[Phrase]] = {}
+        self.standing = [0] * len(self.cares)
+        self._full_names: dict[str, list[Care]] = {}
+        self._keys = [str(care) for care in self.cares]
+        for position, care in enumerate(self.cares):
+            self._add_name(position, catalogue.name(care))
+            if care.cbo:
+                self._full_names.setdefault(fold(catalogue.specialties[care.cbo]), []).append(care)
+        for entry in vocabulary.entries:
+            self._add_entry(entry)
+        self.fillers = frozenset(terms(" ".join(vocabulary.fillers)))
+        self.speller = Speller(
+            [*self.in_name, *self.in_phrase, *self.fillers],
+            [terms(" ".join(group)) for group in vocabulary.synonyms],
+        )
+        self._rarity = {term: self.rarity(len(holders)) for term, holders in self.in_name.items()}
+
+    def named(self, text: str) -> list[Care]:
+        return self._full_names.get(fold(text), []) if fold(text) else []
+
+    def rarity(self, holders: int) -> float:
+        """A term's weight, from 1 where every procedure has it to about 3 where one does."""
+        return 1 + math.log((len(self.cares) + 1) / max(holders, 1)) / 4
+
+    def share_of_name(self, position: int, said: set[str]) -> float:
+        name = self.names[position]
+        whole = sum(self._rarity[term] for term in name)
+        return sum(self._rarity[term] for term in name if term in said) / whole if name else 0
+
+    def select(self, selector: str) -> set[int]:
+        """The procedures that meet every condition of a selector."""
+        conditions = selector.split()
+        wanted = [set(self._meeting(condition)) for condition in conditions if self._narrows(condition)]
+        chosen = set.intersection(*wanted) if wanted else set()
+        for condition in conditions:
+            if condition.startswith("!"):
+                chosen.difference_update(self._meeting(condition[1:]))
+        return chosen
+
+    @staticmethod
+    def _narrows(condition: str) -> bool:
+        return not condition.startswith("!") and bool(terms(condition))
+
+    def _meeting(self, condition: str) -> Iterator[int]:
+        wanted = terms(condition)
+        if condition[:1].isdigit() and condition.endswith("*"):
+            for position, key in enumerate(self._keys):
+                if key.startswith(condition[:-1]) and len(self.cares[position].code) == _SIGTAP_CODE_LENGTH:
+                    yield position
+        elif any(c.isdigit() for c in condition) and (key := self._as_key(condition)):
+            yield self._keys.index(key)
+        elif wanted and condition.startswith("*"):
+            for term, holders in self.in_name.items():
+                if term.endswith(wanted[0]):
+                    yield from holders
+        elif wanted:
+            for position in self.in_name.get(wanted[0], ()):
+                name = self.names[position]
+                if all(term in name for term in wanted[1:]) and (condition[0] != "^" or name[0] == wanted[0]):
+                    yield position
+
+    def _as_key(self, condition: str) -> str | None:
+        spellings = (condition, condition.replace(".", "").replace("-", ""))
+        return next((key for key in spellings if key in self._keys), None)
+
+    def _add_name(self, position: int, name: str) -> None:
+        self._full_names.setdefault(fold(name), []).append(self.cares[position])
+        name = _EXCEPTION.sub(" ", name)
+        self.names.append(terms(name))
+        joined = terms(" ".join(map("".join, _HYPHENATED.findall(name)))) if "-" in name else ()
+        for term in {*self.names[position], *joined}:
+            self.in_name.setdefault(term, []).append(position)
+
+    def _add_entry(self, entry: Entry) -> None:
+        chosen = tuple({position for selector in entry.selectors for position in self.select(selector)})
+        if not chosen:
+            return
+        if entry.standing:
+            for position in chosen:
+                self.standing[position] = entry.standing
+        conditions = [word for selector in entry.selectors for word in selector.split() if word[0] != "!"]
+        # A phrase for one procedure alone stands for the whole of its name.
+        stands_for = frozenset(self.names[chosen[0]] if len(chosen) == 1 else terms(" ".join(conditions)))
+        for said in dict.fromkeys(map(terms, entry.phrases)):
+            phrase = Phrase(said, chosen, stands_for)
+            for term in said:
+                self.in_phrase.setdefault(term, []).append(phrase)

@@ -1,0 +1,71 @@
+"""Which known terms a typed word may stand for, and how surely."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, takewhile
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from engine.network.search.terms import term
+
+SYNONYM = 0.95
+BEGINNING = 0.85
+TYPO = (1.0, 0.9, 0.78, 0.68)  # by the number of slips
+# A word that is known as it stands seldom means another, but SIGTAP has typos of its own.
+SECOND_GUESS = 0.6
+
+
+class Speller:
+    def __init__(self, known: Iterable[str], synonyms: Iterable[Sequence[str]]) -> None:
+        self._synonyms: dict[str, set[str]] = {}
+        for group in synonyms:
+            for member in group:
+                self._synonyms.setdefault(member, set()).update(group)
+        self._known = {*known, *self._synonyms}
+        self._sorted = sorted(self._known)
+
+    def respace(self, words: Sequence[str]) -> Iterator[str]:
+        """Join "marca passo" and split "raiox"."""
+        position = 0
+        while position < len(words):
+            word, joined = words[position], "".join(words[position : position + 2])
+            if joined != word and len(joined) > 6 and joined.isalpha() and term(joined) in self._known:
+                yield joined
+                position += 2
+            else:
+                yield from [word] if self.readings(word) else self._split(word)
+                position += 1
+
+    def readings(self, word: str) -> dict[str, float]:
+        typed = term(word)
+        if typed.isdigit():
+            return {typed: 1.0} if typed in self._known else {}
+        guesses = dict(self._guesses(word, typed))
+        if typed in self._known:
+            guesses = {guess: sure * SECOND_GUESS for guess, sure in guesses.items() if len(word) > 5}
+            guesses[typed] = 1.0
+        readings = dict(guesses)
+        for guess, sure in guesses.items():
+            for synonym in self._synonyms.get(guess, ()):
+                readings[synonym] = max(readings.get(synonym, 0), sure * SYNONYM)
+        return readings
+
+    def _guesses(self, word: str, typed: str) -> Iterator[tuple[str, float]]:
+        if len(word) >= 5:
+            slips = 1 if len(typed) < 7 or typed in self._known else 2 if len(typed) < 12 else 3
+            near = process.extract(typed, self._sorted, scorer=OSA.distance, score_cutoff=slips, limit=8)
+            for guess, distance, _ in near:
+                # Short words differ by a letter from many others, and people rarely miss the first one.
+                if distance <= near[0][1] + 1 and (guess[0] == typed[0] or len(typed) >= 7):
+                    yield guess, TYPO[int(distance)]
+        if len(typed) >= 3:
+            following = islice(self._sorted, bisect_left(self._sorted, typed), None)
+            for longer in takewhile(lambda known: known.startswith(typed), following):
+                yield longer, BEGINNING
+
+    def _split(self, word: str) -> list[str]:
+        for cut in range(len(word) - 1, 1, -1):
+            if term(word[:cut]) in self._known and term(word[cut:]) in self._known and len(word) > 6:
+                return [word[:cut], word[cut:]]
+        return [word]

@@ -1,0 +1,61 @@
+"""Words reduced to terms, so that plural, gender and spelling by ear make no difference."""
+
+import re
+from functools import lru_cache
+
+from engine.network.text import fold
+
+_LINKING_WORDS = frozenset(
+    "a ao aos as com da das de do dos e em na nas no nos o os ou para pela pelo por pra pro que um uma".split()  # noqa: SIM905
+)
+_SHORTHAND = re.compile(r"(?<![\w/])[cps]\s?/", re.IGNORECASE)
+_INITIALS = re.compile(r"\b(?:[a-z]\.){2,}[a-z]?\b", re.IGNORECASE)
+_WORD = re.compile(r"[a-z]+|\d+")
+
+
+def _rules(*pairs: tuple[str, str]) -> tuple[tuple[re.Pattern[str], str], ...]:
+    return tuple((re.compile(pattern), replacement) for pattern, replacement in pairs)
+
+
+_SINGULAR = _rules(
+    ("[oa]es$", "ao"), ("(?<=..[aeo])is$", "l"), ("ns$", "m"), ("(?<=..[rz])es$|(?<=...)s$", "")
+)
+_BY_EAR = _rules(
+    ("ph", "f"),
+    ("y", "i"),
+    ("k", "c"),
+    ("[cs]h", "x"),
+    ("(?<![ln])h", ""),
+    ("[sx]?c(?=[ei])|z|c(?=ao$)", "s"),
+    ("g(?=[ei])", "j"),
+    ("m(?![aeiou])", "n"),
+    (r"(.)\1", r"\1"),
+)
+_ENDINGS = _rules(
+    ("(?<=..)loj(ista|ia|ic[oa])$", "loj"), ("(?<=..)gra(ma|fia)$", "graf"), ("(?<=....)[ao]$", "")
+)
+
+
+def words(text: str) -> list[str]:
+    text = _SHORTHAND.sub(lambda short: " sem " if short[0][0] in "sS" else " ", text)
+    text = _INITIALS.sub(lambda initials: initials[0].replace(".", ""), text)
+    return [word for word in _WORD.findall(fold(text)) if word not in _LINKING_WORDS]
+
+
+@lru_cache(maxsize=8192)
+def term(word: str) -> str:
+    # Short words are mostly initials, where every letter counts.
+    if len(word) <= 3 or word.isdigit():
+        return word
+    for pattern, replacement in _SINGULAR:
+        word, changed = pattern.subn(replacement, word)
+        if changed:
+            break
+    if len(word) > 3:
+        for pattern, replacement in (*_BY_EAR, *_ENDINGS):
+            word = pattern.sub(replacement, word)
+    return word
+
+
+def terms(text: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(term, words(text))))

@@ -1,0 +1,36 @@
+"""The real catalogue, and model-labelled queries with their right answers."""
+
+import csv
+import gzip
+from collections import defaultdict
+from pathlib import Path
+
+from engine.network.catalogue import Catalogue, Procedure
+
+BATCHES = sorted((Path(__file__).parents[1] / "search" / "queries").glob("*.csv"))
+
+
+def rows(path):
+    with (gzip.open if path.suffix == ".gz" else open)(path, "rt", encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def sigtap_catalogue(folder):
+    legacy = defaultdict(list)
+    for row in rows(folder / "sigtap_legacy_codes.csv"):
+        legacy[row["procedure"]].append(row["legacy_code"])
+    current = [
+        Procedure(row["procedure"], row["name"], legacy_codes=tuple(legacy[row["procedure"]]))
+        for row in rows(folder / "sigtap_procedures.csv.gz")
+    ]
+    retired = [
+        Procedure(row["procedure"], row["name"], retired=True)
+        for row in rows(folder / "sigtap_retired_procedures.csv")
+    ]
+    specialties = {row["cbo"]: row["name"] for row in rows(folder / "cbo_medical_specialties.csv")}
+    return Catalogue(current + retired, specialties)
+
+
+def missed(find, queries, within=5):
+    """The queries for which `find` (text to keys, best first) has no right answer among the first few."""
+    return [row["query"] for row in queries if not {*row["any_of"].split()} & {*find(row["query"])[:within]}]
