@@ -296,6 +296,7 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("code", sa.String(), nullable=False),
         sa.Column("origin", sa.Integer(), nullable=False),
+        sa.Column("office", sa.Integer(), nullable=False),
         sa.Column("procedure", sa.String(), nullable=False),
         sa.Column("cbo", sa.String(), nullable=False),
         sa.Column("procedure_name", sa.String(), nullable=False),
@@ -307,8 +308,8 @@ def upgrade() -> None:
         sa.Column("opened_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("changed_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("options", sa.JSON(), nullable=False),
-        sa.Column("position", sa.Integer(), nullable=False),
         sa.Column("walk", sa.Integer(), nullable=False),
+        sa.Column("fallback", sa.String(), nullable=False),
         sa.Column("due_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("deadline", sa.DateTime(timezone=True), nullable=False),
         sa.Column("overdue", sa.Boolean(), nullable=False),
@@ -337,6 +338,7 @@ def upgrade() -> None:
     op.create_index(op.f("ix_referral_opened_at"), "referral", ["opened_at"], unique=False)
     op.create_index(op.f("ix_referral_owner_id"), "referral", ["owner_id"], unique=False)
     op.create_index("referrals_by_destination", "referral", ["destination_ibge", "status"], unique=False)
+    op.create_index("referrals_by_office", "referral", ["office", "status"], unique=False)
     op.create_index("referrals_by_origin", "referral", ["origin", "status"], unique=False)
     op.create_index("referrals_by_status", "referral", ["status", "priority", "opened_at"], unique=False)
     op.create_index(
@@ -391,7 +393,7 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("referral_id", sa.Integer(), nullable=False),
         sa.Column("walk", sa.Integer(), nullable=False),
-        sa.Column("position", sa.Integer(), nullable=True),
+        sa.Column("position", sa.Integer(), nullable=False),
         sa.Column("ibge", sa.Integer(), nullable=False),
         sa.Column("cnes", sa.String(), nullable=False),
         sa.Column("pool", sa.String(), nullable=False),
