@@ -1,0 +1,171 @@
+"""Settings: a TOML file, overridden by the environment. docs/settings.md describes each one."""
+
+import os
+import tomllib
+from datetime import date, time
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from platformdirs import user_data_path
+from pydantic import (
+    BaseModel,
+    Field,
+    PositiveInt,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict, SettingsError
+
+FILE_NAME = "encaminha.toml"
+
+
+class BadSettings(Exception):
+    """A setting can't be used. The message never repeats its value, which may be a secret."""
+
+
+class AnswerMinutes(BaseModel, extra="forbid"):
+    """How long one destination has to answer: clock minutes for red, working minutes for the rest."""
+
+    red: PositiveInt = 10
+    yellow: PositiveInt = 120
+    green: PositiveInt = 540
+    blue: PositiveInt = 1080
+
+
+class CaseMinutes(BaseModel, extra="forbid"):
+    """How long a case may go unconfirmed before the regulator is told, counted in the same way."""
+
+    red: PositiveInt = 30
+    yellow: PositiveInt = 1080
+    green: PositiveInt = 5400
+    blue: PositiveInt = 10800
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="ENCAMINHA_", env_nested_delimiter="__", env_ignore_empty=True
+    )
+
+    data_dir: Path = Field(default_factory=lambda: user_data_path("encaminha", appauthor=False))
+    database_url: SecretStr | None = None
+    secret_key: SecretStr | None = None
+
+    telegram_token: SecretStr | None = None
+    telegram_api_url: str = "https://api.telegram.org"
+    telegram_mode: Literal["polling", "webhook"] = "polling"
+    telegram_webhook_secret: SecretStr | None = None
+    telegram_pacing: bool = True
+
+    smtp_url: SecretStr | None = None
+    mail_from: str = "Encaminha <encaminha@localhost>"
+
+    host: str = "127.0.0.1"
+    port: Annotated[int, Field(ge=0, le=65535)] = 8080
+    public_url: str | None = None
+    behind_proxy: bool = False
+
+    language: Literal["pt", "en"] = "pt"
+    time_zone: str = "America/Sao_Paulo"
+    work_starts: time = time(8)
+    work_ends: time = time(17)
+    # Monday is 0.
+    work_days: Annotated[frozenset[Annotated[int, Field(ge=0, le=6)]], Field(min_length=1)] = frozenset(
+        range(5)
+    )
+    holidays: frozenset[date] = frozenset()
+    answer_minutes: AnswerMinutes = AnswerMinutes()
+    case_minutes: CaseMinutes = CaseMinutes()
+
+    order: Literal["hierarchy", "nearest", "plan"] = "hierarchy"
+    local_trip_km: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 7
+    plan_slack: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0
+    vocabulary_file: Path | None = None
+
+    # Names from engine.referrals.privacy, or the start of a procedure code.
+    sensitive_groups: tuple[str, ...] = ("oncology", "mental-health", "hiv")
+    invitation_days: PositiveInt = 7
+    retention_days: PositiveInt = 180
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        # The file's values arrive as arguments, and the environment wins over them.
+        return env_settings, init_settings
+
+    @field_validator("data_dir")
+    @classmethod
+    def _absolute(cls, path: Path) -> Path:
+        return path.expanduser().absolute()
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError("use a time zone's name, such as America/Sao_Paulo") from None
+        return name
+
+    @field_validator("telegram_api_url", "public_url")
+    @classmethod
+    def _web_address(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("http://", "https://")):
+            raise ValueError("it must start with http:// or https://")
+        return url and url.rstrip("/")
+
+    @model_validator(mode="after")
+    def _day_has_hours(self) -> Self:
+        if self.work_starts >= self.work_ends:
+            raise ValueError("work_starts must be earlier than work_ends")
+        return self
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    @property
+    def base_url(self) -> str:
+        """Where people reach the web server."""
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
+        return self.public_url or f"http://{f'[{host}]' if ':' in host else host}:{self.port}"
+
+    @property
+    def database(self) -> str:
+        if self.database_url:
+            return self.database_url.get_secret_value()
+        return f"sqlite:///{self.data_dir / 'encaminha.db'}"
+
+
+def load_settings() -> Settings:
+    """Read the file that ENCAMINHA_CONFIG names, or else the one in the data folder, then the environment."""
+    try:
+        if named := os.environ.get("ENCAMINHA_CONFIG"):
+            return Settings(**_read(Path(named)))
+        usual = Settings().data_dir / FILE_NAME
+        return Settings(**(_read(usual) if usual.is_file() else {}))
+    except ValidationError as error:
+        faults = (
+            f"{'.'.join(map(str, fault['loc'])) or 'settings'}: {fault['msg']}" for fault in error.errors()
+        )
+        raise BadSettings(
+            f"Bad setting, {'; '.join(faults)}. Correct it in {FILE_NAME} or in its ENCAMINHA_ variable."
+        ) from None
+    except SettingsError as error:
+        raise BadSettings(f"Bad setting: {error}. Write a list as JSON, such as [0, 1, 2].") from None
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        raw = path.read_bytes()
+        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise BadSettings(f"Can't read the settings in {path}: {error}. It must be TOML, in UTF-8.") from None

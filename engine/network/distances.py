@@ -1,0 +1,101 @@
+"""One-way kilometres: an imported figure, else the shortest path over imported roads, else an estimate."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from engine.network.places import Places
+
+EARTH_RADIUS_KM = 6371.0088
+# Roads are typically this much longer than the straight line.
+ROAD_FACTOR = 1.3
+
+
+class Distance(NamedTuple):
+    km: float
+    estimated: bool
+
+
+class DistanceTable(NamedTuple):
+    """Origins down, destinations across."""
+
+    km: NDArray[np.float64]
+    estimated: NDArray[np.bool_]
+
+
+def great_circle_km(
+    lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: ArrayLike
+) -> NDArray[np.float64]:
+    lat_a, lon_a, lat_b, lon_b = (np.radians(degrees) for degrees in (lat_a, lon_a, lat_b, lon_b))
+    haversine = (
+        np.sin((lat_b - lat_a) / 2) ** 2 + np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_b - lon_a) / 2) ** 2
+    )
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine)))
+
+
+class _KnownPairs:
+    """Kilometres between some of the towns, NaN where unknown, from rows of (from, to, km)."""
+
+    def __init__(self, rows: ArrayLike) -> None:
+        table = np.asarray(rows, dtype=np.float64).reshape(-1, 3)
+        towns, ends = np.unique(table[:, :2].astype(np.int64), return_inverse=True)
+        start, end = ends.reshape(-1, 2).T
+        self._index = {int(town): position for position, town in enumerate(towns)}
+        # The spare last row and column stand for every town that has no figure.
+        self._km = np.full((len(towns) + 1, len(towns) + 1), np.nan)
+        # A pair serves both ways unless the reverse is given.
+        self._km[end, start] = table[:, 2]
+        self._km[start, end] = table[:, 2]
+
+    def __bool__(self) -> bool:
+        return bool(self._index)
+
+    def close_by_shortest_paths(self) -> None:
+        from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+        self._km = dijkstra(csgraph_from_dense(self._km, null_value=np.nan), directed=False)
+        self._km[np.isinf(self._km)] = np.nan
+        self._km[-1, -1] = np.nan
+
+    def table(self, origins: Sequence[int], destinations: Sequence[int]) -> NDArray[np.float64]:
+        rows, columns = ([self._index.get(town, -1) for town in towns] for towns in (origins, destinations))
+        return self._km[np.ix_(rows, columns)]
+
+
+class Distances:
+    def __init__(self, places: Places, pairs: ArrayLike = (), roads: ArrayLike = ()) -> None:
+        """`pairs` and `roads` are rows of (from, to, km)."""
+        self._places = places
+        by_road = _KnownPairs(roads)
+        if by_road:
+            by_road.close_by_shortest_paths()
+        self._weakest_first = [known for known in (by_road, _KnownPairs(pairs)) if known]
+
+    def table(self, origins: Sequence[int], destinations: Sequence[int]) -> DistanceTable:
+        """A town is zero kilometres from itself."""
+        (from_lat, from_lon), (to_lat, to_lon) = self._coordinates(origins), self._coordinates(destinations)
+        km = ROAD_FACTOR * great_circle_km(from_lat[:, None], from_lon[:, None], to_lat, to_lon)
+        same_town = np.equal.outer(origins, destinations)
+        estimated = ~same_town
+        for source in self._weakest_first:
+            figures = source.table(origins, destinations)
+            known = ~np.isnan(figures)
+            km[known] = figures[known]
+            estimated &= ~known
+        km[same_town] = 0
+        return DistanceTable(km, estimated)
+
+    def between(self, origin: int, destination: int) -> Distance:
+        km, estimated = self.table([origin], [destination])
+        return Distance(float(km[0, 0]), bool(estimated[0, 0]))
+
+    def nearest_to(self, lat: float, lon: float, towns: Sequence[int], limit: int) -> list[int]:
+        """The towns whose seats are closest to a point, in a straight line."""
+        km = great_circle_km(lat, lon, *self._coordinates(towns))
+        return [towns[position] for position in np.argsort(km)[:limit]]
+
+    def _coordinates(self, towns: Sequence[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        seats = [self._places[town] for town in towns]
+        return np.array([seat.lat for seat in seats]), np.array([seat.lon for seat in seats])

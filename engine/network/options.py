@@ -1,0 +1,56 @@
+"""The option list: where to ask, and in what order."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from engine.network.distances import Distances
+from engine.network.regions import Hierarchy, Tier
+
+_TIER_RANK = {tier: rank for rank, tier in enumerate(Tier)}
+
+
+class Destination(NamedTuple):
+    """A facility or, with no CNES code, a municipality where no facility is known."""
+
+    ibge: int
+    cnes: str = ""
+
+
+class Option(NamedTuple):
+    ibge: int
+    cnes: str
+    # The capacity that this offer draws on at its destination.
+    pool: str
+    tier: Tier
+    km: float
+    estimated: bool
+
+    @property
+    def destination(self) -> Destination:
+        return Destination(self.ibge, self.cnes)
+
+
+def rank_options(
+    origin: int,
+    offers: Iterable[tuple[int, str, str]],
+    hierarchy: Hierarchy,
+    distances: Distances,
+    *,
+    by_tier: bool = True,
+    planned: Collection[Destination] = (),
+) -> list[Option]:
+    """Orders offers of (ibge, cnes, pool): planned destinations first, then by tier, distance and code."""
+    offers = list(offers)
+    table = distances.table([origin], [ibge for ibge, _, _ in offers])
+    options = [
+        Option(ibge, cnes, pool, hierarchy.tier(origin, ibge), km, estimated)
+        for (ibge, cnes, pool), km, estimated in zip(
+            offers, table.km[0].tolist(), table.estimated[0].tolist(), strict=True
+        )
+    ]
+    options.sort(
+        key=lambda option: (_TIER_RANK[option.tier] if by_tier else 0, option.km, option.ibge, option.cnes)
+    )
+    if planned:
+        options.sort(key=lambda option: option.destination not in planned)
+    return options

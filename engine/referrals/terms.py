@@ -1,0 +1,109 @@
+"""The words of a referral. Their values are stored, so they never change."""
+
+from enum import IntEnum, StrEnum
+
+
+class Priority(IntEnum):
+    """Lower is more urgent."""
+
+    RED = 0
+    YELLOW = 1
+    GREEN = 2
+    BLUE = 3
+
+
+class Status(StrEnum):
+    SEARCHING = "searching"
+    EXHAUSTED = "exhausted"
+    WAITING = "waiting"
+    ESCALATED = "escalated"
+    CONFIRMED = "confirmed"
+    ATTENDED = "attended"
+    NO_SHOW = "no-show"
+    CANCELLED = "cancelled"
+
+
+UNPLACED = (Status.SEARCHING, Status.EXHAUSTED, Status.WAITING, Status.ESCALATED)
+OPEN = (*UNPLACED, Status.CONFIRMED)
+
+
+class Outcome(StrEnum):
+    """How asking one destination ended."""
+
+    CONFIRMED = "confirmed"
+    REFUSED = "refused"
+    EXPIRED = "expired"
+    FULL = "full"
+    SKIPPED = "skipped"
+    WITHDRAWN = "withdrawn"
+
+
+class Reason(StrEnum):
+    """Why a destination refused."""
+
+    NO_SLOTS = "no-slots"
+    DISCONTINUED = "discontinued"
+    UNAVAILABLE = "unavailable"
+    NOT_ELIGIBLE = "not-eligible"
+    PAPERWORK = "paperwork"
+    OTHER = "other"
+
+
+class SkipReason(StrEnum):
+    """Why a destination was passed over."""
+
+    NEARER = "nearer"
+    NO_ANSWER = "no-answer"
+    PATIENT = "patient"
+    NO_TRANSPORT = "no-transport"
+    CLOSED = "closed"
+    OTHER = "other"
+
+
+class CancelReason(StrEnum):
+    NO_TRANSPORT = "no-transport"
+    GAVE_UP = "gave-up"
+    TREATED_ELSEWHERE = "treated-elsewhere"
+    DIED = "died"
+    MISTAKE = "mistake"
+    OTHER = "other"
+
+
+class Happened(StrEnum):
+    """The kinds of event in a case's history."""
+
+    OPENED = "opened"
+    ASKED = "asked"
+    REMINDED = "reminded"
+    UNREACHABLE = "unreachable"
+    ANSWERED = "answered"
+    EXPLAINED = "explained"
+    UNDONE = "undone"
+    LATE_YES = "late-yes"
+    QUESTION = "question"
+    CLARIFIED = "clarified"
+    EXHAUSTED = "exhausted"
+    WAITING = "waiting"
+    RESTARTED = "restarted"
+    ESCALATED = "escalated"
+    OVERDUE = "overdue"
+    CHASED = "chased"
+    TAKEN = "taken"
+    ASSIGNED = "assigned"
+    REPRIORITIZED = "reprioritized"
+    RETURNED = "returned"
+    SCHEDULED = "scheduled"
+    EXTENDED = "extended"
+    PROTOCOL = "protocol"
+    VISIT_SOON = "visit-soon"
+    ATTENDED = "attended"
+    NO_SHOW = "no-show"
+    NOTED = "noted"
+    CANCELLED = "cancelled"
+
+
+class Role(StrEnum):
+    REQUESTER = "requester"
+    PROVIDER = "provider"
+    REGULATOR = "regulator"
+    ADMIN = "admin"

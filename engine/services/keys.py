@@ -1,0 +1,81 @@
+"""The deployment's secret, which lives outside the database, and what is derived from it."""
+
+import base64
+import hashlib
+import hmac
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from config.settings import Settings
+from engine.errors import InputError
+
+KEY_FILE = "secret.key"
+
+
+def digest(token: str) -> str:
+    """What is stored in place of a random token."""
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+class Keys:
+    def __init__(self, secret: str) -> None:
+        self.secret = secret
+
+    @classmethod
+    def create(cls, settings: Settings) -> "Keys":
+        """The configured key, or else the data folder's, which is made if there is none."""
+        if not settings.secret_key:
+            with tempfile.NamedTemporaryFile("w", dir=settings.data_dir) as draft:
+                draft.write(secrets.token_urlsafe(32))
+                draft.flush()
+                os.fsync(draft.fileno())
+                # A link appears whole or not at all, and never replaces a key.
+                with suppress(FileExistsError):
+                    os.link(draft.name, _key_path(settings))
+        return cls(_read_secret(settings))
+
+    @classmethod
+    def load(cls, settings: Settings, fingerprint: str) -> "Keys":
+        keys = cls(_read_secret(settings))
+        if keys.fingerprint != fingerprint:
+            raise InputError(
+                f"This database's secret key is not here. Put its {KEY_FILE} in {settings.data_dir}, or set "
+                "ENCAMINHA_SECRET_KEY to that file's text. Every backup holds a copy."
+            )
+        return keys
+
+    @property
+    def fingerprint(self) -> str:
+        return self.sign("fingerprint", "")
+
+    def sign(self, purpose: str, text: str) -> str:
+        """22 URL-safe characters that only this deployment can make. Compare with `hmac.compare_digest`."""
+        mac = hmac.digest(self._derive(purpose), text.encode(errors="replace"), "sha256")
+        return base64.urlsafe_b64encode(mac[:16]).decode().rstrip("=")
+
+    def encrypt(self, purpose: str, text: str) -> str:
+        from cryptography.fernet import Fernet
+
+        return Fernet(base64.urlsafe_b64encode(self._derive(purpose))).encrypt(text.encode()).decode()
+
+    def decrypt(self, purpose: str, sealed: str) -> str:
+        from cryptography.fernet import Fernet
+
+        return Fernet(base64.urlsafe_b64encode(self._derive(purpose))).decrypt(sealed).decode()
+
+    def _derive(self, purpose: str) -> bytes:
+        return hmac.digest(self.secret.encode(), purpose.encode(), "sha256")
+
+
+def _key_path(settings: Settings) -> Path:
+    return settings.data_dir / KEY_FILE
+
+
+def _read_secret(settings: Settings) -> str:
+    if settings.secret_key:
+        return settings.secret_key.get_secret_value().strip()
+    path = _key_path(settings)
+    return path.read_text().strip() if path.exists() else ""

@@ -1,0 +1,82 @@
+"""The option list for an origin and a procedure, from the offers as they stand."""
+
+from datetime import datetime, time
+
+from sqlmodel import col, func, select
+
+from engine.errors import InputError
+from engine.network.catalogue import Care
+from engine.network.options import Destination, Option, rank_options
+from engine.referrals.terms import Status
+from engine.services.deployment import Work
+from engine.store.tables.network import Offer
+from engine.store.tables.plans import Quota
+from engine.store.tables.referrals import Attempt, Referral
+
+
+def option_list(work: Work, origin: int, care: Care) -> list[Option]:
+    pools = offers_of(work, care)
+    order = work.settings.order
+    return rank_options(
+        origin,
+        ((ibge, cnes, pool) for (ibge, cnes), pool in pools.items()),
+        work.network.hierarchy,
+        work.network.distances,
+        by_tier=order != "nearest",
+        planned=_with_quota_left(work, origin, pools) if order == "plan" else (),
+    )
+
+
+def offers_of(work: Work, care: Care) -> dict[Destination, str]:
+    """Each destination that offers the care now, with the pool that it draws on."""
+    query = (
+        select(Offer.ibge, Offer.cnes, Offer.pool)
+        .where(Offer.procedure == care.code, col(Offer.suspended_at).is_(None))
+        .order_by(Offer.cbo)
+    )
+    if care.cbo:
+        # An offer that names no occupation serves any. It sorts first, so that the specific one replaces it.
+        query = query.where(col(Offer.cbo).in_(("", care.cbo)))
+    return {Destination(ibge, cnes): pool for ibge, cnes, pool in work.session.connection().execute(query)}
+
+
+def find_care(work: Work, text: str) -> Care:
+    """The one procedure that the text means, for callers that can't ask back."""
+    if Care.parse(text.strip()) in work.network.offered or text.strip() in work.network.catalogue.procedures:
+        return Care.parse(text.strip())
+    matches = work.search().find(text, limit=5, offered=work.network.offered)
+    if matches and (matches[0].exact or len(matches) == 1):
+        return matches[0].care
+    if not matches:
+        raise InputError(f"Unknown procedure {text!r}. Find its code with `encaminha search`, or import it.")
+    listed = "".join(f"\n  {match.care}  {match.name}" for match in matches)
+    raise InputError(f"{text!r} may mean several procedures. Give the code of one:{listed}")
+
+
+def _with_quota_left(work: Work, origin: int, pools: dict[Destination, str]) -> set[Destination]:
+    names = set(pools.values())
+    quotas = work.session.exec(
+        select(Quota).where(
+            Quota.plan_id == work.network.flow_plan_id,
+            Quota.origin_ibge == origin,
+            col(Quota.pool).in_(names),
+        )
+    ).all()
+    month_start = datetime.combine(work.today.replace(day=1), time(), work.settings.zone)
+    sent = work.session.exec(
+        select(Attempt.ibge, Attempt.cnes, Attempt.pool, func.count())
+        .join(Referral, col(Referral.confirmed_attempt_id) == Attempt.id)
+        .where(
+            Referral.origin == origin,
+            Referral.status != Status.CANCELLED,
+            col(Referral.confirmed_at) >= month_start,
+            col(Attempt.pool).in_(names),
+        )
+        .group_by(col(Attempt.ibge), Attempt.cnes, Attempt.pool)
+    )
+    used = {(ibge, cnes, pool): count for ibge, cnes, pool, count in sent}
+    return {
+        Destination(quota.ibge, quota.cnes)
+        for quota in quotas
+        if used.get((quota.ibge, quota.cnes, quota.pool), 0) < quota.count
+    }

@@ -1,0 +1,50 @@
+"""Creating a deployment, or bringing it up to this release."""
+
+from datetime import datetime
+
+from sqlalchemy.exc import IntegrityError
+
+from config.settings import Settings
+from engine.errors import InputError
+from engine.services.deployment import Deployment
+from engine.services.keys import Keys
+from engine.store import schema
+from engine.store.tables.deployment import DeploymentRow
+
+
+def initialize(settings: Settings, now: datetime) -> Deployment:
+    """Safe to repeat, and to run from several replicas at once."""
+    deployment = Deployment(settings)
+    try:
+        _make_folders(deployment)
+        if deployment.stored_version() != schema.known_versions()[-1]:
+            schema.upgrade(deployment.database)
+        _record_start(deployment, now)
+    except BaseException:
+        deployment.close()
+        raise
+    return deployment
+
+
+def _make_folders(deployment: Deployment) -> None:
+    try:
+        deployment.settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if file := deployment.database.file:
+            file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not file.exists():
+                file.touch(mode=0o600)
+    except OSError as error:
+        raise InputError(
+            f"Can't write to {error.filename}: {error.strerror}. Set ENCAMINHA_DATA_DIR to a folder of your own."
+        ) from None
+
+
+def _record_start(deployment: Deployment, now: datetime) -> None:
+    try:
+        with deployment.write(now) as work:
+            if work.session.get(DeploymentRow, 1) is None:
+                fingerprint = Keys.create(deployment.settings).fingerprint
+                work.session.add(DeploymentRow(started_at=now, key_fingerprint=fingerprint))
+    except IntegrityError:
+        # Another replica got there first.
+        pass

@@ -1,0 +1,99 @@
+"""Connections and transactions, the same on SQLite and PostgreSQL."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError
+from sqlmodel import Session
+
+from engine.errors import InputError
+
+# Long enough to sit out the largest import.
+LOCK_WAIT_SECONDS = 300
+
+
+class Database:
+    """Any number of readers, each on a snapshot, and one writer at a time across every process.
+
+    Taking turns makes each rule's read-then-write safe with no further locking. A turn lasts milliseconds, so it
+    allows far more than the 30 messages a second that Telegram does.
+    """
+
+    def __init__(self, url: str) -> None:
+        self.url = _parse(url)
+        self.is_sqlite = self.url.get_backend_name() == "sqlite"
+        self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
+        # Threads queue here, which is prompt, and not in SQLite's busy handler, which sleeps.
+        self._turn = threading.Lock()
+
+    @property
+    def file(self) -> Path | None:
+        return Path(self.url.database or "") if self.is_sqlite else None
+
+    @contextmanager
+    def read(self) -> Iterator[Session]:
+        with self.engine.connect() as connection, Session(connection, expire_on_commit=False) as session:
+            connection.exec_driver_sql(
+                "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"
+            )
+            yield session
+
+    @contextmanager
+    def write(self) -> Iterator[Session]:
+        """Commits on leaving, or rolls back if the block raises."""
+        with self._turn, self.engine.connect() as connection:
+            self.take_turn(connection)
+            with Session(connection, expire_on_commit=False) as session:
+                yield session
+                session.flush()
+                connection.commit()
+
+    def take_turn(self, connection: Connection) -> None:
+        # In WAL mode, a transaction that reads first fails at once when it later tries to write.
+        connection.exec_driver_sql(
+            "BEGIN IMMEDIATE" if self.is_sqlite else "SELECT 1 FROM deployment FOR UPDATE"
+        )
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def _parse(text: str) -> URL:
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        url = None
+    if url and url.get_backend_name() in ("postgresql", "postgres"):
+        return url.set(drivername="postgresql+psycopg")
+    if url and url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        return url.set(drivername="sqlite")
+    raise InputError("ENCAMINHA_DATABASE_URL must be sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME.")
+
+
+def _sqlite_engine(url: URL) -> Engine:
+    engine = create_engine(
+        url,
+        connect_args={"timeout": LOCK_WAIT_SECONDS},
+        max_overflow=-1,
+        pool_use_lifo=True,
+        hide_parameters=True,
+    )
+
+    @event.listens_for(engine, "connect")
+    def prepare(connection: Any, _record: object) -> None:
+        # `Database` begins each transaction itself.
+        connection.isolation_level = None
+        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    return engine
+
+
+def _postgresql_engine(url: URL) -> Engine:
+    return create_engine(
+        url, connect_args={"connect_timeout": 10}, max_overflow=20, pool_pre_ping=True, hide_parameters=True
+    )

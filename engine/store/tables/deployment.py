@@ -1,0 +1,18 @@
+from datetime import datetime
+
+from sqlalchemy import CheckConstraint
+from sqlmodel import Field, SQLModel
+
+
+class DeploymentRow(SQLModel, table=True):
+    """The one row about the deployment itself. Writers on PostgreSQL take turns by locking it."""
+
+    __tablename__ = "deployment"
+    __table_args__ = (CheckConstraint("id = 1", name="single_row"),)
+
+    id: int = Field(default=1, primary_key=True, sa_column_kwargs={"autoincrement": False})
+    started_at: datetime
+    # Raised by each import or adoption, so that running processes reload the network.
+    network_version: int = 0
+    key_fingerprint: str = ""
+    telegram_username: str = ""

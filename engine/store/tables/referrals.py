@@ -1,0 +1,146 @@
+"""Cases, the destinations asked for each, and their history."""
+
+from datetime import date, datetime, time
+from typing import Any
+
+from sqlalchemy import JSON, CheckConstraint, Index
+from sqlmodel import Field, SQLModel
+
+from engine.network.catalogue import Care
+from engine.network.options import Destination
+from engine.network.regions import Tier
+from engine.referrals.terms import Outcome, Status
+from engine.store.tables.columns import one_of, partial_index, serial
+
+
+class Referral(SQLModel, table=True):
+    __table_args__ = (
+        one_of("status", Status),
+        CheckConstraint("priority BETWEEN 0 AND 3", name="known_priority"),
+        Index("referrals_by_status", "status", "priority", "opened_at"),
+        Index("referrals_by_origin", "origin", "status"),
+        Index("referrals_by_office", "office", "status"),
+        Index("referrals_by_destination", "destination_ibge", "status"),
+        partial_index("referrals_due", "due_at", where="due_at IS NOT NULL"),
+    )
+
+    id: int = serial()
+    code: str = Field(unique=True)
+    # Where the patient lives, and the municipality whose staff opened the case. Usually they are the same.
+    origin: int
+    office: int
+    procedure: str
+    cbo: str = ""
+    # As it was when the case was opened, since the catalogue changes monthly.
+    procedure_name: str
+    priority: int
+    # Only the origin ever sees it.
+    label: str
+    status: str
+    owner_id: int = Field(foreign_key="person.id", index=True)
+    regulator_id: int | None = Field(default=None, foreign_key="person.id")
+    opened_at: datetime = Field(index=True)
+    # When the status last changed.
+    changed_at: datetime
+
+    # The walk keeps the list that it started with, as rows of `Option`.
+    options: list[list[Any]] = Field(default_factory=list, sa_type=JSON)
+    # Rises each time the walk starts again.
+    walk: int = 0
+    # The status that it takes when this walk's list runs out.
+    fallback: str = Status.EXHAUSTED
+
+    # When the clock must next look at the case.
+    due_at: datetime | None = None
+    # Past this the regulator is told, once.
+    deadline: datetime
+    overdue: bool = False
+    chases: int = 0
+
+    # The confirmation in force. A cancellation keeps them, for the record.
+    confirmed_attempt_id: int | None = None
+    destination_ibge: int | None = None
+    destination_cnes: str = ""
+    confirmed_at: datetime | None = None
+    visit_day: date | None = None
+    visit_time: time | None = None
+    # "morning", "afternoon" or "evening", where no time was given.
+    visit_part: str = ""
+    visit_reminded: bool = False
+    periods: int = 1
+    # The case's number in the official system (SISREG, Gercon).
+    protocol: str = ""
+    cancel_reason: str = ""
+
+    @property
+    def care(self) -> Care:
+        return Care(self.procedure, self.cbo)
+
+    @property
+    def destination(self) -> Destination | None:
+        return (
+            None
+            if self.destination_ibge is None
+            else Destination(self.destination_ibge, self.destination_cnes)
+        )
+
+
+class Attempt(SQLModel, table=True):
+    __table_args__ = (
+        one_of("outcome", Outcome),
+        one_of("tier", Tier),
+        partial_index("one_open_attempt_a_case", "referral_id", where="outcome IS NULL", unique=True),
+        partial_index("open_attempts_by_destination", "ibge", where="outcome IS NULL"),
+    )
+
+    id: int = serial()
+    referral_id: int = Field(foreign_key="referral.id", index=True)
+    walk: int
+    # Its place in the walk's list, from 0.
+    position: int
+    ibge: int
+    cnes: str
+    pool: str
+    tier: str
+    # One way.
+    km: float
+    estimated: bool
+    # Nobody there can be reached by chat, so the origin phones.
+    by_phone: bool = False
+    opened_at: datetime
+    remind_at: datetime | None = None
+    deadline: datetime
+
+    outcome: str | None = None
+    closed_at: datetime | None = Field(default=None, index=True)
+    # The name of who gave the answer, and the person who entered it. They differ for a phoned answer.
+    answered_by: str | None = None
+    recorded_by_id: int | None = Field(default=None, foreign_key="person.id")
+    phoned: bool = False
+    # A `Reason` for a refusal, or a `SkipReason`.
+    reason: str = ""
+    # Free text, which may speak of the patient.
+    note: str = ""
+    # Declared slots that stood free when it was refused.
+    free_slots: int | None = None
+
+    @property
+    def destination(self) -> Destination:
+        return Destination(self.ibge, self.cnes)
+
+
+class Event(SQLModel, table=True):
+    """One line of a case's history. Rows are only ever added, though erasure blanks `note`."""
+
+    id: int = serial()
+    referral_id: int = Field(foreign_key="referral.id", index=True)
+    attempt_id: int | None = Field(default=None, foreign_key="attempt.id")
+    # A `Happened`.
+    kind: str
+    at: datetime
+    # Empty when the clock did it.
+    actor: str = ""
+    actor_id: int | None = Field(default=None, foreign_key="person.id")
+    # A short fact that depends on the kind: an outcome, a reason, a date.
+    detail: str = ""
+    note: str = ""
