@@ -217,6 +217,17 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("cbo", name=op.f("pk_specialty")),
     )
     op.create_table(
+        "adoption",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("plan_id", sa.Integer(), nullable=False),
+        sa.Column("adopted_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("adopted_by", sa.String(), nullable=False),
+        sa.Column("undone_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("undone_by", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["plan_id"], ["plan.id"], name=op.f("fk_adoption_plan_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_adoption")),
+    )
+    op.create_table(
         "chat",
         sa.Column("address", sa.String(), nullable=False),
         sa.Column("person_id", sa.Integer(), nullable=True),
@@ -236,6 +247,13 @@ def upgrade() -> None:
         sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
         sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_dialog_state_person_id")),
         sa.PrimaryKeyConstraint("chat", "person_id", name=op.f("pk_dialog_state")),
+    )
+    op.create_table(
+        "flow_document",
+        sa.Column("plan_id", sa.Integer(), nullable=False),
+        sa.Column("body", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["plan_id"], ["plan.id"], name=op.f("fk_flow_document_plan_id")),
+        sa.PrimaryKeyConstraint("plan_id", name=op.f("pk_flow_document")),
     )
     op.create_table(
         "invitation",
