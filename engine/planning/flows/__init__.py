@@ -1,0 +1,1 @@
+"""Who should go where: the transportation problem of Battesini, Coelho and De Seta (2018)."""
