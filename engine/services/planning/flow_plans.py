@@ -67,7 +67,7 @@ def solve_flows(
     competence = parse_month(request.month) if request.month else None
     with deployment.read(now) as work:
         network, offers = work.network, Offers(work)
-        selection = Selection(network, offers, request.procedure)
+        selection = Selection(work, offers, request.procedure)
         subjects = _subjects(work, offers, selection, competence, referrals_of)
         trend = demand_trend(work, selection.codes, competence)
     _check(network, request, subjects)

@@ -58,7 +58,7 @@ def replay_month(
     with deployment.read(now) as work:
         require_production(work, competence)
         network = work.network
-        selection = Selection(network, Offers(work), procedure)
+        selection = Selection(work, Offers(work), procedure)
         first = months_after(competence, 1 - MONTHS_OF_CAPACITY)
         rows = [
             row for row in produced_between(work, first, competence, selection.codes) if row.care in selection

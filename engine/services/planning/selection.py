@@ -2,10 +2,11 @@
 
 import re
 
-from engine.errors import InputError
 from engine.network.catalogue import Care
 from engine.network.network import Network
 from engine.network.text import fold
+from engine.services.deployment import Work
+from engine.services.options import find_care
 from engine.services.planning.supply import Offers
 
 _CODE = re.compile(r"([0-9][0-9. -]*)(?::\s*(\w+))?")
@@ -14,15 +15,10 @@ _CODE = re.compile(r"([0-9][0-9. -]*)(?::\s*(\w+))?")
 class Selection:
     """What was named, and whatever shares capacity with it. No text selects everything."""
 
-    def __init__(self, network: Network, offers: Offers, text: str | None) -> None:
+    def __init__(self, work: Work, offers: Offers, text: str | None) -> None:
         self._keys: set[str] | None = None
         if text is not None:
-            named = _named(network, offers, text.strip())
-            if not named:
-                raise InputError(
-                    f"Unknown procedure or group {text!r}. Find its code with `encaminha search`, "
-                    "or give a group's first 2, 4 or 6 digits."
-                )
+            named = _named(work.network, offers, text.strip()) or {str(find_care(work, text))}
             self._keys = {key for name in named for key in offers.sharing_with(name)}
 
     def __contains__(self, key: str) -> bool:

@@ -102,7 +102,18 @@ def latest_subjects(
                 subject.months.add(month)
                 if destination is not None:
                     subject.observed[need, destination] += count
-    return subjects.finish(work, offers.standing())
+    planned = subjects.finish(work, offers.standing())
+    for subject in planned:
+        _serve_any_specialty(subject, offers)
+    return planned
+
+
+def _serve_any_specialty(subject: Subject, offers: Offers) -> None:
+    for care in {Care.parse(key) for _, key in subject.demand}:
+        if care.cbo and care.code in offers.any_specialty:
+            for supply in subject.supplies:
+                if care.code in supply.cares:
+                    supply.cares.add(str(care))
 
 
 def _falls_back(subject: Subject, source: DemandSource) -> bool:

@@ -49,17 +49,26 @@ class Offers:
         ]
         self._declared, self._units = _declared(work)
         shared = {(care, key[2]) for care, key, _, _ in self._rows if care != key[2]}
-        self._subjects = _shared_subjects(shared)
+        unspecific = select(Offer.procedure).where(Offer.cbo == "", Offer.declared).distinct()
+        # A declared offer that names no occupation serves any, so it ties the specialties together.
+        self.any_specialty = set(work.session.exec(unspecific))
+        specialties = {(care, care.partition(":")[0]) for care, _, _, _ in self._rows if ":" in care}
+        self._subjects = _shared_subjects(
+            shared | {link for link in specialties if link[1] in self.any_specialty}
+        )
         # The names of the pools that are not one care's own.
         self.pools = {pool for _, pool in shared}
 
     def subject(self, key: str) -> str:
         """The problem in which a care or a pool is planned."""
+        if key not in self._subjects and (code := key.partition(":")[0]) in self.any_specialty:
+            key = code
         return self._subjects.get(key, key)
 
     def sharing_with(self, key: str) -> set[str]:
         """Every care and pool that is planned together with this one."""
-        return {key, *(other for other, subject in self._subjects.items() if subject == self.subject(key))}
+        name = self.subject(key)
+        return {key, name, *(other for other, subject in self._subjects.items() if subject == name)}
 
     def standing(self) -> list[Supply]:
         """The offers in force, with declared capacity before estimated."""

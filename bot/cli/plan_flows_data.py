@@ -1,0 +1,127 @@
+"""A flow plan for other programs: JSON, and CSV tables."""
+
+import csv
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from engine.errors import InputError
+from engine.network.places import Places
+from engine.services.planning.records import Centre, Flow, FlowPlan, ProblemPlan
+
+_TOTALS = ("demand", "baseline_km", "optimal_km", "saving_km", "bound_km", "proved")
+_LABELS = ("demand_modelled", "baseline_modelled", "capacity_estimated", "distances_estimated")
+
+Row = dict[str, Any]
+
+
+def plan_document(plan_id: int, plan: FlowPlan, places: Places) -> Row:
+    return {
+        "id": plan_id,
+        **_body(plan, places),
+        "unserved": plan.unserved,
+        "gap": plan.gap,
+        "slack": plan.request.slack,
+        "data_months": plan.data_months,
+        "savings": [asdict(saving) for saving in plan.savings],
+        "trend": asdict(plan.trend),
+        "problems": [_problem(problem, places) for problem in plan.problems],
+    }
+
+
+def _body(plan: FlowPlan | ProblemPlan, places: Places) -> Row:
+    return {
+        **{name: getattr(plan, name) for name in (*_TOTALS, *_LABELS)},
+        "centres": [_centre(centre, places) for centre in plan.centres],
+        "flows": _flows(plan.flows),
+        "baseline_flows": _flows(plan.baseline),
+    }
+
+
+def _problem(problem: ProblemPlan, places: Places) -> Row:
+    return {
+        "subject": problem.subject,
+        "name": problem.name,
+        "procedures": problem.cares,
+        **_body(problem, places),
+        "unserved": problem.unserved_total,
+        "unserved_by_origin": [
+            {
+                "ibge": row.origin,
+                "count": row.procedures,
+                "obstacle": row.obstacle,
+                "nearest_km": row.nearest_km,
+            }
+            for row in problem.unserved
+        ],
+        "demand_source": problem.demand_source,
+        "baseline_sources": problem.baseline_sources,
+        "second_round_km": problem.second_round_km,
+    }
+
+
+def _centre(centre: Centre, places: Places) -> Row:
+    named = {"ibge": centre.ibge, "municipality": places[centre.ibge].name}
+    return named | {field.name: getattr(centre, field.name) for field in fields(centre)}
+
+
+def _flows(flows: Iterable[Flow]) -> list[Row]:
+    return [{"from": origin, "to": to, "count": count, "km": km} for origin, to, count, km in flows]
+
+
+def write_tables(folder: Path, plan: FlowPlan, places: Places) -> None:
+    subject = ("subject", "name")
+    tables: dict[str, tuple[Sequence[str], Iterable[Sequence[object]]]] = {
+        "problems": (
+            (*subject, *_TOTALS, "unserved", *_LABELS),
+            (
+                [getattr(problem, name) for name in (*subject, *_TOTALS, "unserved_total", *_LABELS)]
+                for problem in plan.problems
+            ),
+        ),
+        "centres": (
+            (*subject, "ibge", "municipality", *(field.name for field in fields(Centre)[1:])),
+            ((p.subject, p.name, *_centre(c, places).values()) for p in plan.problems for c in p.centres),
+        ),
+        "flows": (
+            (*subject, "from_ibge", "from", "to_ibge", "to", "round_trip_km", "baseline", "planned"),
+            (row for problem in plan.problems for row in _flow_rows(problem, places)),
+        ),
+        "unserved": (
+            (*subject, "municipality", "ibge", "count", "obstacle", "nearest_km"),
+            ((p.subject, p.name, places[u.origin].name, *u) for p in plan.problems for u in p.unserved),
+        ),
+        "quarters": (
+            ("year", "quarter", "monthly_mean", "months"),
+            ((q.year, q.quarter, round(q.monthly_mean, 1), q.months) for q in plan.trend.quarters),
+        ),
+    }
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, (headers, rows) in tables.items():
+            # The mark at the start makes Excel read the accents.
+            with (folder / f"{name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
+                csv.writer(file).writerows([headers, *(map(_cell, row) for row in rows)])
+    except OSError as error:
+        raise InputError(
+            f"Can't write to {folder}: {error.strerror}. Give --out a folder of your own."
+        ) from None
+
+
+def _flow_rows(problem: ProblemPlan, places: Places) -> Iterator[Sequence[object]]:
+    before, after = (
+        {(origin, to, km): count for origin, to, count, km in flows}
+        for flows in (problem.baseline, problem.flows)
+    )
+    for trip in sorted(before.keys() | after.keys()):
+        origin, to, km = trip
+        towns = origin, places[origin].name, to, places[to].name
+        yield problem.subject, problem.name, *towns, km, before.get(trip, 0), after.get(trip, 0)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, tuple):
+        return "|".join(value)
+    # A spreadsheet would run an imported name that looks like a formula.
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
