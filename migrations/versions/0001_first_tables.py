@@ -179,22 +179,21 @@ def upgrade() -> None:
         sa.Column("legacy_codes", sa.String(), nullable=False),
         sa.Column("value_cents", sa.Integer(), nullable=True),
         sa.Column("retired", sa.Boolean(), nullable=False),
+        sa.Column("release", sa.Integer(), nullable=True),
         sa.PrimaryKeyConstraint("code", name=op.f("pk_procedure")),
     )
     op.create_table(
-        "production",
+        "production_batch",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("competence", sa.Integer(), nullable=False),
-        sa.Column("residence_ibge", sa.Integer(), nullable=True),
-        sa.Column("care_ibge", sa.Integer(), nullable=False),
-        sa.Column("cnes", sa.String(), nullable=False),
-        sa.Column("procedure", sa.String(), nullable=False),
-        sa.Column("cbo", sa.String(), nullable=False),
-        sa.Column("count", sa.Integer(), nullable=False),
-        sa.Column("elective", sa.Integer(), nullable=True),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_production")),
+        sa.Column("uf", sa.String(), nullable=False),
+        sa.Column("system", sa.String(), nullable=False),
+        sa.Column("part", sa.String(), nullable=False),
+        sa.Column("official", sa.Boolean(), nullable=False),
+        sa.Column("file", sa.String(), nullable=False),
+        sa.Column("digest", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_production_batch")),
     )
-    op.create_index("production_by_month", "production", ["competence", "procedure"], unique=False)
     op.create_table(
         "road",
         sa.Column("from_ibge", sa.Integer(), nullable=False),
@@ -298,6 +297,24 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["pool_id"], ["pool.id"], name=op.f("fk_pool_period_pool_id")),
         sa.PrimaryKeyConstraint("pool_id", "starts", name=op.f("pk_pool_period")),
     )
+    op.create_table(
+        "production",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("competence", sa.Integer(), nullable=False),
+        sa.Column("residence_ibge", sa.Integer(), nullable=True),
+        sa.Column("care_ibge", sa.Integer(), nullable=False),
+        sa.Column("cnes", sa.String(), nullable=False),
+        sa.Column("procedure", sa.String(), nullable=False),
+        sa.Column("cbo", sa.String(), nullable=False),
+        sa.Column("count", sa.Integer(), nullable=False),
+        sa.Column("elective", sa.Integer(), nullable=True),
+        sa.Column("by_apac", sa.Boolean(), nullable=False),
+        sa.Column("batch_id", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(["batch_id"], ["production_batch.id"], name=op.f("fk_production_batch_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_production")),
+    )
+    op.create_index(op.f("ix_production_batch_id"), "production", ["batch_id"], unique=False)
+    op.create_index("production_by_month", "production", ["competence", "procedure"], unique=False)
     op.create_table(
         "quota",
         sa.Column("plan_id", sa.Integer(), nullable=False),
