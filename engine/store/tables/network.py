@@ -79,6 +79,8 @@ class ProcedureRow(SQLModel, table=True):
     legacy_codes: str = ""
     value_cents: int | None = None
     retired: bool = False
+    # The last SIGTAP release that listed it, as YYYYMM. None for a procedure of the deployment's own.
+    release: int | None = None
 
 
 class Specialty(SQLModel, table=True):

@@ -6,6 +6,24 @@ from sqlmodel import Field, SQLModel
 from engine.store.tables.columns import serial
 
 
+class ProductionBatch(SQLModel, table=True):
+    """One file's production in one state and month: what a corrected file replaces."""
+
+    __tablename__ = "production_batch"
+
+    id: int = serial()
+    competence: int
+    uf: str
+    # SIH, SIA or APAC. Empty for a table that doesn't say.
+    system: str
+    # The letter of a DATASUS file that comes in parts.
+    part: str
+    # Whether it came from DATASUS's own records.
+    official: bool
+    file: str
+    digest: str = ""
+
+
 class Production(SQLModel, table=True):
     """A sum of care given. No patient's row is ever stored."""
 
@@ -24,6 +42,9 @@ class Production(SQLModel, table=True):
     count: int
     # None where the source does not tell.
     elective: int | None = None
+    # Outpatient care that an APAC file lists too.
+    by_apac: bool = False
+    batch_id: int | None = Field(default=None, foreign_key="production_batch.id", index=True)
 
 
 class Demand(SQLModel, table=True):

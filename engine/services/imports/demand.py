@@ -1,0 +1,237 @@
+"""What each town needs in a month, and the centres that it has agreed to use."""
+
+import re
+from dataclasses import replace
+
+from sqlmodel import col, delete, select
+
+from engine.errors import InputError
+from engine.network.catalogue import Care
+from engine.network.text import fold
+from engine.services.deployment import Work
+from engine.services.imports import bulk
+from engine.services.imports.cares import CBO, PROCEDURE_HEADERS, Cares, with_specialty
+from engine.services.imports.importer import Importer, ImportOptions, ImportReport, some_of
+from engine.services.imports.towns import STATE
+from engine.sources import cells, limits
+from engine.sources.files import Source
+from engine.sources.formats import sheets_of
+from engine.sources.headers import find_header
+from engine.sources.periods import months_covered
+from engine.sources.problems import quoted
+from engine.sources.table import Column, Table
+from engine.sources.tabnet import Tabulation, read_tabulation
+from engine.store.tables.network import Offer
+from engine.store.tables.production import AgreedReference, Demand
+
+_COUNTS = (
+    "quantidade",
+    "demanda",
+    "demanda mensal",
+    "quantidade mensal",
+    "qtd",
+    "qtde",
+    "necessidade",
+    "demand",
+)
+_CENTRES = ("referência", "município de referência", "ibge referência", "reference", "centre_ibge", "destino")
+
+
+class _AboutSubjects(Importer):
+    """A subject is a procedure, or the name of a capacity that several procedures share."""
+
+    def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
+        super().__init__(work, options, report)
+        self._cares = Cares(self.network.catalogue)
+        self._pools = {fold(name): name for name in work.session.exec(select(Offer.pool).distinct())}
+        self.unknown: set[str] = set()
+        self.chosen = self.subject(options.procedure.strip()) if options.procedure else None
+
+    def subject(self, cell: str) -> str:
+        if fold(cell) in self._pools:
+            return self._pools[fold(cell)]
+        try:
+            return str(self._cares.known(cell))
+        except InputError:
+            if not re.fullmatch("[0-9]{10}", (care := self._coded(cell)).code):
+                raise
+        self.unknown.add(care.code)
+        return str(care)
+
+    def subject_columns(self) -> list[Column]:
+        return [
+            Column("procedure", (*PROCEDURE_HEADERS, "pool"), self.subject, required=not self.chosen),
+            CBO,
+        ]
+
+    def subject_of(self, table: Table, row: int, written: str | None, cbo: str | None) -> str:
+        if written and self.chosen and written != self.chosen:
+            table.problems.add(
+                row, table.header("procedure"), "It is not the one in --procedure. Leave that option out."
+            )
+        subject = written or self.chosen or ""
+        return str(with_specialty(Care.parse(subject), cbo)) if cbo and subject.isdigit() else subject
+
+    def note_unknown(self) -> None:
+        if self.unknown:
+            self.note(f"These procedures are not in the catalogue: {some_of(self.unknown)}.")
+            self.unknown.clear()
+
+    def _coded(self, cell: str) -> Care:
+        try:
+            return self._cares.coded(cell)
+        except InputError:
+            return Care("")
+
+
+class DemandImporter(_AboutSubjects):
+    takes = ("uf", "replace", "procedure", "column", "months")
+
+    def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
+        super().__init__(work, options, report)
+        self._demand: dict[tuple[str, int], float] = {}
+        # TABNET leaves out the towns with nothing, so its file speaks for the whole of each state in it.
+        self._whole_states: set[tuple[str, str]] = set()
+        report.total = 0
+        report.counts = {"residence_not_recorded": 0}
+
+    def read(self, source: Source) -> None:
+        count = Column("count", _COUNTS, number=cells.amount)
+        if self.options.column:
+            count = replace(count, name=self.options.column, synonyms=())
+        columns = [
+            self.towns.column("município de residência", "origem"),
+            STATE,
+            *self.subject_columns(),
+            count,
+        ]
+        sheets = sheets_of(source, self.options.sheet)
+        header = find_header(source, sheets, [columns])
+        plain = header is not None and not header.missing
+        titled_only_by_town = header is not None and not header.positions.keys() & {
+            "procedure",
+            "uf",
+            "count",
+        }
+        tabulation = None
+        if not plain or titled_only_by_town:
+            tabulation = read_tabulation(source, sheets, self.options.decimal)
+        if (
+            tabulation
+            and (tabulation.titles or tabulation.total_line or titled_only_by_town)
+            and not _has_subjects(tabulation)
+        ):
+            self._read_tabulation(source, tabulation)
+        else:
+            self._read_table(Table(source, header, self.options.reading))
+        self.note_unknown()
+
+    def write(self, work: Work) -> None:
+        if self.options.replace:
+            work.session.exec(delete(Demand))
+        # Modelled figures only stood in for these.
+        for subject in {subject for subject, _ in self._demand}:
+            work.session.exec(delete(Demand).where(col(Demand.subject) == subject, col(Demand.modelled)))
+        places = self.network.places
+        stale = [
+            (subject, town.ibge) for subject, uf in self._whole_states for town in places if town.uf == uf
+        ]
+        bulk.delete(work, Demand, ("subject", "ibge"), stale)
+        rows = ((*key, count, False) for key, count in self._demand.items())
+        bulk.upsert(work, Demand, ("subject", "ibge", "count", "modelled"), rows)
+
+    def _read_table(self, table: Table) -> None:
+        first_rows: dict[tuple[str, int], int] = {}
+        for row, ibge, (written, cbo, count) in self.towns.rows(
+            table, on_left_out=lambda values: self._count(values[-1])
+        ):
+            key = (self.subject_of(table, row, written, cbo), ibge)
+            if (first := first_rows.setdefault(key, row)) != row:
+                message = f"Row {first} has the same town and procedure. Add them up, or keep one."
+                table.problems.add(row, table.header("ibge"), message)
+            self._demand[key] = count / (self.options.months or 1)
+            self._count(count)
+        self.report.rows += table.rows
+
+    def _read_tabulation(self, source: Source, tabulation: Tabulation) -> None:
+        problems = source.problems
+        if not re.match(r"(cod\w* )?(munic|ibge|cidade)", fold(tabulation.subject)):
+            message = (
+                f"Its rows are by {quoted(tabulation.subject)}. Export it again, with Município as the row."
+            )
+            raise problems.fatal(message, tabulation.header_row)
+        if self.chosen is None:
+            raise problems.fatal("It doesn't say which procedure it counts. Give --procedure.")
+        if (column := tabulation.choose(self.options.column, problems)) is None:
+            raise problems.fatal(
+                f"It has several measures. {tabulation.how_to_choose()}", tabulation.header_row
+            )
+        tabulation.check_total(column, problems)
+        months = self.options.months or months_covered(tabulation.titles, tabulation.columns[column])
+        self.towns.learn_from([line.label for line in tabulation.lines])
+        demand: dict[int, float] = {}
+        for row, label, figures in tabulation.lines:
+            try:
+                ibge = self.towns.residence(label)
+            except InputError as error:
+                problems.add(row, tabulation.subject, str(error))
+                continue
+            if not 0 <= figures[column] <= limits.LARGEST_NUMBER:
+                problems.add(
+                    row, tabulation.columns[column], f"{figures[column]} is not a count. Check --column."
+                )
+            elif not ibge:
+                self.report.counts["residence_not_recorded"] += float(figures[column])
+            elif self.towns.keeps(ibge):
+                demand[ibge] = demand.get(ibge, 0) + float(figures[column]) / (months or 1)
+        self._demand |= {(self.chosen, ibge): count for ibge, count in demand.items()}
+        self._whole_states |= {(self.chosen, self.network.places[ibge].uf) for ibge in demand}
+        self.report.rows += tabulation.rows
+        self._count(float(tabulation.sum(column)))
+        self._describe(tabulation, months)
+
+    def _describe(self, tabulation: Tabulation, months: int | None) -> None:
+        if months is None:
+            self.note("It names no period, so it was taken as one month. If it covers more, give --months.")
+        elif months > 1:
+            self.note(f"It covers {months} months, so each town's demand is its mean for a month.")
+        if re.search(r"local de (atendimento|internacao)", fold(" ".join(tabulation.titles))):
+            self.note("It counts by place of care. Demand should be by residence (por local de residência).")
+        if count := self.report.counts["residence_not_recorded"]:
+            self.note(f"{count:,.0f} have no municipality recorded, and are no town's demand.")
+        if tabulation.total_line is None:
+            self.note("It has no Total row to check the sum against.")
+
+    def _count(self, amount: float) -> None:
+        self.report.total = (self.report.total or 0) + amount
+
+
+def _has_subjects(tabulation: Tabulation) -> bool:
+    return any(fold(name).startswith(("procedure", "procedimento")) for name in tabulation.columns)
+
+
+class ReferencesImporter(_AboutSubjects):
+    takes = ("uf", "replace", "procedure")
+
+    def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
+        super().__init__(work, options, report)
+        self._centres: dict[tuple[str, int], set[int]] = {}
+
+    def read(self, source: Source) -> None:
+        centres = Column(
+            "reference_ibge",
+            _CENTRES,
+            lambda cell: [self.towns.one(each.strip()) for each in cell.split("|")],
+        )
+        table = self.open(source, [self.towns.column("origem"), STATE, *self.subject_columns(), centres])
+        for row, ibge, (written, cbo, towns) in self.towns.rows(table):
+            self._centres.setdefault((self.subject_of(table, row, written, cbo), ibge), set()).update(towns)
+        self.report.rows += table.rows
+        self.note_unknown()
+
+    def write(self, work: Work) -> None:
+        if self.options.replace:
+            work.session.exec(delete(AgreedReference))
+        bulk.delete(work, AgreedReference, ("subject", "ibge"), self._centres)
+        rows = ((*key, centre) for key, centres in self._centres.items() for centre in centres)
+        bulk.insert(work, AgreedReference, ("subject", "ibge", "centre_ibge"), rows)

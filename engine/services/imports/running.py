@@ -1,0 +1,111 @@
+"""One import, from files to a report."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from engine.errors import InputError
+from engine.services.deployment import Deployment
+from engine.services.imports.demand import DemandImporter, ReferencesImporter
+from engine.services.imports.distances import DistancesImporter, RoadsImporter
+from engine.services.imports.facilities import FacilitiesImporter
+from engine.services.imports.importer import Importer, ImportOptions, ImportReport, Kind
+from engine.services.imports.offers import OffersImporter
+from engine.services.imports.places import BoundariesImporter, MunicipalitiesImporter
+from engine.services.imports.procedures import ProceduresImporter
+from engine.services.imports.production import ProductionImporter
+from engine.services.imports.regions import RegionsImporter
+from engine.sources.files import Source
+from engine.sources.problems import BadFile
+
+# Hears a file's name, and the share of the whole import that is done.
+Progress = Callable[[str, float], None]
+
+IMPORTERS: dict[Kind, type[Importer]] = {
+    Kind.MUNICIPALITIES: MunicipalitiesImporter,
+    Kind.REGIONS: RegionsImporter,
+    Kind.DISTANCES: DistancesImporter,
+    Kind.ROADS: RoadsImporter,
+    Kind.PROCEDURES: ProceduresImporter,
+    Kind.FACILITIES: FacilitiesImporter,
+    Kind.OFFERS: OffersImporter,
+    Kind.PRODUCTION: ProductionImporter,
+    Kind.DEMAND: DemandImporter,
+    Kind.REFERENCES: ReferencesImporter,
+    Kind.BOUNDARIES: BoundariesImporter,
+}
+
+
+def run_import(
+    deployment: Deployment,
+    kind: Kind | str,
+    paths: Sequence[Path],
+    options: ImportOptions | None = None,
+    *,
+    dry_run: bool = False,
+    progress: Progress | None = None,
+    now: datetime | None = None,
+) -> ImportReport:
+    """All the files or none. Faults in files are the report's problems; a bad option raises InputError."""
+    options = options or ImportOptions()
+    report = ImportReport(_kind(kind), dry_run)
+    _check_options(report.kind, options)
+    if not paths:
+        raise InputError("There is nothing to import. Give at least one file.")
+    with deployment.read(now) as work:
+        importer = IMPORTERS[report.kind](work, options, report)
+    for position, path in enumerate(paths):
+        try:
+            _read(importer, Source(path, partial(_advance, progress, path.name, position, len(paths))))
+        except BadFile as bad:
+            report.problems += bad.problems
+    if report.problems:
+        report.notes.clear()
+        return report
+    if left_out := importer.towns.left_out:
+        if left_out >= report.rows:
+            raise InputError(
+                f"Nothing in it is in {', '.join(importer.towns.states)}. Check --uf, and the file."
+            )
+        report.notes.append(f"Left out {left_out:,} rows from outside {', '.join(importer.towns.states)}.")
+    if dry_run:
+        with deployment.read(now) as work:
+            importer.rehearse(work)
+    else:
+        with deployment.write(now) as work:
+            importer.write(work)
+            work.network_changed()
+    return report
+
+
+def _read(importer: Importer, source: Source) -> None:
+    rows_before = importer.report.rows
+    importer.read(source)
+    source.problems.raise_if_any()
+    if importer.report.rows == rows_before:
+        raise source.problems.fatal("It has a header but no rows. Check that the whole table was saved.")
+
+
+def _advance(progress: Progress | None, name: str, position: int, files: int, share: float) -> None:
+    if progress:
+        progress(name, (position + share) / files)
+
+
+def _kind(kind: Kind | str) -> Kind:
+    try:
+        return Kind(kind)
+    except ValueError:
+        raise InputError(f"There is no kind {kind!r}. Give one of: {', '.join(Kind)}.") from None
+
+
+def _check_options(kind: Kind, options: ImportOptions) -> None:
+    taken = (*IMPORTERS[kind].takes, "sheet", "decimal")
+    for option in fields(options):
+        if option.name not in taken and getattr(options, option.name) != option.default:
+            raise InputError(f"--{option.name} doesn't apply to {kind}. Leave it out.")
+    if options.decimal not in (None, ",", "."):
+        raise InputError("--decimal must be comma or point.")
+    if options.months is not None and options.months < 1:
+        raise InputError("--months must be 1 or more.")

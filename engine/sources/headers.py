@@ -1,0 +1,107 @@
+"""The columns that a caller wants, and finding the row that names them."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from engine.network.text import fold
+from engine.sources import cells
+from engine.sources.files import Source
+from engine.sources.formats import only_sheet
+from engine.sources.problems import quoted
+from engine.sources.sheets import Sheet
+
+_HEADER_WITHIN_ROWS = 50
+_FILLER_WORDS = {"de", "do", "da", "dos", "das", "em", "of"}
+_SHORT_FOR = {"cod": "codigo", "co": "codigo", "cd": "codigo", "no": "nome", "nm": "nome", "mun": "municipio"}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    # Other headers for it, best first. Case, accents, punctuation and words such as "de" don't matter.
+    synonyms: tuple[str, ...] = ()
+    # Takes a cell that isn't blank and raises InputError. It is called once for each distinct cell.
+    parse: Callable[[str], Any] = cells.text
+    # For figures, instead of `parse`: it is also told the file's decimal mark.
+    number: Callable[[str, str | None], Any] | None = None
+    required: bool = True
+    # Whether a required column may have blank cells. They read as None, as an absent column does.
+    may_be_blank: bool = False
+    # Its cells come as text, for `Table.parse` to read in the rows that turn out to matter.
+    deferred: bool = False
+
+
+def header_key(header: str) -> str:
+    words = fold(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", header)).split()
+    return "".join(_SHORT_FOR.get(word, word) for word in words if word not in _FILLER_WORDS)
+
+
+@dataclass(frozen=True)
+class Header:
+    """A row of a sheet that could be the header, and where it has each column."""
+
+    sheet: Sheet
+    row: int
+    cells: list[str]
+    columns: Sequence[Column]
+    positions: dict[str, int]
+
+    @property
+    def missing(self) -> list[Column]:
+        return [column for column in self.columns if column.required and column.name not in self.positions]
+
+
+def find_header(
+    source: Source, sheets: Sequence[Sheet], layouts: Sequence[Sequence[Column]]
+) -> Header | None:
+    """The header of the first layout that the file has; failing that, whatever comes closest."""
+    keyed = [
+        (sheet, row, found, [header_key(cell) for cell in found])
+        for sheet in sheets
+        for row, found in sheet.head[:_HEADER_WITHIN_ROWS]
+    ]
+    closest = None
+    for columns in layouts:
+        spellings = {
+            column.name: [header_key(name) for name in (column.name, *column.synonyms)] for column in columns
+        }
+        headers = [
+            Header(sheet, row, found, columns, _locate(spellings, keys)) for sheet, row, found, keys in keyed
+        ]
+        headers.sort(key=lambda header: (len(header.missing), -len(header.positions)))
+        if complete := [header for header in headers if not header.missing]:
+            only_sheet(list(dict.fromkeys(header.sheet for header in complete)), source)
+            return complete[0]
+        if headers and (closest is None or len(headers[0].positions) > len(closest.positions)):
+            closest = headers[0]
+    return closest
+
+
+def _locate(spellings: dict[str, list[str]], keys: list[str]) -> dict[str, int]:
+    positions: dict[str, int] = {}
+    for name, candidates in spellings.items():
+        free = (
+            keys.index(key) for key in candidates if key in keys and keys.index(key) not in positions.values()
+        )
+        if (position := next(free, None)) is not None:
+            positions[name] = position
+    return positions
+
+
+def check_header(source: Source, header: Header | None) -> Header:
+    if header is None:
+        raise source.problems.fatal("It is empty. Check that it was saved.")
+    if header.missing:
+        wanted = ", nor ".join(" or ".join((column.name, *column.synonyms[:1])) for column in header.missing)
+        found = ", ".join(quoted(cell) for cell in header.cells[:12] if cell.strip())
+        message = (
+            f"No column is named {wanted}. The closest to a header is: {found}. Rename or add the column."
+        )
+        raise source.problems.fatal(message, header.row, header.missing[0].name)
+    keys = [header_key(cell) for cell in header.cells]
+    for name, position in header.positions.items():
+        if keys.count(keys[position]) > 1:
+            raise source.problems.fatal("Two columns have this name. Rename one.", header.row, name)
+    return header

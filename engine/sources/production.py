@@ -1,0 +1,164 @@
+"""Care given: DATASUS's record files (SIH RD, SIA PA, APAC), or a plain table of sums."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+from engine.network.catalogue import SPECIALIST_CONSULTATION
+from engine.network.text import fold
+from engine.sources import cells
+from engine.sources.files import Source
+from engine.sources.headers import find_header
+from engine.sources.sheets import Sheet
+from engine.sources.table import Column, Reading, Table
+
+SYSTEMS = ("SIH", "SIA", "APAC")
+_ELECTIVE, _CONTINUED_STAY, _MAIN_PROCEDURE_OF_AN_APAC = 1, 5, "P"
+# A large state's outpatient month comes in parts: PASP2401a.dbc, PASP2401b.dbc.
+_PART = re.compile(r"[a-z]{4}[0-9]{4}([a-z]|_[0-9]+)\b")
+
+TownParser = Callable[[str], int]
+
+
+# What production is summed by, within a month: residence (0 where it was not recorded), place of care, CNES,
+# procedure, CBO, and whether it is outpatient care that an APAC file lists too.
+Cell = tuple[int, int, str, str, str, bool]
+# YYYYMM, the cell, the count, and its elective part.
+Record = tuple[int, Cell, int, int | None]
+
+
+def _competence(cell: str) -> int:
+    return int(cells.month(cell).replace("-", ""))
+
+
+def _small_code(cell: str) -> int:
+    return int((cells.digits(cell) or "0")[:4])
+
+
+def _layouts(residence: TownParser, care: TownParser) -> dict[str, list[Column]]:
+    def where_and_what(*names: tuple[str, ...]) -> list[Column]:
+        rules = ((residence, True), (care, False), (cells.cnes, True), (cells.procedure_code, False))
+        return [
+            Column(name, tuple(synonyms), parse, may_be_blank=may_be_blank)
+            for (name, *synonyms), (parse, may_be_blank) in zip(names, rules, strict=True)
+        ]
+
+    residences = ("município de residência", "residência", "ibge residência", "código município residência")
+    places_of_care = (
+        "município de atendimento",
+        "atendimento",
+        "ibge atendimento",
+        "código município atendimento",
+    )
+    return {
+        "": [
+            Column("competence", ("competência", "mês", "month", "ano mês", "mês ano"), _competence),
+            *where_and_what(
+                ("residence_ibge6", *residences, "residence_ibge", "residence", "munic_res", "origem"),
+                (
+                    "care_ibge6",
+                    *places_of_care,
+                    "care_ibge",
+                    "munic_mov",
+                    "município de internação",
+                    "destino",
+                ),
+                ("cnes", "código cnes", "estabelecimento"),
+                ("procedure", "código do procedimento", "procedimento", "procedure_code", "sigtap"),
+            ),
+            Column(
+                "count",
+                ("quantidade", "qtd", "qtde", "quantidade aprovada", "qtd aprovada", "total"),
+                number=cells.whole_number,
+            ),
+            Column(
+                "elective",
+                ("eletivos", "eletivas", "eletivo", "eletiva"),
+                number=cells.whole_number,
+                required=False,
+            ),
+            Column("cbo", ("código cbo", "ocupação"), cells.cbo, required=False, deferred=True),
+            Column("instrument", ("instrumento",), required=False),
+        ],
+        "SIH": [
+            Column("ANO_CMPT", parse=lambda cell: _competence(f"{cells.digits(cell)}-01") - 1),
+            Column("MES_CMPT", parse=lambda cell: _competence(f"2000-{cells.digits(cell)}") % 100),
+            *where_and_what(("MUNIC_RES",), ("MUNIC_MOV",), ("CNES",), ("PROC_REA",)),
+            Column("CAR_INT", parse=_small_code, required=False),
+            Column("IDENT", parse=_small_code, required=False),
+        ],
+        "SIA": [
+            Column("PA_MVM", parse=_competence),
+            *where_and_what(("PA_MUNPCN",), ("PA_UFMUN",), ("PA_CODUNI",), ("PA_PROC_ID",)),
+            Column("PA_QTDAPR", number=cells.whole_number, may_be_blank=True),
+            Column("PA_CBOCOD", parse=cells.cbo, required=False, deferred=True),
+            Column("PA_DOCORIG", required=False),
+        ],
+        "APAC": [
+            Column("AP_MVM", parse=_competence),
+            *where_and_what(("AP_MUNPCN",), ("AP_UFMUN",), ("AP_CODUNI",), ("AP_PRIPAL",)),
+        ],
+    }
+
+
+class ProductionFile:
+    def __init__(
+        self,
+        source: Source,
+        sheets: Sequence[Sheet],
+        reading: Reading,
+        residence: TownParser,
+        care: TownParser,
+    ) -> None:
+        layouts = _layouts(residence, care)
+        self.table = Table(source, find_header(source, sheets, list(layouts.values())), reading)
+        self._layout = next(system for system, columns in layouts.items() if columns is self.table.columns)
+        # DATASUS's own records, as against somebody's table of sums.
+        self.official = bool(self._layout)
+        name = source.path.name.lower()
+        named = [system for system in SYSTEMS if system.lower() in fold(name).replace("sus", " ").split()]
+        self.system = self._layout or (named[-1] if named else "")
+        part = _PART.match(name)
+        self.part = part[1] if part and self.official else ""
+        self.tells_elective = self.table.has("elective") or self.table.has("CAR_INT")
+
+    @staticmethod
+    def found_in(source: Source, sheets: Sequence[Sheet]) -> bool:
+        header = find_header(source, sheets, list(_layouts(int, int).values()))
+        return header is not None and not header.missing
+
+    def __iter__(self) -> Iterator[Record]:
+        readers = {
+            "": self._sums,
+            "SIH": self._admissions,
+            "SIA": self._outpatient,
+            "APAC": self._authorizations,
+        }
+        return readers[self._layout]()
+
+    def _sums(self) -> Iterator[Record]:
+        for row, (month, residence, care, cnes, code, count, elective, cbo, instrument) in self.table:
+            if elective and elective > count:
+                message = f"{elective} is more than the row's count, {count}. Correct one of them."
+                self.table.problems.add(row, self.table.header("elective"), message)
+            cbo = self._specialty(row, "cbo", code, cbo)
+            by_apac = instrument == _MAIN_PROCEDURE_OF_AN_APAC
+            yield month, (residence or 0, care, cnes or "", code, cbo, by_apac), count, elective
+
+    def _admissions(self) -> Iterator[Record]:
+        for _, (year, month, residence, care, cnes, code, urgency, kind) in self.table:
+            elective = int(urgency == _ELECTIVE and kind != _CONTINUED_STAY) if self.tells_elective else None
+            yield year + month, (residence or 0, care, cnes or "", code, "", False), 1, elective
+
+    def _outpatient(self) -> Iterator[Record]:
+        for row, (month, residence, care, cnes, code, count, cbo, instrument) in self.table:
+            cbo = self._specialty(row, "PA_CBOCOD", code, cbo)
+            by_apac = instrument == _MAIN_PROCEDURE_OF_AN_APAC
+            yield month, (residence or 0, care, cnes or "", code, cbo, by_apac), count or 0, None
+
+    def _authorizations(self) -> Iterator[Record]:
+        for _, (month, residence, care, cnes, code) in self.table:
+            yield month, (residence or 0, care, cnes or "", code, "", False), 1, None
+
+    def _specialty(self, row: int, column: str, code: str, cell: str) -> str:
+        """The occupation tells only specialists' consultations apart."""
+        return (code == SPECIALIST_CONSULTATION and self.table.parse(row, column, cell)) or ""

@@ -1,0 +1,161 @@
+"""Any spreadsheet or CSV, as people save it, read as the columns that a caller asks for.
+
+    source = Source(path)
+    table = open_table(source, [Column("name", ("nome",)), Column("beds", ("leitos",), number=whole_number)])
+    for row, (name, beds) in table:
+        ...  # a rule of the caller's own: source.problems.add(row, table.header("beds"), "...")
+
+A row with a problem is left out, and once the last row is read every problem is raised in one `BadFile`.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from operator import call, itemgetter
+from typing import Any
+
+from engine.errors import InputError
+from engine.sources import cells
+from engine.sources.files import Source
+from engine.sources.formats import sheets_of
+from engine.sources.headers import Column, Header, check_header, find_header
+from engine.sources.problems import quoted
+
+__all__ = ["Column", "Reading", "Table", "open_table"]
+
+_REMEMBERED_CELLS = 100_000
+_FOOTNOTE = re.compile(
+    r"#|\*|(total|subtotal|soma|fontes?|notas?|obs|observa\w+|sources?|notes?|gerado|generated|exportado|exported)\b",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a user may have to say about a file that is ambiguous."""
+
+    sheet: str | None = None
+    decimal_mark: str | None = None
+
+
+def open_table(source: Source, columns: Sequence[Column], reading: Reading | None = None) -> "Table":
+    reading = reading or Reading()
+    return Table(source, find_header(source, sheets_of(source, reading.sheet), [columns]), reading)
+
+
+class _Parsed(dict[str, Any]):
+    """A column's values by cell. Large files repeat a few thousand codes, so this is most of the speed."""
+
+    def __init__(self, column: Column, mark: str | None) -> None:
+        self.column = column
+        self._mark = mark
+
+    def __missing__(self, cell: str) -> Any:
+        column, text = self.column, cells.trimmed(cell)
+        if text == "-" and column.number and column.required and not column.may_be_blank:
+            value = column.number("0", None)
+        elif not cells.is_blank(text):
+            value = column.number(text, self._mark) if column.number else column.parse(text)
+        elif column.required and not column.may_be_blank:
+            raise InputError("It is blank. Fill it in, or delete the row.")
+        else:
+            value = None
+        if len(self) < _REMEMBERED_CELLS:
+            self[cell] = value
+        return value
+
+
+class Table:
+    def __init__(self, source: Source, header: Header | None, reading: Reading) -> None:
+        self.problems = source.problems
+        self._header = check_header(source, header)
+        self.columns = self._header.columns
+        self.format = self._header.sheet.format
+        self.header_row = self._header.row
+        self._parsed = {
+            column.name: _Parsed(column, reading.decimal_mark or self._decimal_mark(column))
+            for column in self.columns
+        }
+        # Data rows read so far, those with problems included.
+        self.rows = 0
+
+    def has(self, name: str) -> bool:
+        return name in self._header.positions
+
+    def header(self, name: str) -> str:
+        """A column as the file names it."""
+        return quoted(self._header.cells[self._header.positions[name]])[1:-1] if self.has(name) else name
+
+    def sample(self, name: str) -> list[str]:
+        """The column's first cells."""
+        if not self.has(name):
+            return []
+        header, position = self._header, self._header.positions[name]
+        below = (found for row, found in header.sheet.head if row > header.row and position < len(found))
+        return [cells.trimmed(found[position]) for found in below]
+
+    def parse(self, row: int, name: str, cell: str) -> Any:
+        """The value of a cell, or None once its problem is noted."""
+        try:
+            return self._parsed[name][cell]
+        except InputError as error:
+            self.problems.add(row, self.header(name), str(error))
+            return None
+
+    def __iter__(self) -> Iterator[tuple[int, list[Any]]]:
+        header = self._header
+        sheet, positions = header.sheet.narrowed(list(header.positions.values()))
+        located = dict(zip(header.positions, positions, strict=True))
+        # Absent columns read a blank put after the last cell. Picking it once more always makes a tuple.
+        pick = itemgetter(*(located.get(column.name, -1) for column in self.columns), -1)
+        parsers = [
+            str if column.deferred else self._parsed[column.name].__getitem__ for column in self.columns
+        ]
+        with closing(sheet.rows()) as rows:
+            titles = next(found for row, found in rows if row == header.row)
+            width, picked_titles, in_footer = len(titles), pick([*titles, ""]), False
+            for row, found in rows:
+                overflows = False
+                if len(found) != width:
+                    overflows = bool("".join(found[width:]).strip())
+                    found += [""] * (width - len(found))
+                found.append("")
+                picked = pick(found)
+                if picked == picked_titles or not "".join(found).strip():
+                    continue
+                try:
+                    values = None if overflows else list(map(call, parsers, picked))
+                except InputError:
+                    values = None
+                if values is not None:
+                    self.rows += 1
+                    yield row, values
+                elif _is_footnote(found, in_footer):
+                    in_footer = True
+                else:
+                    self.rows += 1
+                    self._report(row, picked, overflows)
+        self.problems.raise_if_any()
+
+    def _decimal_mark(self, column: Column) -> str | None:
+        if not column.number:
+            return None
+        others = [cell for each in self.columns if each.number for cell in self.sample(each.name)]
+        usual = self._header.sheet.usual_decimal_mark
+        return cells.likely_mark(
+            self.sample(column.name), others, usual, whole=column.number is cells.whole_number
+        )
+
+    def _report(self, row: int, picked: Sequence[str], overflows: bool) -> None:
+        if overflows:
+            remedy = "Put quotes around a value that holds the separator, such as a decimal comma."
+            self.problems.add(row, None, f"It has more cells than the header. {remedy}")
+            return
+        for column, cell in zip(self.columns, picked, strict=False):
+            self.parse(row, column.name, cell)
+
+
+def _is_footnote(found: list[str], in_footer: bool) -> bool:
+    filled = [cell.strip() for cell in found if cell.strip()]
+    return bool(_FOOTNOTE.match(filled[0])) or (in_footer and len(filled) == 1 and not filled[0].isdigit())
