@@ -361,7 +361,8 @@ def upgrade() -> None:
         sa.Column("protocol", sa.String(), nullable=False),
         sa.Column("cancel_reason", sa.String(), nullable=False),
         sa.CheckConstraint(
-            "status IN ('searching', 'exhausted', 'waiting', 'escalated', 'confirmed', 'attended', 'no-show', 'cancelled')",
+            "status IN ('searching', 'exhausted', 'waiting', 'escalated', "
+            "'confirmed', 'attended', 'no-show', 'cancelled')",
             name=op.f("ck_referral_known_status"),
         ),
         sa.CheckConstraint("priority BETWEEN 0 AND 3", name=op.f("ck_referral_known_priority")),
@@ -451,9 +452,7 @@ def upgrade() -> None:
             "outcome IN ('confirmed', 'refused', 'expired', 'full', 'skipped', 'withdrawn')",
             name=op.f("ck_attempt_known_outcome"),
         ),
-        sa.CheckConstraint(
-            "tier IN ('own', 'micro', 'region', 'macro', 'other')", name=op.f("ck_attempt_known_tier")
-        ),
+        sa.CheckConstraint("tier IN ('own', 'micro', 'region', 'macro', 'other')", name=op.f("ck_attempt_known_tier")),
         sa.ForeignKeyConstraint(["recorded_by_id"], ["person.id"], name=op.f("fk_attempt_recorded_by_id")),
         sa.ForeignKeyConstraint(["referral_id"], ["referral.id"], name=op.f("fk_attempt_referral_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_attempt")),
