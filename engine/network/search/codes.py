@@ -9,9 +9,7 @@ from engine.network.catalogue import SPECIALIST_CONSULTATION, Care, Catalogue
 from engine.network.text import fold
 
 _CBO = r"\d{4}[-.]?[\da-z]\d"
-_WITH_CBO = re.compile(
-    rf"(.*\d)\s*(?:[:/;,-]?\s*\(?cbo:?|[:/;,]|\s-\s|\s)\s*({_CBO})\)?(?!\d)", re.IGNORECASE
-)
+_WITH_CBO = re.compile(rf"(.*\d)\s*(?:[:/;,-]?\s*\(?cbo:?|[:/;,]|\s-\s|\s)\s*({_CBO})\)?(?!\d)", re.IGNORECASE)
 _ONLY_CBO = re.compile(rf"(?:cbo:?\s*)?({_CBO})", re.IGNORECASE)
 _SPREADSHEET_NUMBER = re.compile(r"(?<=\d{6})[.,]0+$")
 _NUMBER_AMONG_WORDS = re.compile(r"\d[\d.\-]{5,}\d")

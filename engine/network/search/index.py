@@ -83,8 +83,8 @@ class Index:
             for position, key in enumerate(self._keys):
                 if key.startswith(condition[:-1]) and len(self.cares[position].code) == _SIGTAP_CODE_LENGTH:
                     yield position
-        elif any(c.isdigit() for c in condition) and (key := self._as_key(condition)):
-            yield self._keys.index(key)
+        elif any(c.isdigit() for c in condition) and (code := self._as_key(condition)):
+            yield self._keys.index(code)
         elif wanted and condition.startswith("*"):
             for term, holders in self.in_name.items():
                 if term.endswith(wanted[0]):

@@ -31,9 +31,7 @@ def rank(index: Index, text: str, offered: Container[Care], recent: Sequence[Car
     if all(not readings or _is_filler(index, readings) for readings in query):
         return []
     said = {term for readings in query for term in _surest(readings)}
-    phrases = {
-        phrase for term in said for phrase in index.in_phrase.get(term, ()) if said.issuperset(phrase.terms)
-    }
+    phrases = {phrase for term in said for phrase in index.in_phrase.get(term, ()) if said.issuperset(phrase.terms)}
     coverage = _coverage(index, query, phrases)
     best = max(coverage.values(), default=0)
     least = max(LEAST_COVERAGE, best - STILL_SHOWN)

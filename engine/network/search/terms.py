@@ -5,9 +5,7 @@ from functools import lru_cache
 
 from engine.network.text import fold
 
-_LINKING_WORDS = frozenset(
-    "a ao aos as com da das de do dos e em na nas no nos o os ou para pela pelo por pra pro que um uma".split()  # noqa: SIM905
-)
+_LINKING_WORD = re.compile("aos?|[dn]?[ao]s?|com|de|em?|ou|para|pel[ao]|por|pr[ao]|que|uma?")
 _SHORTHAND = re.compile(r"(?<![\w/])[cps]\s?/", re.IGNORECASE)
 _INITIALS = re.compile(r"\b(?:[a-z]\.){2,}[a-z]?\b", re.IGNORECASE)
 _WORD = re.compile(r"[a-z]+|\d+")
@@ -17,9 +15,7 @@ def _rules(*pairs: tuple[str, str]) -> tuple[tuple[re.Pattern[str], str], ...]:
     return tuple((re.compile(pattern), replacement) for pattern, replacement in pairs)
 
 
-_SINGULAR = _rules(
-    ("[oa]es$", "ao"), ("(?<=..[aeo])is$", "l"), ("ns$", "m"), ("(?<=..[rz])es$|(?<=...)s$", "")
-)
+_SINGULAR = _rules(("[oa]es$", "ao"), ("(?<=..[aeo])is$", "l"), ("ns$", "m"), ("(?<=..[rz])es$|(?<=...)s$", ""))
 _BY_EAR = _rules(
     ("ph", "f"),
     ("y", "i"),
@@ -31,15 +27,13 @@ _BY_EAR = _rules(
     ("m(?![aeiou])", "n"),
     (r"(.)\1", r"\1"),
 )
-_ENDINGS = _rules(
-    ("(?<=..)loj(ista|ia|ic[oa])$", "loj"), ("(?<=..)gra(ma|fia)$", "graf"), ("(?<=....)[ao]$", "")
-)
+_ENDINGS = _rules(("(?<=..)loj(ista|ia|ic[oa])$", "loj"), ("(?<=..)gra(ma|fia)$", "graf"), ("(?<=....)[ao]$", ""))
 
 
 def words(text: str) -> list[str]:
     text = _SHORTHAND.sub(lambda short: " sem " if short[0][0] in "sS" else " ", text)
     text = _INITIALS.sub(lambda initials: initials[0].replace(".", ""), text)
-    return [word for word in _WORD.findall(fold(text)) if word not in _LINKING_WORDS]
+    return [word for word in _WORD.findall(fold(text)) if not _LINKING_WORD.fullmatch(word)]
 
 
 @lru_cache(maxsize=8192)
