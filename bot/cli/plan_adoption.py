@@ -57,9 +57,7 @@ def undo(plan_id: PlanId, by: By = "command line", as_json: AsJson = False) -> N
     if as_json:
         print_json({"plan": _document(plan), "restored": restored.id if restored else None})
         return
-    nothing = (
-        "There are no quotas now." if plan.kind is PlanKind.FLOWS else "The imported regions apply again."
-    )
+    nothing = "There are no quotas now." if plan.kind is PlanKind.FLOWS else "The imported regions apply again."
     print(f"Plan {plan.id} is no longer in force.", f"Plan {restored.id} is back." if restored else nothing)
 
 

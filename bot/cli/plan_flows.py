@@ -41,9 +41,7 @@ def flows(
     close: Annotated[list[str] | None, _what_if("TOWN", "Close a centre. Repeatable.")] = None,
     extra: Annotated[list[str] | None, _what_if("TOWN=SLOTS", "Add slots a month. Repeatable.")] = None,
     new_centres: Annotated[int, _what_if("K", "Choose where to open up to K centres.")] = 0,
-    candidate: Annotated[
-        list[str] | None, _what_if("TOWN", "A site to try. Repeatable. Default: any.")
-    ] = None,
+    candidate: Annotated[list[str] | None, _what_if("TOWN", "A site to try. Repeatable. Default: any.")] = None,
     new_capacity: Annotated[int | None, _what_if("SLOTS", "Of each new centre. Default: the median.")] = None,
     longest_trip: Annotated[float | None, _limit("KM", "Nobody travels more than this.")] = None,
     mean_trip: Annotated[float | None, _limit("KM", "No centre's mean trip is longer.")] = None,
@@ -56,9 +54,7 @@ def flows(
             rich_help_panel="Side constraints (km are round trips)",
         ),
     ] = False,
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Then take the best plan so far.")
-    ] = 60,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="Then take the best plan so far.")] = 60,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the tables there, as CSV.")] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -79,9 +75,7 @@ def flows(
             limits=Limits(longest_trip, mean_trip, minimum_volume, one_centre),
             time_limit_seconds=time_limit,
         )
-        plan, quotas = solve_flows(
-            deployment, request, now, progress=lambda line: print(line, file=sys.stderr)
-        )
+        plan, quotas = solve_flows(deployment, request, now, progress=lambda line: print(line, file=sys.stderr))
         if out is not None:
             write_tables(out, plan, network.places)
         with deployment.write(now) as work:

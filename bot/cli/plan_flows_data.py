@@ -12,6 +12,7 @@ from engine.services.planning.records import Centre, Flow, FlowPlan, ProblemPlan
 
 _TOTALS = ("demand", "baseline_km", "optimal_km", "saving_km", "bound_km", "proved")
 _LABELS = ("demand_modelled", "baseline_modelled", "capacity_estimated", "distances_estimated")
+_CENTRE_FIELDS = tuple(field.name for field in fields(Centre) if field.name != "ibge")
 
 Row = dict[str, Any]
 
@@ -63,7 +64,7 @@ def _problem(problem: ProblemPlan, places: Places) -> Row:
 
 def _centre(centre: Centre, places: Places) -> Row:
     named = {"ibge": centre.ibge, "municipality": places[centre.ibge].name}
-    return named | {field.name: getattr(centre, field.name) for field in fields(centre)}
+    return named | {name: getattr(centre, name) for name in _CENTRE_FIELDS}
 
 
 def _flows(flows: Iterable[Flow]) -> list[Row]:
@@ -81,7 +82,7 @@ def write_tables(folder: Path, plan: FlowPlan, places: Places) -> None:
             ),
         ),
         "centres": (
-            (*subject, "ibge", "municipality", *(field.name for field in fields(Centre)[1:])),
+            (*subject, "ibge", "municipality", *_CENTRE_FIELDS),
             ((p.subject, p.name, *_centre(c, places).values()) for p in plan.problems for c in p.centres),
         ),
         "flows": (
@@ -104,15 +105,12 @@ def write_tables(folder: Path, plan: FlowPlan, places: Places) -> None:
             with (folder / f"{name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
                 csv.writer(file).writerows([headers, *(map(_cell, row) for row in rows)])
     except OSError as error:
-        raise InputError(
-            f"Can't write to {folder}: {error.strerror}. Give --out a folder of your own."
-        ) from None
+        raise InputError(f"Can't write to {folder}: {error.strerror}. Give --out a folder of your own.") from None
 
 
 def _flow_rows(problem: ProblemPlan, places: Places) -> Iterator[Sequence[object]]:
     before, after = (
-        {(origin, to, km): count for origin, to, count, km in flows}
-        for flows in (problem.baseline, problem.flows)
+        {(origin, to, km): count for origin, to, count, km in flows} for flows in (problem.baseline, problem.flows)
     )
     for trip in sorted(before.keys() | after.keys()):
         origin, to, km = trip

@@ -59,20 +59,19 @@ def _print_centres(problem: ProblemPlan, places: Places) -> None:
     print_table(headers, rows, problem.name)
     print("+1 slot: the km a month that one more slot would save.")
     if any(centre.flags for centre in centres):
-        print(
-            "In the plan, a crowded centre is over the norm of people a unit, and a small one under its volume."
-        )
+        print("In the plan, a crowded centre is over the norm of people a unit, and a small one under its volume.")
 
 
 def _notes(centre: Centre) -> str:
-    return ", ".join(["new"] * centre.is_new + [_FLAGS[flag] for flag in centre.flags])
+    return ", ".join(["new"] * centre.is_new + ["unused"] * (not centre.load) + [_FLAGS[flag] for flag in centre.flags])
 
 
 def _print_problems(plan: FlowPlan) -> None:
     best = sorted(plan.problems, key=lambda problem: -problem.saving_km)[:ROWS_SHOWN]
     rows = [(p.subject, p.name[:40], p.demand, round(p.baseline_km), round(p.optimal_km)) for p in best]
-    title = f"The {len(best)} that save most, of {len(plan.problems):,} (--procedure shows one, --out all)"
+    title = f"The {len(best)} that save most, of {len(plan.problems):,}"
     print_table(("Code", "Procedure", "Demand", "km today", "km planned"), rows, title)
+    print("--procedure shows one in full, and --out writes them all.")
 
 
 def _print_unserved(plan: FlowPlan, places: Places) -> None:
@@ -84,9 +83,7 @@ def _print_unserved(plan: FlowPlan, places: Places) -> None:
         (places[row.origin].name, problem.subject, row.procedures, row.nearest_km, _OBSTACLES[row.obstacle])
         for row, problem in unserved[:ROWS_SHOWN]
     ]
-    more = f" (the largest {len(rows)} of {len(unserved):,} rows; --out has all)" * (
-        len(rows) < len(unserved)
-    )
+    more = f" (the largest {len(rows)} of {len(unserved):,} rows; --out has all)" * (len(rows) < len(unserved))
     print_table(("Origin", "Procedure", "Count", "Nearest km", "Why"), rows, f"Unserved{more}")
     for problem in sorted(plan.problems, key=lambda problem: -problem.unserved_total)[:3]:
         slots = [centre.capacity for centre in problem.centres if centre.capacity is not None]
@@ -98,7 +95,7 @@ def _print_trend(trend: Trend) -> None:
     if trend.slope is None:
         return
     rows = [(f"{q.year} Q{q.quarter}", q.monthly_mean, q.months) for q in trend.quarters[-8:]]
-    print_table(("Quarter", "A month", "Months"), rows, "Demand by quarter, from production")
+    print_table(("Quarter", "A month", "Months"), rows, "Demand by quarter")
     fit = "" if trend.r_squared is None else f", R² {trend.r_squared:.2f}"
     print(
         f"Trend over {len(trend.quarters)} quarters: {trend.slope:+,.1f} a quarter{fit}; "

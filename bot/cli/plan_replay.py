@@ -54,13 +54,9 @@ def _caveats(result: Replay) -> list[str]:
         f"Capacity is estimated as each centre's busiest month, out of the {result.months_of_history + 1} held.",
     ]
     if not result.months_of_history:
-        caveats.append(
-            "With no earlier month there is no spare capacity, and no forecast for plan or lookahead."
-        )
+        caveats.append("With no earlier month there is no spare capacity, and no forecast for plan or lookahead.")
     if result.beyond_seats:
-        caveats.append(
-            f"Under seats, {result.beyond_seats:,} found no seat with room and went on by hierarchy."
-        )
+        caveats.append(f"Under seats, {result.beyond_seats:,} found no seat with room and went on by hierarchy.")
     if result.seats_assumed:
         caveats.append("Where a region names no seat, its most populous town stands in.")
     if result.distances_estimated:

@@ -7,9 +7,7 @@ from engine.planning.flows.trend import quarterly_trend
 
 def by_references(capacity, listed):
     km = np.array([[30.0, 10.0, 20.0]])
-    return from_references(np.array([100]), np.array(capacity), km, np.array([listed], dtype=bool))[
-        0
-    ].tolist()
+    return from_references(np.array([100]), np.array(capacity), km, np.array([listed], dtype=bool))[0].tolist()
 
 
 def test_everyone_goes_to_the_nearest_reference_that_can_absorb_them():
@@ -25,7 +23,7 @@ def test_an_only_reference_takes_everyone_whatever_its_capacity():
     assert by_references([1, 500, 500], [1, 0, 0]) == [100, 0, 0]
 
 
-def test_origins_with_no_choice_use_the_room_first():
+def test_a_reference_must_absorb_all_who_have_it_as_their_nearest():
     km, listed = np.array([[1.0, 9.0], [5.0, 9.0]]), np.array([[True, True], [True, False]])
     assert from_references(np.array([10, 10]), np.array([15, 50]), km, listed).tolist() == [[7, 3], [10, 0]]
 

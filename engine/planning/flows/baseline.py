@@ -27,27 +27,22 @@ def from_observed(demand: Counts, observed: Counts) -> Counts:
 def from_references(demand: Counts, capacity: Counts, km: Floats, listed: Mask) -> Counts:
     """The agreed references, by the rule of Coelho (2016, section 4.3.1).
 
-    Everyone goes to the nearest listed centre if it can absorb them; otherwise 70% go there and the rest
-    are split evenly among the others. The thesis gives no order: here origins with no choice come first,
-    then the others from the closest to the farthest.
+    Everyone goes to the nearest listed centre if it can absorb all who have it as their nearest. Otherwise
+    70% go there, and the rest are split evenly among the origin's other listed centres.
     """
     flows = np.zeros(km.shape, dtype=np.int64)
-    if not listed.any():
+    listed = listed & np.isfinite(km)
+    origins = np.flatnonzero(listed.any(axis=1))
+    if not len(origins):
         return flows
-    distance = np.where(listed, km, np.inf)
-    choices = np.isfinite(distance).sum(axis=1)
-    room = capacity.copy()
-    for origin in np.lexsort((distance.min(axis=1), choices > 1)):
-        if not choices[origin]:
-            continue
-        centres = np.argsort(distance[origin], kind="stable")[: choices[origin]]
-        if len(centres) == 1 or demand[origin] <= room[centres[0]]:
-            flows[origin, centres[0]] = demand[origin]
-        else:
-            shares = np.full(len(centres), (1 - NEAREST_SHARE) / (len(centres) - 1))
-            shares[0] = NEAREST_SHARE
-            flows[origin, centres] = apportion(int(demand[origin]), shares)
-        room -= flows[origin]
+    nearest = np.where(listed, km, np.inf)[origins].argmin(axis=1)
+    flows[origins, nearest] = demand[origins]
+    overflowing = flows.sum(axis=0) > capacity
+    for origin, centre in zip(origins, nearest, strict=True):
+        if overflowing[centre] and (others := listed[origin].sum() - 1):
+            shares = listed[origin] * (1 - NEAREST_SHARE) / others
+            shares[centre] = NEAREST_SHARE
+            flows[origin] = apportion(int(demand[origin]), shares)
     return flows
 
 

@@ -108,8 +108,7 @@ class _Formulation:
         import pulp
 
         return pulp.lpSum(
-            self.flow[arc][0] * (self.flow[arc][1] * (1.0 if weights is None else float(weights[arc])))
-            for arc in arcs
+            self.flow[arc][0] * (self.flow[arc][1] * (1.0 if weights is None else float(weights[arc]))) for arc in arcs
         )
 
     def _add_origin(self, origin: int, arcs: list[tuple[int, int]]) -> None:
@@ -168,8 +167,6 @@ def _run(lp: Any, start_values: dict[str, float], seconds: float, gap: float) ->
             self.highs = lp.solverModel
             super().callSolver(lp)
 
-    solver = StartedHiGHS(
-        msg=False, timeLimit=max(seconds, 0.01), gapRel=gap, gapAbs=HALF_A_METRE_KM, parallel="off"
-    )
+    solver = StartedHiGHS(msg=False, timeLimit=max(seconds, 0.01), gapRel=gap, gapAbs=HALF_A_METRE_KM, parallel="off")
     lp.solve(solver)
     return solver.highs

@@ -31,11 +31,7 @@ def solve_transport(problem: Problem) -> Solution:
         raise SolverError(f"The transport solver broke: {', '.join(broken)}")
     # Complementary slackness, which is the same as the dual bound meeting the cost.
     wasted_price = prices[flows.sum(axis=0) < room].any()
-    if (
-        wasted_price
-        or flows[priced != cheapest[:, None]].any()
-        or (flows.sum(axis=1) != problem.demand).any()
-    ):
+    if wasted_price or flows[priced != cheapest[:, None]].any() or (flows.sum(axis=1) != problem.demand).any():
         raise SolverError("The transport solver's answer is not optimal")
     km = problem.total_km(served)
     values = np.where(2 * prices[:-1] > unserved_cost(problem), np.inf, prices[:-1] / 1000)
@@ -59,9 +55,7 @@ def marginal_metres(problem: Problem, flows: Counts) -> tuple[Counts, Counts]:
 
 def unserved_cost(problem: Problem) -> int:
     """More than twice what any chain of moves costs, so that serving one more person always pays."""
-    return (
-        2 * (min(len(problem.demand), len(problem.capacity)) + 1) * (int(problem.metres.max(initial=0)) + 1)
-    )
+    return 2 * (min(len(problem.demand), len(problem.capacity)) + 1) * (int(problem.metres.max(initial=0)) + 1)
 
 
 def costs_with_unserved(problem: Problem) -> Counts:

@@ -67,9 +67,7 @@ def undo_adoption(work: Work, plan_id: int, by: str) -> PlanEntry | None:
     """Takes the plan out of force, and returns the one that it had replaced, which is in force again."""
     plan = _row(work, plan_id)
     if not plan.in_force:
-        raise InputError(
-            f"Plan {plan_id} is not in force, so there is nothing to undo. See `encaminha plan list`."
-        )
+        raise InputError(f"Plan {plan_id} is not in force, so there is nothing to undo. See `encaminha plan list`.")
     standing = select(Adoption).join(Plan).where(Plan.kind == plan.kind, col(Adoption.undone_at).is_(None))
     latest = work.session.exec(standing.order_by(col(Adoption.id).desc()).limit(2)).all()
     for adoption in latest[:1]:

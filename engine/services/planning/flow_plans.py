@@ -3,7 +3,10 @@
 Solving takes seconds of processor time, so a server calls these in another process.
 """
 
+import gc
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 
@@ -53,6 +56,18 @@ def plan_what_if(
         return store_flow_plan(work, plan, planned, by=by)
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """A state's plan is a great many small records with no cycles, which Python would scan again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def solve_flows(
     deployment: Deployment,
     request: WhatIf,
@@ -65,7 +80,7 @@ def solve_flows(
     if request.slack is None:
         request = replace(request, slack=deployment.settings.plan_slack)
     competence = parse_month(request.month) if request.month else None
-    with deployment.read(now) as work:
+    with _without_cycle_collection(), deployment.read(now) as work:
         network, offers = work.network, Offers(work)
         selection = Selection(work, offers, request.procedure)
         subjects = _subjects(work, offers, selection, competence, referrals_of)
@@ -73,20 +88,20 @@ def solve_flows(
     _check(network, request, subjects)
 
     solved = _solve_all(subjects, request, Geography(network, deployment.settings.local_trip_km), progress)
-    problems = [
-        read_solution(network, layout, solution, request.limits, _second_round_km(request, layout, solution))
-        for layout, solution in solved
-    ]
+    with _without_cycle_collection():
+        problems = [
+            read_solution(network, layout, solution, request.limits, _second_round_km(request, layout, solution))
+            for layout, solution in solved
+        ]
+        planned = [quota for layout, solution in solved for quota in quotas(layout, solution)]
     plan = FlowPlan(
         request=request,
         problems=tuple(sorted(problems, key=lambda problem: (-problem.demand, problem.subject))),
         savings=best_savings(network, solved, request.limits),
         trend=trend,
-        data_months=tuple(
-            map(month_text, sorted({month for subject in subjects for month in subject.months}))
-        ),
+        data_months=tuple(map(month_text, sorted({month for subject in subjects for month in subject.months}))),
     )
-    return plan, [quota for layout, solution in solved for quota in quotas(layout, solution)]
+    return plan, planned
 
 
 def _subjects(
@@ -116,9 +131,7 @@ def _check(network: Network, request: WhatIf, subjects: list[Subject]) -> None:
     centres = {supply.ibge for subject in subjects for supply in subject.supplies}
     for ibge in request.closed:
         if ibge not in centres:
-            raise InputError(
-                f"{network.places[ibge]} has no centre to close in this plan. Name one that has."
-            )
+            raise InputError(f"{network.places[ibge]} has no centre to close in this plan. Name one that has.")
 
 
 def _solve_all(

@@ -98,19 +98,14 @@ class Layout:
         towns = set(request.candidates or geography.network.towns | origins)
         towns -= {*request.closed, *(column.ibge for column in working)}
         if not towns:
-            raise InputError(
-                "Every candidate already has a centre. Name other towns, or add capacity instead."
-            )
+            raise InputError("Every candidate already has a centre. Name other towns, or add capacity instead.")
         if len(towns) * len(origins) > MOST_PAIRS_WITH_CANDIDATES:
             most = MOST_PAIRS_WITH_CANDIDATES // len(origins)
-            raise InputError(
-                f"{len(towns):,} towns are too many sites to try. Name up to {most:,} candidates."
-            )
+            raise InputError(f"{len(towns):,} towns are too many sites to try. Name up to {most:,} candidates.")
         known = [column.slots for column in working if column.slots is not None]
         slots = request.new_centre_capacity or (median_low(known) if known else None)
         self.columns += [
-            Column(ibge, self.subject.key, slots=slots, is_new=True, is_candidate=True)
-            for ibge in sorted(towns)
+            Column(ibge, self.subject.key, slots=slots, is_new=True, is_candidate=True) for ibge in sorted(towns)
         ]
 
     def _baseline(self, geography: Geography) -> tuple[Counts, tuple[BaselineSource, ...]]:

@@ -4,13 +4,14 @@ from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
-from sqlmodel import col
+from sqlmodel import col, select
 
 from engine.errors import InputError
+from engine.network.catalogue import Care
 from engine.planning.flows.trend import Trend, quarterly_trend
 from engine.services.deployment import Work
 from engine.services.planning.months import month_text
-from engine.store.tables.production import Production
+from engine.store.tables.production import Production, ProductionBatch
 
 # The procedure codes to read, or None for all of them.
 Codes = Collection[str] | None
@@ -30,14 +31,36 @@ def produced_between(work: Work, first: int, last: int, codes: Codes) -> list[Pr
 
 
 def produced_lately(work: Work, codes: Codes) -> list[Produced]:
-    """The latest month of admissions and the latest of outpatient care, which are imported apart."""
-    rows = []
-    for source in (col(Production.elective).is_(None), col(Production.elective).is_not(None)):
-        month = col(Production.competence)
-        query = sa.select(month).where(source, *_wanted(work, codes)).order_by(month.desc()).limit(1)
-        if latest := work.session.connection().scalar(query):
-            rows += _produced(work, codes, source & (month == latest))
-    return rows
+    """The latest month of each state and system, since their files don't all end together."""
+    rows = _produced(work, codes, _in_latest_months(work))
+    # A care that two systems report is counted from the later one alone. A code starts with its state.
+    latest: dict[tuple[str, int], int] = {}
+    for row in rows:
+        key = row.care, row.centre // 100_000
+        latest[key] = max(row.competence, latest.get(key, 0))
+    return [row for row in rows if row.competence == latest[row.care, row.centre // 100_000]]
+
+
+def taken_lately(work: Work, codes: Codes) -> dict[tuple[str, int, str], int]:
+    """By care, town and facility, the latest month's care that no plan moves: urgent, or for outsiders."""
+    for_residents = col(Production.residence_ibge).in_(sorted(work.network.towns))
+    fixed = sa.func.sum(col(Production.count) - sa.case((for_residents, _plannable()), else_=0))
+    key = col(Production.procedure), col(Production.cbo), col(Production.care_ibge), col(Production.cnes)
+    query = sa.select(*key, fixed).where(_in_latest_months(work), *_with_codes(codes))
+    query = query.group_by(col(Production.competence), *key).order_by(col(Production.competence))
+    return {
+        (str(Care(code, cbo)), ibge, cnes): int(count)
+        for code, cbo, ibge, cnes, count in work.session.connection().execute(query)
+    }
+
+
+def _in_latest_months(work: Work) -> sa.ColumnElement[bool]:
+    batches = work.session.exec(select(ProductionBatch).order_by(col(ProductionBatch.competence))).all()
+    ends = {(batch.uf, batch.system): batch.competence for batch in batches}
+    last = work.session.connection().scalar(sa.select(sa.func.max(col(Production.competence)))) or 0
+    earlier = [batch.id for batch in batches if ends[batch.uf, batch.system] == batch.competence < last]
+    in_last = col(Production.competence) == last
+    return in_last | col(Production.batch_id).in_(earlier) if earlier else in_last
 
 
 def production_months(work: Work) -> list[int]:
@@ -48,11 +71,7 @@ def production_months(work: Work) -> list[int]:
 def require_production(work: Work, competence: int) -> None:
     months = production_months(work)
     if competence not in months:
-        held = (
-            f" The months held run from {month_text(months[0])} to {month_text(months[-1])}."
-            if months
-            else ""
-        )
+        held = f" The months held run from {month_text(months[0])} to {month_text(months[-1])}." if months else ""
         raise InputError(
             f"No production was imported for {month_text(competence)}.{held} "
             "Add it with `encaminha import production FILE`."
@@ -91,5 +110,9 @@ def _plannable() -> sa.ColumnElement[Any]:
 
 
 def _wanted(work: Work, codes: Codes) -> list[sa.ColumnElement[bool]]:
-    wanted = [_plannable() > 0, col(Production.residence_ibge).in_(sorted(work.network.towns))]
-    return wanted if codes is None else [*wanted, col(Production.procedure).in_(sorted(codes))]
+    residents = col(Production.residence_ibge).in_(sorted(work.network.towns))
+    return [_plannable() > 0, residents, *_with_codes(codes)]
+
+
+def _with_codes(codes: Codes) -> list[sa.ColumnElement[bool]]:
+    return [] if codes is None else [col(Production.procedure).in_(sorted(codes))]

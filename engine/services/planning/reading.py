@@ -107,16 +107,16 @@ def _centres(network: Network, layout: Layout, solution: Solution) -> tuple[Cent
             people_each @ solution.flows,
             people_each @ layout.today,
         ]
-    ).T
+    ).T.tolist()
     values = solution.slot_value_km.tolist()
     at: dict[int, list[int]] = defaultdict(list)
     for position, column in enumerate(layout.columns):
-        if not column.is_candidate or by_column[position, 0]:
+        if not column.is_candidate or by_column[position][0]:
             at[column.ibge].append(position)
 
     centres = []
     for ibge, positions in sorted(at.items()):
-        load, load_today, km, people, people_today = by_column[positions].sum(axis=0).tolist()
+        load, load_today, km, people, people_today = map(sum, zip(*(by_column[p] for p in positions), strict=True))
         columns = [layout.columns[position] for position in positions]
         slots = [column.slots for column in columns if column.slots is not None]
         supplies = [supply for column in columns for supply in column.supplies]
@@ -134,7 +134,7 @@ def _centres(network: Network, layout: Layout, solution: Solution) -> tuple[Cent
                 units=units,
                 slot_value_km=value if value < np.inf else None,
                 slot_serves_more=value == np.inf,
-                flags=_flags(layout.subject, load, people, units) if capacity != 0 else (),
+                flags=_flags(layout.subject, load, people, units) if load else (),
                 baseline_flags=_flags(layout.subject, load_today, people_today, units) if supplies else (),
                 capacity_estimated=any(supply.estimated for supply in supplies),
                 is_new=not supplies and any(column.is_new for column in columns),
@@ -177,7 +177,6 @@ def _saving_like_for_like(layout: Layout, flows: Counts) -> float:
     """Leaving somebody unserved saves nothing, so each origin counts only those whom both plans serve."""
     both = np.minimum(layout.today.sum(axis=1), flows.sum(axis=1))
     before, after = (
-        (plan * layout.problem.metres).sum(axis=1) / np.maximum(plan.sum(axis=1), 1)
-        for plan in (layout.today, flows)
+        (plan * layout.problem.metres).sum(axis=1) / np.maximum(plan.sum(axis=1), 1) for plan in (layout.today, flows)
     )
     return round(float(both @ (before - after)) / 1000, 3)

@@ -60,9 +60,7 @@ def replay_month(
         network = work.network
         selection = Selection(work, Offers(work), procedure)
         first = months_after(competence, 1 - MONTHS_OF_CAPACITY)
-        rows = [
-            row for row in produced_between(work, first, competence, selection.codes) if row.care in selection
-        ]
+        rows = [row for row in produced_between(work, first, competence, selection.codes) if row.care in selection]
     by_care: dict[str, list[Produced]] = defaultdict(list)
     for row in rows:
         by_care[row.care].append(row)
@@ -103,9 +101,7 @@ def _check_size(month: str, demand: int) -> None:
             "Choose another month or procedure, or add their towns with `encaminha import regions`."
         )
     if demand > MOST_PATIENTS:
-        raise InputError(
-            f"{demand:,} procedures are over the {MOST_PATIENTS:,} that a replay takes. Choose a group."
-        )
+        raise InputError(f"{demand:,} procedures are over the {MOST_PATIENTS:,} that a replay takes. Choose a group.")
 
 
 class _Towns:
@@ -145,8 +141,7 @@ def _seat_ranks(network: Network, origins: list[int], centres: list[int]) -> Cou
     """One's own town, the seats from the lowest level up, and the state's capital."""
     places, levels = network.places, list(Level)
     seats = {
-        (region.level, region.code): region.seat
-        or max(region.towns, key=lambda town: places[town].population)
+        (region.level, region.code): region.seat or max(region.towns, key=lambda town: places[town].population)
         for region in network.hierarchy.regions
         if region.towns
     }
@@ -154,9 +149,7 @@ def _seat_ranks(network: Network, origins: list[int], centres: list[int]) -> Cou
     ranks = np.full((len(origins), len(centres)), NOT_A_SEAT, dtype=np.int64)
     for row, origin in enumerate(origins):
         stops = [(0, origin), (NOT_A_SEAT - 1, CAPITALS.get(places[origin].uf, 0))]
-        stops += [
-            (1 + levels.index(r.level), seats[r.level, r.code]) for r in network.hierarchy.around(origin)
-        ]
+        stops += [(1 + levels.index(r.level), seats[r.level, r.code]) for r in network.hierarchy.around(origin)]
         for rank, town in sorted(stops, reverse=True):
             if town in columns:
                 ranks[row, columns[town]] = rank

@@ -18,9 +18,7 @@ TRIED = 30
 KEPT = 10
 
 
-def best_savings(
-    network: Network, solved: Iterable[tuple[Layout, Solution]], limits: Limits
-) -> tuple[Saving, ...]:
+def best_savings(network: Network, solved: Iterable[tuple[Layout, Solution]], limits: Limits) -> tuple[Saving, ...]:
     """A slot's value holds only for the first slot, so it just chooses what is worth solving."""
     hopes = []
     for layout, solution in solved:

@@ -12,7 +12,7 @@ from engine.planning.flows.baseline import apportion
 from engine.referrals.terms import CancelReason, Status
 from engine.services.deployment import Work
 from engine.services.planning.months import months_after
-from engine.services.planning.production import Produced, produced_between, produced_lately
+from engine.services.planning.production import Produced, produced_between, produced_lately, taken_lately
 from engine.services.planning.records import DemandSource
 from engine.services.planning.selection import Selection
 from engine.services.planning.supply import Offers, Supply
@@ -65,9 +65,7 @@ class _Subjects:
         for limit in work.session.exec(select(ServiceLimit)):
             subject = self.of(limit.subject)
             subject.people_per_unit, subject.minimum_volume = limit.people_per_unit, limit.minimum_volume
-        return [
-            subject for key, subject in sorted(self._all.items()) if subject.demand and key in self._selection
-        ]
+        return [subject for key, subject in sorted(self._all.items()) if subject.demand and key in self._selection]
 
 
 def subjects_of_month(work: Work, offers: Offers, selection: Selection, competence: int) -> list[Subject]:
@@ -78,9 +76,7 @@ def subjects_of_month(work: Work, offers: Offers, selection: Selection, competen
     return subjects.finish(work, offers.as_produced(rows))
 
 
-def latest_subjects(
-    work: Work, offers: Offers, selection: Selection, referrals_of: int | None
-) -> list[Subject]:
+def latest_subjects(work: Work, offers: Offers, selection: Selection, referrals_of: int | None) -> list[Subject]:
     """Today's offers. Demand is imported, else produced, else modelled, else the month's referrals."""
     subjects = _Subjects(offers, selection)
     subjects.add_production(produced_lately(work, selection.codes))
@@ -102,7 +98,7 @@ def latest_subjects(
                 subject.months.add(month)
                 if destination is not None:
                     subject.observed[need, destination] += count
-    planned = subjects.finish(work, offers.standing())
+    planned = subjects.finish(work, offers.standing(taken_lately(work, selection.codes)))
     for subject in planned:
         _serve_any_specialty(subject, offers)
     return planned
@@ -157,7 +153,5 @@ def _month_of_referrals(work: Work) -> int | None:
     month = work.session.exec(planned.order_by(col(Plan.id).desc()).limit(1)).first()
     if month and _referrals(work, competence := int(month.replace("-", ""))):
         return competence
-    latest = work.session.exec(
-        select(Referral.opened_at).order_by(col(Referral.opened_at).desc()).limit(1)
-    ).first()
+    latest = work.session.exec(select(Referral.opened_at).order_by(col(Referral.opened_at).desc()).limit(1)).first()
     return int(latest.astimezone(work.settings.zone).strftime("%Y%m")) if latest else None

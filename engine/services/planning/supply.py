@@ -1,7 +1,7 @@
 """Who offers what, with how many slots a month, and which procedures must be planned together."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import sqlalchemy as sa
@@ -53,9 +53,7 @@ class Offers:
         # A declared offer that names no occupation serves any, so it ties the specialties together.
         self.any_specialty = set(work.session.exec(unspecific))
         specialties = {(care, care.partition(":")[0]) for care, _, _, _ in self._rows if ":" in care}
-        self._subjects = _shared_subjects(
-            shared | {link for link in specialties if link[1] in self.any_specialty}
-        )
+        self._subjects = _shared_subjects(shared | {link for link in specialties if link[1] in self.any_specialty})
         # The names of the pools that are not one care's own.
         self.pools = {pool for _, pool in shared}
 
@@ -70,8 +68,8 @@ class Offers:
         name = self.subject(key)
         return {key, name, *(other for other, subject in self._subjects.items() if subject == name)}
 
-    def standing(self) -> list[Supply]:
-        """The offers in force, with declared capacity before estimated."""
+    def standing(self, taken: Mapping[tuple[str, int, str], int]) -> list[Supply]:
+        """The offers in force. Declared capacity comes first; an estimate loses what is `taken` anyway."""
         supplies: dict[PoolKey, Supply] = {}
         for care, key, estimate, active in self._rows:
             if not active:
@@ -81,7 +79,8 @@ class Offers:
             supply = supplies[key]
             supply.cares.add(care)
             if key not in self._declared and estimate is not None:
-                supply.slots, supply.estimated = (supply.slots or 0) + estimate, True
+                free = max(0, estimate - taken.get((care, supply.ibge, supply.cnes), 0))
+                supply.slots, supply.estimated = (supply.slots or 0) + free, True
         return list(supplies.values())
 
     def as_produced(self, rows: Iterable[Produced]) -> list[Supply]:
