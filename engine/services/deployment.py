@@ -156,6 +156,4 @@ class Work:
         self.__dict__.pop("_snapshot", None)
         self._changed_network = True
         # It may have brought offers or capacity that somebody is waiting for.
-        self.session.exec(
-            update(Referral).where(col(Referral.status) == Status.WAITING).values(due_at=self.now)
-        )
+        self.session.exec(update(Referral).where(col(Referral.status) == Status.WAITING).values(due_at=self.now))

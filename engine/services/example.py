@@ -29,9 +29,7 @@ def load_example(work: Work) -> None:
     if work.session.exec(select(Pool).where(Pool.name == POOL)).first():
         return
     if work.network.towns or work.network.catalogue.procedures or work.network.facilities:
-        raise InputError(
-            "This database already has a network. Load the example into a new ENCAMINHA_DATA_DIR."
-        )
+        raise InputError("This database already has a network. Load the example into a new ENCAMINHA_DATA_DIR.")
     towns, centres = _read("municipalities"), _read("centres")
     _add_regions(work, towns)
     _add_centres(work, centres, _read("procedures"))
@@ -68,9 +66,7 @@ def _add_centres(work: Work, centres: _Rows, procedures: _Rows) -> None:
         ProcedureRow(code=row["code"], name=row["name"], complexity=_HIGH_COMPLEXITY, group_name=POOL)
         for row in procedures
     )
-    work.session.add(
-        ServiceLimit(subject=POOL, people_per_unit=_PEOPLE_PER_UNIT, minimum_volume=_MINIMUM_A_MONTH)
-    )
+    work.session.add(ServiceLimit(subject=POOL, people_per_unit=_PEOPLE_PER_UNIT, minimum_volume=_MINIMUM_A_MONTH))
     for centre in centres:
         ibge = int(centre["ibge"])
         # Where a town has several hospitals the study gives one capacity for all, so the town is the destination.
@@ -88,10 +84,7 @@ def _add_centres(work: Work, centres: _Rows, procedures: _Rows) -> None:
         )
         work.session.bulk_insert_mappings(
             Offer,
-            [
-                {"procedure": row["code"], "cbo": "", "ibge": ibge, "cnes": "", "pool": POOL}
-                for row in procedures
-            ],
+            [{"procedure": row["code"], "cbo": "", "ibge": ibge, "cnes": "", "pool": POOL} for row in procedures],
         )
 
 

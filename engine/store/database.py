@@ -54,9 +54,7 @@ class Database:
 
     def take_turn(self, connection: Connection) -> None:
         # In WAL mode, a transaction that reads first fails at once when it later tries to write.
-        connection.exec_driver_sql(
-            "BEGIN IMMEDIATE" if self.is_sqlite else "SELECT 1 FROM deployment FOR UPDATE"
-        )
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "SELECT 1 FROM deployment FOR UPDATE")
 
     def close(self) -> None:
         self.engine.dispose()

@@ -78,11 +78,7 @@ class Referral(SQLModel, table=True):
 
     @property
     def destination(self) -> Destination | None:
-        return (
-            None
-            if self.destination_ibge is None
-            else Destination(self.destination_ibge, self.destination_cnes)
-        )
+        return None if self.destination_ibge is None else Destination(self.destination_ibge, self.destination_cnes)
 
 
 class Attempt(SQLModel, table=True):

@@ -1,0 +1,65 @@
+"""Who may do what."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from engine.network.network import Network
+from engine.network.options import Destination
+from engine.network.scope import Scope
+from engine.referrals.faults import NotAllowed
+from engine.referrals.terms import Role
+
+
+class Case(Protocol):
+    origin: int
+    office: int
+
+
+@dataclass(frozen=True)
+class Staff:
+    """A person with her roles as they stand in this transaction. Never keep one for a later one."""
+
+    id: int
+    name: str
+    language: str
+    grants: tuple[tuple[Role, Scope], ...]
+    network: Network
+
+    def scopes(self, role: Role) -> list[Scope]:
+        return [scope for granted, scope in self.grants if granted is role]
+
+    def has(self, role: Role) -> bool:
+        return bool(self.scopes(role))
+
+    @property
+    def offices(self) -> list[int]:
+        """The municipalities for which she opens referrals."""
+        return [int(scope.key) for scope in self.scopes(Role.REQUESTER)]
+
+    def requests(self, case: Case) -> bool:
+        """She is the case's origin, the only side that sees its label."""
+        return case.origin in self.offices or case.office in self.offices
+
+    def answers_for(self, destination: Destination | None) -> bool:
+        return destination is not None and any(
+            self.network.covers_destination(scope, destination) for scope in self.scopes(Role.PROVIDER)
+        )
+
+    def regulates_town(self, ibge: int) -> bool:
+        return any(self.network.covers_town(scope, ibge) for scope in self.scopes(Role.REGULATOR))
+
+    def regulates(self, case: Case) -> bool:
+        return self.regulates_town(case.origin)
+
+    def steers(self, case: Case) -> bool:
+        """She acts on the patient's side."""
+        return self.requests(case) or self.regulates(case)
+
+    def oversees(self, case: Case) -> bool:
+        """She sees the whole case. A provider sees only the requests sent to her."""
+        return self.steers(case) or self.has(Role.ADMIN)
+
+
+def allow(permitted: bool) -> None:
+    if not permitted:
+        raise NotAllowed

@@ -1,0 +1,71 @@
+"""The ways in which a rule says no. Each is raised before anything changes."""
+
+from datetime import date
+
+from engine.errors import InputError
+
+
+class RuleError(InputError):
+    """The chat and the console say these in the person's own language."""
+
+    message = ""
+
+    def __init__(self) -> None:
+        super().__init__(self.message)
+
+
+class NotAllowed(RuleError):
+    message = "That person's roles don't allow this. An admin can invite her to another."
+
+
+class TooLate(RuleError):
+    message = "The case has moved on, and this no longer applies. Look at it again."
+
+
+class AlreadyAnswered(TooLate):
+    message = "That request is no longer open."
+
+
+class ReasonNeeded(RuleError):
+    message = "This needs a reason."
+
+
+class NameNeeded(RuleError):
+    message = "A phoned answer needs the name of the person who gave it."
+
+
+class NotYet(RuleError):
+    message = "The visit's date has not come yet. Change the date first, if it was brought forward."
+
+
+class BadDate(RuleError):
+    message = "The date must be between today and two years from now."
+
+
+class BadNumber(RuleError):
+    def __init__(self, most: int) -> None:
+        self.most = most
+        self.message = f"The number must be a whole one, up to {most}."
+        super().__init__()
+
+
+class BadInvitation(RuleError):
+    message = "The invitation is unknown, used or expired. Ask an admin for a new one."
+
+
+class LastAdmin(RuleError):
+    message = "That is the last admin. Enrol another first."
+
+
+class NoSlot(RuleError):
+    def __init__(self, slots: int, day: date) -> None:
+        self.slots, self.day = slots, day
+        self.message = f"All {slots} declared slots of the period that holds {day} are taken. Declare more first."
+        super().__init__()
+
+
+class BelowBooked(RuleError):
+    def __init__(self, booked: int) -> None:
+        self.booked = booked
+        self.message = f"{booked} slots are already booked, so capacity can't be lower than that."
+        super().__init__()

@@ -1,0 +1,23 @@
+"""Which status may follow which."""
+
+from engine.referrals.terms import Status
+
+_UNPLACED_EXITS = {Status.SEARCHING, Status.ESCALATED, Status.CANCELLED}
+
+_NEXT = {
+    Status.SEARCHING: {*_UNPLACED_EXITS, Status.CONFIRMED, Status.EXHAUSTED, Status.WAITING},
+    Status.EXHAUSTED: {*_UNPLACED_EXITS, Status.WAITING},
+    Status.WAITING: _UNPLACED_EXITS,
+    # A regulator can return it to its origin.
+    Status.ESCALATED: {Status.SEARCHING, Status.EXHAUSTED, Status.CANCELLED},
+    # Back to searching, when the confirmation is undone.
+    Status.CONFIRMED: {Status.ATTENDED, Status.NO_SHOW, Status.CANCELLED, Status.SEARCHING},
+    # A missed visit can be rescheduled, and either record corrected.
+    Status.NO_SHOW: {Status.CONFIRMED, Status.ATTENDED, Status.CANCELLED},
+    Status.ATTENDED: {Status.NO_SHOW},
+    Status.CANCELLED: set(),
+}
+
+
+def may_follow(before: str, after: Status) -> bool:
+    return after in _NEXT[Status(before)]

@@ -1,0 +1,1 @@
+"""Declared capacity: the ledger of slots, and what destinations say of it."""

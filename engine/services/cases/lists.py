@@ -1,0 +1,147 @@
+"""Lists of cases, each limited to what the person may see."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+from itertools import groupby
+
+from sqlalchemy import ColumnElement, false, or_, true
+from sqlmodel import col, select
+
+from engine.network.catalogue import Care
+from engine.network.scope import WHOLE_NETWORK, ScopeKind
+from engine.network.text import fold
+from engine.referrals.access import Staff
+from engine.referrals.terms import OPEN, UNPLACED, Outcome, Role, SkipReason, Status
+from engine.services.cases.lookup import attempts_of, case_by_code
+from engine.services.cases.waiting import IN_LINE
+from engine.services.deployment import Work
+from engine.store.tables.referrals import Attempt, Referral
+
+_LABELS_SEARCHED = 5000
+
+
+def all_cases(work: Work, status: Status | None = None) -> Iterator[tuple[Referral, list[Attempt]]]:
+    """Oldest first, streamed. For the command line, which sees everything."""
+    query = select(Referral, Attempt).outerjoin(Attempt, col(Attempt.referral_id) == Referral.id)
+    if status:
+        query = query.where(Referral.status == status)
+    rows = work.session.exec(query.order_by(col(Referral.id), col(Attempt.id)).execution_options(yield_per=1000))
+    for case, pairs in groupby(rows, key=lambda row: row[0]):
+        yield case, [attempt for _, attempt in pairs if attempt]
+
+
+def may_see(work: Work, staff: Staff, case: Referral) -> bool:
+    return staff.oversees(case) or bool(own_attempts(work, staff, case))
+
+
+def own_attempts(work: Work, staff: Staff, case: Referral) -> list[Attempt]:
+    """The case's requests that were sent to her."""
+    if not staff.has(Role.PROVIDER):
+        return []
+    return [
+        attempt for attempt in attempts_of(work, case) if staff.answers_for(attempt.destination) and was_sent(attempt)
+    ]
+
+
+def was_sent(attempt: Attempt) -> bool:
+    """False where the walk passed the destination by, for being full or closed."""
+    return attempt.outcome != Outcome.FULL and attempt.reason != SkipReason.CLOSED
+
+
+def cases_of(
+    work: Work, staff: Staff, statuses: Iterable[Status] = OPEN, *, limit: int, offset: int = 0
+) -> list[Referral]:
+    """Newest first: those that she oversees, and those booked with her."""
+    visible = _overseen(work, staff) | _at_her_destinations(staff, Referral.destination_ibge, Referral.destination_cnes)
+    query = select(Referral).where(col(Referral.status).in_(list(statuses)), visible)
+    return list(work.session.exec(query.order_by(col(Referral.id).desc()).limit(limit).offset(offset)))
+
+
+def find_cases(work: Work, staff: Staff, text: str, limit: int) -> list[Referral]:
+    """By code or, among her own municipality's latest cases, by label."""
+    if (case := case_by_code(work, text.lstrip("#"))) and may_see(work, staff, case):
+        return [case]
+    labels = select(Referral.id, Referral.label).where(_requested(staff)).order_by(col(Referral.id).desc())
+    wanted = fold(text) or text
+    found = [
+        case_id
+        for case_id, label in work.session.exec(labels.limit(_LABELS_SEARCHED))
+        if wanted in (fold(label) or label)
+    ]
+    return [work.session.get_one(Referral, case_id) for case_id in found[:limit]]
+
+
+def open_requests(work: Work, staff: Staff) -> list[Attempt]:
+    """Those awaiting her destination's answer, most urgent first."""
+    query = select(Attempt).join(Referral, col(Referral.id) == Attempt.referral_id)
+    mine = _at_her_destinations(staff, Attempt.ibge, Attempt.cnes)
+    return list(work.session.exec(query.where(col(Attempt.outcome).is_(None), mine).order_by(*IN_LINE)))
+
+
+def lately_closed_requests(work: Work, staff: Staff, within: timedelta) -> list[Attempt]:
+    """Newest first."""
+    query = select(Attempt).where(
+        col(Attempt.closed_at) >= work.now - within, _at_her_destinations(staff, Attempt.ibge, Attempt.cnes)
+    )
+    return list(filter(was_sent, work.session.exec(query.order_by(col(Attempt.id).desc()).limit(20))))
+
+
+def awaiting_origin(work: Work, staff: Staff) -> list[Referral]:
+    """Her municipality's cases that need a phone call or a choice."""
+    to_phone = select(Attempt.id).where(
+        Attempt.referral_id == Referral.id, col(Attempt.outcome).is_(None), Attempt.by_phone
+    )
+    query = select(Referral).where(
+        _requested(staff),
+        col(Referral.status).in_((Status.SEARCHING, Status.EXHAUSTED)),
+        (col(Referral.status) == Status.EXHAUSTED) | to_phone.exists(),
+    )
+    return list(work.session.exec(query.order_by(*IN_LINE)))
+
+
+def awaiting_regulator(work: Work, staff: Staff, limit: int) -> list[Referral]:
+    query = select(Referral).where(
+        col(Referral.status).in_(UNPLACED),
+        (col(Referral.status) == Status.ESCALATED) | col(Referral.overdue),
+        _regulated(work, staff),
+    )
+    return list(work.session.exec(query.order_by(*IN_LINE).limit(limit)))
+
+
+def travelling_on(work: Work, staff: Staff, day: date) -> list[Referral]:
+    """Her municipality's patients with a visit that day, by destination and then time."""
+    query = select(Referral).where(_requested(staff), Referral.status == Status.CONFIRMED, Referral.visit_day == day)
+    return sorted(
+        work.session.exec(query),
+        key=lambda case: (case.destination, case.visit_time is None, case.visit_time, case.id),
+    )
+
+
+def recent_cares(work: Work, staff: Staff, limit: int) -> list[Care]:
+    """The procedures that she used lately, the latest first."""
+    hers = select(Referral.procedure, Referral.cbo).where(Referral.owner_id == staff.id)
+    latest = work.session.exec(hers.order_by(col(Referral.id).desc()).limit(30))
+    return list(dict.fromkeys(Care(*row) for row in latest))[:limit]
+
+
+def _requested(staff: Staff) -> ColumnElement[bool]:
+    return col(Referral.origin).in_(staff.offices) | col(Referral.office).in_(staff.offices)
+
+
+def _regulated(work: Work, staff: Staff) -> ColumnElement[bool]:
+    scopes = staff.scopes(Role.REGULATOR)
+    if WHOLE_NETWORK in scopes:
+        return true()
+    return col(Referral.origin).in_({town for scope in scopes for town in work.network.towns_in(scope)})
+
+
+def _overseen(work: Work, staff: Staff) -> ColumnElement[bool]:
+    return true() if staff.has(Role.ADMIN) else _requested(staff) | _regulated(work, staff)
+
+
+def _at_her_destinations(staff: Staff, ibge: int | None, cnes: str) -> ColumnElement[bool]:
+    places = (
+        col(cnes) == scope.key if scope.kind is ScopeKind.FACILITY else col(ibge) == int(scope.key)
+        for scope in staff.scopes(Role.PROVIDER)
+    )
+    return or_(false(), *places)

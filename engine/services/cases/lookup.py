@@ -1,0 +1,50 @@
+"""Finding a case and its parts. These check no role: callers do."""
+
+from sqlmodel import col, select
+
+from engine.network.options import Option
+from engine.network.regions import Tier
+from engine.referrals.faults import TooLate
+from engine.services.deployment import Work
+from engine.store.tables.referrals import Attempt, Event, Referral
+
+
+def case_by_id(work: Work, case_id: int) -> Referral:
+    if case := work.session.get(Referral, case_id):
+        return case
+    raise TooLate
+
+
+def case_by_code(work: Work, code: str) -> Referral | None:
+    return work.session.exec(select(Referral).where(Referral.code == code.strip().upper())).first()
+
+
+def attempt_by_id(work: Work, attempt_id: int) -> Attempt:
+    if attempt := work.session.get(Attempt, attempt_id):
+        return attempt
+    raise TooLate
+
+
+def attempts_of(work: Work, case: Referral) -> list[Attempt]:
+    return list(work.session.exec(select(Attempt).where(Attempt.referral_id == case.id).order_by(col(Attempt.id))))
+
+
+def open_attempt(work: Work, case: Referral) -> Attempt | None:
+    query = select(Attempt).where(Attempt.referral_id == case.id, col(Attempt.outcome).is_(None))
+    return work.session.exec(query).first()
+
+
+def confirmed_attempt(work: Work, case: Referral) -> Attempt:
+    if case.confirmed_attempt_id is None:
+        raise TooLate
+    return attempt_by_id(work, case.confirmed_attempt_id)
+
+
+def history_of(work: Work, case: Referral) -> list[Event]:
+    return list(work.session.exec(select(Event).where(Event.referral_id == case.id).order_by(col(Event.id))))
+
+
+def options_of(case: Referral) -> list[Option]:
+    return [
+        Option(ibge, cnes, pool, Tier(tier), km, estimated) for ibge, cnes, pool, tier, km, estimated in case.options
+    ]

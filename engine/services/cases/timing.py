@@ -1,0 +1,70 @@
+"""When the clock must next look at a case."""
+
+from datetime import datetime, time, timedelta
+
+from engine.referrals.hours import WorkingHours
+from engine.referrals.terms import UNPLACED, Priority, Status
+from engine.services.deployment import Work
+from engine.store.tables.referrals import Attempt, Referral
+
+MOST_CHASES = 3
+_WORKING_DAYS_TO_SET_A_DATE = 3
+
+
+def working_hours(work: Work) -> WorkingHours:
+    settings = work.settings
+    return WorkingHours(settings.zone, settings.work_starts, settings.work_ends, settings.work_days, settings.holidays)
+
+
+def answer_minutes(work: Work, priority: int) -> int:
+    return int(getattr(work.settings.answer_minutes, Priority(priority).name.lower()))
+
+
+def after(work: Work, priority: int, minutes: float, start: datetime | None = None) -> datetime:
+    """A red case's minutes run around the clock."""
+    start = start or work.now
+    return start + timedelta(minutes=minutes) if priority == Priority.RED else working_hours(work).after(start, minutes)
+
+
+def case_deadline(work: Work, priority: int) -> datetime:
+    return after(work, priority, getattr(work.settings.case_minutes, Priority(priority).name.lower()))
+
+
+def start_countdown(work: Work, case: Referral, attempt: Attempt) -> None:
+    minutes = answer_minutes(work, case.priority)
+    attempt.remind_at = after(work, case.priority, minutes / 2)
+    attempt.deadline = after(work, case.priority, minutes)
+
+
+def next_chase(work: Work, case: Referral) -> datetime | None:
+    """When somebody who owes the next step is next told so. None once they have been told often enough."""
+    if case.status in (Status.EXHAUSTED, Status.ESCALATED):
+        # An exhausted case gets one more look, at which it goes to the regulator.
+        if case.chases >= MOST_CHASES + (case.status == Status.EXHAUSTED):
+            return None
+        return after(work, case.priority, answer_minutes(work, case.priority) * (case.chases + 1), case.changed_at)
+    if case.status != Status.CONFIRMED or case.chases >= MOST_CHASES:
+        return None
+    if case.visit_day:
+        return working_hours(work).morning(case.visit_day, 1 + 2 * case.chases)
+    confirmed_on = case.changed_at.astimezone(work.settings.zone).date()
+    return working_hours(work).morning(confirmed_on, _WORKING_DAYS_TO_SET_A_DATE * (case.chases + 1))
+
+
+def visit_reminder(work: Work, case: Referral) -> datetime | None:
+    if case.status == Status.CONFIRMED and case.visit_day and not case.visit_reminded:
+        return working_hours(work).morning(case.visit_day, -1)
+    return None
+
+
+def plan_next_look(work: Work, case: Referral, attempt: Attempt | None = None) -> None:
+    """Call after every change, with the open attempt if there is one."""
+    moments = [next_chase(work, case), visit_reminder(work, case)]
+    if attempt and attempt.outcome is None:
+        moments.append(attempt.remind_at or attempt.deadline)
+    if case.status in UNPLACED and not case.overdue:
+        moments.append(case.deadline)
+    if case.status == Status.WAITING:
+        # New periods start, and closures end, at midnight.
+        moments.append(datetime.combine(work.today + timedelta(days=1), time(), work.settings.zone))
+    case.due_at = min(filter(None, moments), default=None)

@@ -1,0 +1,63 @@
+"""The chats that should hear of something."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement
+from sqlmodel import col, select
+
+from engine.network.options import Destination
+from engine.network.scope import WHOLE_NETWORK, Scope, ScopeKind
+from engine.referrals.terms import Role
+from engine.services.deployment import Work
+from engine.store.tables.people import Chat, Grant, Person
+from engine.store.tables.referrals import Referral
+
+
+class Recipient(NamedTuple):
+    chat: str
+    language: str
+
+
+def chats_of(work: Work, person_id: int) -> list[Recipient]:
+    return _reachable(work, col(Person.id) == person_id)
+
+
+def chats_with_role(work: Work, role: Role, scopes: Iterable[Scope] = (WHOLE_NETWORK,)) -> list[Recipient]:
+    holders = select(Grant.person_id).where(Grant.role == role, col(Grant.scope).in_([str(scope) for scope in scopes]))
+    return _reachable(work, col(Person.id).in_(holders))
+
+
+def at_destination(work: Work, destination: Destination) -> list[Recipient]:
+    scopes = [Scope.of_town(destination.ibge), *([Scope.of_facility(destination.cnes)] if destination.cnes else [])]
+    people = chats_with_role(work, Role.PROVIDER, scopes)
+    names = [str(scope) for scope in scopes]
+    # Only enrolled members count, so a group with none left can't answer.
+    answered_for = select(Grant.scope).where(Grant.role == Role.PROVIDER, col(Grant.scope).in_(names)).exists()
+    groups = select(Chat.address).where(
+        col(Chat.group_scope).in_(names), col(Chat.unreachable_at).is_(None), answered_for
+    )
+    return people + [Recipient(group, work.settings.language) for group in work.session.exec(groups)]
+
+
+def at_origin(work: Work, case: Referral) -> list[Recipient]:
+    """The case's owner or, if she is gone or can't be reached, her municipality."""
+    towns = {Scope.of_town(case.origin), Scope.of_town(case.office)}
+    return chats_of(work, case.owner_id) or chats_with_role(work, Role.REQUESTER, towns)
+
+
+def regulating(work: Work, case: Referral) -> list[Recipient]:
+    """The regulator who took the case, else every one over its origin, else the admins."""
+    if case.regulator_id is not None and (taker := chats_of(work, case.regulator_id)):
+        return taker
+    scopes = [
+        WHOLE_NETWORK,
+        Scope(ScopeKind.MUNICIPALITY, str(case.origin)),
+        *(scope for scope, region in work.network.regions.items() if case.origin in region.towns),
+    ]
+    return chats_with_role(work, Role.REGULATOR, scopes) or chats_with_role(work, Role.ADMIN)
+
+
+def _reachable(work: Work, condition: ColumnElement[bool]) -> list[Recipient]:
+    query = select(Chat.address, Person.language).join(Person).where(col(Chat.unreachable_at).is_(None), condition)
+    return [Recipient(*row) for row in work.session.exec(query.order_by(Chat.address))]

@@ -1,0 +1,55 @@
+"""Which chats can be written to, and which groups answer for a destination."""
+
+from sqlmodel import col, update
+
+from engine.network.scope import Scope
+from engine.referrals.access import Staff, allow
+from engine.referrals.terms import Role
+from engine.services.cases.reach import reconsider_reach
+from engine.services.deployment import Work
+from engine.store.tables.messages import DialogState, OutboxRow
+from engine.store.tables.people import Chat
+
+
+def mark_unreachable(work: Work, address: str) -> None:
+    """Requests that nobody else can answer fall back to the phone."""
+    chat = work.session.get(Chat, address)
+    if chat and chat.unreachable_at is None:
+        chat.unreachable_at = work.now
+        reconsider_reach(work)
+
+
+def heard_from(work: Work, address: str) -> None:
+    chat = work.session.get(Chat, address)
+    if chat and chat.unreachable_at is not None:
+        chat.unreachable_at = None
+        reconsider_reach(work)
+
+
+def group_scope(work: Work, address: str) -> Scope | None:
+    chat = work.session.get(Chat, address)
+    return Scope.parse(chat.group_scope) if chat and chat.group_scope else None
+
+
+def link_group(work: Work, staff: Staff, address: str, scope: Scope) -> None:
+    linked = group_scope(work, address)
+    allow(scope in staff.scopes(Role.PROVIDER) and linked in (None, *staff.scopes(Role.PROVIDER)))
+    work.session.merge(Chat(address=address, group_scope=str(scope)))
+    reconsider_reach(work)
+
+
+def unlink_group(work: Work, staff: Staff, address: str) -> None:
+    allow(staff.has(Role.ADMIN) or group_scope(work, address) in staff.scopes(Role.PROVIDER))
+    if chat := work.session.get(Chat, address):
+        work.session.delete(chat)
+        reconsider_reach(work)
+
+
+def move_group(work: Work, old: str, new: str) -> None:
+    """Follows a group to its new address, with the messages that it is still owed."""
+    if chat := work.session.get(Chat, old):
+        work.session.merge(Chat(address=new, group_scope=chat.group_scope))
+        work.session.delete(chat)
+        work.session.exec(update(DialogState).where(col(DialogState.chat) == old).values(chat=new))
+    owed = (col(OutboxRow.chat) == old) & col(OutboxRow.done_at).is_(None)
+    work.session.exec(update(OutboxRow).where(owed).values(chat=new))

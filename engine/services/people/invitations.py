@@ -1,0 +1,124 @@
+"""Single-use, expiring invitations: the only way in."""
+
+import re
+import secrets
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from sqlmodel import col, select, update
+
+from engine.errors import InputError
+from engine.network.scope import WHOLE_NETWORK, Scope
+from engine.referrals.access import Staff, allow
+from engine.referrals.faults import BadInvitation, TooLate
+from engine.referrals.privacy import one_line
+from engine.referrals.terms import Role
+from engine.services.cases.reach import reconsider_reach
+from engine.services.deployment import Work
+from engine.services.keys import digest
+from engine.services.people.scopes import ALLOWED
+from engine.services.people.staff import staff_by_id
+from engine.services.people.subscriptions import checked_email, subscribe
+from engine.store.tables.people import Chat, Grant, Invitation, Person, Subscription
+
+LONGEST_NAME = 100
+# Letters only, so that it is never taken for a document's number. Twenty give 88 bits.
+_LETTERS = "BCDFGHJKLMNPQRSTVWXYZ"
+CODE = re.compile(rf"\b[{_LETTERS}]{{20}}\b", re.IGNORECASE | re.ASCII)
+
+
+@dataclass(frozen=True)
+class Invited:
+    """Shown once, since only the code's hash is stored."""
+
+    code: str
+    web_link: str
+    # Known once `serve` has met its Telegram bot.
+    telegram_link: str | None
+    expires_at: datetime
+
+    @property
+    def link(self) -> str:
+        return self.telegram_link or self.web_link
+
+
+def code_hash(code: str) -> str:
+    return digest(code.strip().upper())
+
+
+def invite(work: Work, by: Staff | None, role: Role, name: str, scope: Scope, email: str = "") -> Invited:
+    """`by` is None on the command line. An email address is subscribed to the scope's report at once."""
+    allow(by is None or by.has(Role.ADMIN))
+    name = one_line(name, LONGEST_NAME)
+    if not name:
+        raise InputError("The name is empty. Give the one that colleagues know her by.")
+    scope = WHOLE_NETWORK if role is Role.ADMIN else scope
+    if scope.kind not in ALLOWED[role]:
+        raise InputError(f"A {role} needs a {' or '.join(kind for kind in ALLOWED[role] if kind != 'state')}.")
+    if email:
+        email = checked_email(email)
+        subscribe(work, email, scope, name, work.settings.language)
+    invitation = Invitation(name=name, role=role, scope=str(scope), email=email, invited_by=by.name if by else "")
+    return _issue(work, invitation, timedelta(days=work.settings.invitation_days))
+
+
+def invite_own_device(work: Work, staff: Staff) -> Invited:
+    """Lets somebody who is enrolled add another chat: the web beside Telegram, or a new phone."""
+    role, scope = staff.grants[0]
+    invitation = Invitation(name=staff.name, role=role, scope=str(scope), invited_by=staff.name, person_id=staff.id)
+    return _issue(work, invitation, timedelta(minutes=30))
+
+
+def _issue(work: Work, invitation: Invitation, valid_for: timedelta) -> Invited:
+    code = "".join(secrets.choice(_LETTERS) for _ in range(20))
+    invitation.code_hash, invitation.expires_at = code_hash(code), work.now + valid_for
+    work.session.add(invitation)
+    bot = work.facts.telegram_username
+    telegram_link = f"https://t.me/{bot}?start={code}" if bot else None
+    return Invited(code, f"{work.settings.base_url}/convite/{code}", telegram_link, invitation.expires_at)
+
+
+def pending_invitations(work: Work) -> list[Invitation]:
+    usable = select(Invitation).where(col(Invitation.used_at).is_(None), Invitation.expires_at > work.now)
+    return list(work.session.exec(usable.where(col(Invitation.person_id).is_(None)).order_by(col(Invitation.id))))
+
+
+def revoke(work: Work, by: Staff | None, invitation_id: int) -> None:
+    allow(by is None or by.has(Role.ADMIN))
+    invitation = work.session.get(Invitation, invitation_id)
+    if invitation is None or invitation.used_at:
+        raise TooLate
+    unclaimed = update(Subscription).where(col(Subscription.person_id).is_(None))
+    work.session.exec(unclaimed.filter_by(email=invitation.email, scope=invitation.scope).values(ended_at=work.now))
+    work.session.delete(invitation)
+
+
+def usable_invitation(work: Work, hashed_code: str) -> Invitation | None:
+    invitation = work.session.exec(select(Invitation).where(Invitation.code_hash == hashed_code)).first()
+    return invitation if invitation and not invitation.used_at and invitation.expires_at > work.now else None
+
+
+def enrol(work: Work, hashed_code: str, address: str) -> Staff:
+    """In a chat that is already somebody's, the invitation adds a role to hers."""
+    invitation = usable_invitation(work, hashed_code)
+    if invitation is None:
+        raise BadInvitation
+    chat = work.session.get(Chat, address) or Chat(address=address)
+    person_id = invitation.person_id or chat.person_id
+    if person_id is None:
+        person = Person(name=invitation.name, language=work.settings.language, enrolled_at=work.now)
+        work.session.add(person)
+        work.session.flush()
+        person_id = person.id
+    chat.person_id, chat.unreachable_at = person_id, None
+    invitation.person_id, invitation.used_at = person_id, work.now
+    work.session.add(chat)
+    work.session.merge(Grant(person_id=person_id, role=invitation.role, scope=invitation.scope))
+    work.session.exec(
+        update(Subscription).filter_by(email=invitation.email, scope=invitation.scope).values(person_id=person_id)
+    )
+    if invitation.role == Role.PROVIDER:
+        reconsider_reach(work)
+    staff = staff_by_id(work, person_id)
+    assert staff is not None
+    return staff

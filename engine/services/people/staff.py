@@ -1,0 +1,55 @@
+"""Who is enrolled, and with what roles."""
+
+from collections.abc import Iterable
+from itertools import groupby
+
+from sqlalchemy import ColumnElement
+from sqlmodel import col, select, update
+
+from engine.network.scope import Scope
+from engine.referrals.access import Staff
+from engine.referrals.terms import Role
+from engine.services.deployment import Work
+from engine.store.tables.people import Chat, Grant, Person, Subscription
+
+
+def staff_where(work: Work, *conditions: ColumnElement[bool] | bool) -> list[Staff]:
+    rows = work.session.connection().execute(
+        select(Person.id, Person.name, Person.language)
+        .add_columns(col(Grant.role), col(Grant.scope))
+        .join(Grant)
+        .where(col(Person.removed_at).is_(None), *conditions)
+        .order_by(col(Person.id), Grant.role, Grant.scope)
+    )
+    return [
+        Staff(*person, tuple((Role(row.role), Scope.parse(row.scope)) for row in grants), work.network)
+        for person, grants in groupby(rows, key=lambda row: (row.id, row.name, row.language))
+    ]
+
+
+def everyone(work: Work) -> list[Staff]:
+    return staff_where(work)
+
+
+def staff_by_id(work: Work, person_id: int) -> Staff | None:
+    """None once she is removed."""
+    return next(iter(staff_where(work, Person.id == person_id)), None)
+
+
+def staff_at(work: Work, chat: str) -> Staff | None:
+    """The person whose own chat this is."""
+    owner = select(Chat.person_id).where(Chat.address == chat).scalar_subquery()
+    return next(iter(staff_where(work, col(Person.id) == owner)), None)
+
+
+def with_role(work: Work, role: Role, scopes: Iterable[Scope] | None = None) -> list[Staff]:
+    holders = select(Grant.person_id).where(Grant.role == role).correlate(None)
+    if scopes is not None:
+        holders = holders.where(col(Grant.scope).in_([str(scope) for scope in scopes]))
+    return staff_where(work, col(Person.id).in_(holders))
+
+
+def set_language(work: Work, staff: Staff, language: str) -> None:
+    work.session.get_one(Person, staff.id).language = language
+    work.session.exec(update(Subscription).where(col(Subscription.person_id) == staff.id).values(language=language))
+    work.session.flush()
