@@ -38,8 +38,8 @@ _HOUR_WORDS = (
 )
 _HOURS = r"(?:h|hs|hrs?|horas?|o'?clock)\b"
 _CLOCK = re.compile(
-    r"\b(?P<at>(?:a partir )?d?as |at )?(?P<hour>\d\d?|meio[ -]dia|noon|midday|(?:{'"
-    r"|'.join(_HOUR_WORDS)})\b)"
+    r"\b(?P<at>(?:a partir )?d?as |at )?"
+    rf"(?P<hour>\d\d?|meio[ -]dia|noon|midday|(?:{'|'.join(_HOUR_WORDS)})\b)"
     rf"(?:(?:[:h.]|hs)(?P<minute>\d\d)(?::00|min|m\b)?)?(?P<unit> ?{_HOURS})?"
     r"(?: e (?P<past>meia|\d\d\b(?! ?h|:)))?(?: ?(?P<half>[ap])\.?m\b)?(?![\w/])"
     rf"(?: ?(?:-|as|ate(?: as)?|to) ?\d\d?(?:[:h]\d\d)?(?: ?{_HOURS}| ?[ap]m)?\b)?"

@@ -7,10 +7,13 @@ from engine.network.search.index import Index, Phrase
 from engine.network.search.terms import words
 
 MAX_WORDS = 24
+LONG_WORD = 8
 
 # Coverage is the weighted share of the text that a procedure explains, from 0 to 1.
 LEAST_COVERAGE = 0.42
 STILL_SHOWN = 0.3  # this far below the best coverage
+LEAST_FOR_THE_USUAL = 0.28
+FEW = 6
 AS_GOOD = 0.11
 PART_OF_A_PHRASE = 0.7
 FILLER_WEIGHT = 0.2
@@ -27,15 +30,15 @@ Readings = Mapping[str, float]
 
 
 def rank(index: Index, text: str, offered: Container[Care], recent: Sequence[Care]) -> list[Care]:
-    query = [index.speller.readings(word) for word in index.speller.respace(words(text)[:MAX_WORDS])]
-    if all(not readings or _is_filler(index, readings) for readings in query):
+    typed = list(index.speller.respace(words(text)[:MAX_WORDS]))
+    query = [index.speller.readings(word) for word in typed]
+    if not _makes_sense(index, typed, query):
         return []
     said = {term for readings in query for term in _surest(readings)}
     phrases = {phrase for term in said for phrase in index.in_phrase.get(term, ()) if said.issuperset(phrase.terms)}
     coverage = _coverage(index, query, phrases)
     best = max(coverage.values(), default=0)
-    least = max(LEAST_COVERAGE, best - STILL_SHOWN)
-    explained = {position: said for position, share in coverage.items() if share >= least}
+    explained = dict.fromkeys(_candidates(index, coverage, best), said)
     for phrase in phrases:
         for position in explained.keys() & phrase.procedures:
             explained[position] = explained[position] | phrase.stands_for
@@ -52,6 +55,27 @@ def rank(index: Index, text: str, offered: Container[Care], recent: Sequence[Car
         return total
 
     return [index.cares[position] for position in sorted(explained, key=lambda p: (-score(p), p))]
+
+
+def _makes_sense(index: Index, typed: Sequence[str], query: Sequence[Readings]) -> bool:
+    """Among unknown words, a short one that merely resembles a known one is no evidence."""
+    return any(
+        all(query) or len(word) >= LONG_WORD or max(readings.values()) == 1
+        for word, readings in zip(typed, query, strict=True)
+        if readings and not _is_filler(index, readings)
+    )
+
+
+def _candidates(index: Index, coverage: Mapping[int, float], best: float) -> list[int]:
+    least = max(LEAST_COVERAGE, best - STILL_SHOWN)
+    close = [position for position, share in coverage.items() if share >= least]
+    if any(index.standing[position] > 0 for position in close):
+        return close
+    # A stray word must not hide the usual answer: "eletrocardiograma com laudo" also fits a rare procedure.
+    usual = {position: share for position, share in coverage.items() if index.standing[position] > 0}
+    least = max([LEAST_FOR_THE_USUAL, *usual.values()])
+    nearest = [position for position, share in usual.items() if share >= least]
+    return close + nearest * (len(nearest) <= FEW)
 
 
 def _surest(readings: Readings) -> list[str]:

@@ -26,7 +26,7 @@ class Speller:
         self._sorted = sorted(self._known)
 
     def respace(self, words: Sequence[str]) -> Iterator[str]:
-        """Join "marca passo" and split "raiox"."""
+        """Join "marca passo" and split "cardiopediatra"."""
         position = 0
         while position < len(words):
             word, joined = words[position], "".join(words[position : position + 2])
@@ -34,7 +34,8 @@ class Speller:
                 yield joined
                 position += 2
             else:
-                yield from [word] if self.readings(word) else self._split(word)
+                sure = max(self.readings(word).values(), default=0)
+                yield from [word] if sure >= BEGINNING else self._split(word)
                 position += 1
 
     def readings(self, word: str) -> dict[str, float]:
@@ -65,7 +66,7 @@ class Speller:
                 yield longer, BEGINNING
 
     def _split(self, word: str) -> list[str]:
-        for cut in range(len(word) - 1, 1, -1):
+        for cut in range(len(word) - 4, 1, -1):
             if term(word[:cut]) in self._known and term(word[cut:]) in self._known and len(word) > 6:
                 return [word[:cut], word[cut:]]
         return [word]
