@@ -1,0 +1,97 @@
+"""An A4 document in DejaVu Sans, regular and bold. It loads fpdf2, so import it where it is used."""
+
+import logging
+import shutil
+import tempfile
+import unicodedata
+import weakref
+from functools import cache
+from importlib.util import find_spec
+from io import BytesIO
+from pathlib import Path
+
+from fontTools import subset, ttLib
+from fpdf import FPDF
+
+from bot.i18n import LANGUAGES
+
+FONT = "DejaVu"
+_FILES = {"": "DejaVuSans.ttf", "B": "DejaVuSans-Bold.ttf"}
+_MISSING = "\N{REPLACEMENT CHARACTER}"
+_WESTERN = frozenset([*map(chr, range(0x20, 0x7F)), *map(chr, range(0xA0, 0x100)), *"–—‘’“”•…→\u202f\n", _MISSING])
+
+# It narrates every step of cutting a font down.
+logging.getLogger("fontTools").setLevel(logging.WARNING)
+
+
+class Document(FPDF):
+    """A character that the font lacks is drawn as U+FFFD.
+
+    Most of a short document's time goes on loading its fonts. Give all its text as `wording` and, if that is plain
+    Western text, it gets small fonts that are cut once a process.
+    """
+
+    def __init__(self, title: str, language: str, *, landscape: bool = False, wording: str | None = None) -> None:
+        super().__init__(orientation="landscape" if landscape else "portrait", format="A4")
+        western = wording is not None and _WESTERN.issuperset(wording)
+        self._drawable = _WESTERN if western else _all_characters()
+        folder = self._western_fonts() if western else _font_folder()
+        for style, name in _FILES.items():
+            self.add_font(FONT, style, folder / name)
+        self.set_font(FONT, size=10)
+        # Otherwise "{nb}" in somebody's text would turn into the number of pages.
+        self.alias_nb_pages("")
+        self.set_title(title)
+        self.set_creator("Encaminha")
+        self.set_lang(LANGUAGES[language].replace("_", "-"))
+
+    def normalize_text(self, text: str) -> str:
+        if self._drawable.issuperset(text):
+            return text
+        return "".join(self._nearest(character) for character in unicodedata.normalize("NFC", text))
+
+    def as_bytes(self) -> bytes:
+        return bytes(self.output())
+
+    def _nearest(self, character: str) -> str:
+        if character in self._drawable:
+            return character
+        if character.isspace():
+            return " "
+        return "" if unicodedata.category(character) in ("Cc", "Cf", "Mn") else _MISSING
+
+    def _western_fonts(self) -> Path:
+        # fpdf2 reads fonts only from files.
+        folder = Path(tempfile.mkdtemp(prefix="encaminha-fonts-"))
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        for name in _FILES.values():
+            (folder / name).write_bytes(_cut_down(name))
+        return folder
+
+
+def _font_folder() -> Path:
+    """Matplotlib's, found without the second that importing it takes."""
+    spec = find_spec("matplotlib")
+    assert spec is not None and spec.origin is not None
+    return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
+
+
+@cache
+def _all_characters() -> frozenset[str]:
+    in_each = []
+    for name in _FILES.values():
+        with ttLib.TTFont(_font_folder() / name, lazy=True) as font:
+            in_each.append(frozenset(map(chr, font.getBestCmap())))
+    return frozenset.intersection(*in_each) | {"\n"}
+
+
+@cache
+def _cut_down(name: str) -> bytes:
+    options = subset.Options(notdef_outline=True, recommended_glyphs=True, hinting=False, glyph_names=True)
+    options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH", "kern"]
+    cutter = subset.Subsetter(options)
+    cutter.populate(text="".join(_WESTERN))
+    with ttLib.TTFont(_font_folder() / name, recalcTimestamp=False, recalcBBoxes=False) as font:
+        cutter.subset(font)
+        font.save(cut := BytesIO())
+    return cut.getvalue()
