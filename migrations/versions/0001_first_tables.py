@@ -373,6 +373,7 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_referral_opened_at"), "referral", ["opened_at"], unique=False)
     op.create_index(op.f("ix_referral_owner_id"), "referral", ["owner_id"], unique=False)
+    op.create_index("referrals_by_change", "referral", ["changed_at"], unique=False)
     op.create_index("referrals_by_destination", "referral", ["destination_ibge", "status"], unique=False)
     op.create_index("referrals_by_office", "referral", ["office", "status"], unique=False)
     op.create_index("referrals_by_origin", "referral", ["origin", "status"], unique=False)
@@ -489,6 +490,40 @@ def upgrade() -> None:
     op.create_index("bookings_by_pool", "booking", ["ibge", "cnes", "pool", "day"], unique=False)
     op.create_index(op.f("ix_booking_referral_id"), "booking", ["referral_id"], unique=False)
     op.create_table(
+        "expiry",
+        sa.Column("referral_id", sa.Integer(), nullable=False),
+        sa.Column("ended_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(["referral_id"], ["referral.id"], name=op.f("fk_expiry_referral_id")),
+        sa.PrimaryKeyConstraint("referral_id", name=op.f("pk_expiry")),
+    )
+    op.create_index(op.f("ix_expiry_ended_at"), "expiry", ["ended_at"], unique=False)
+    op.create_table(
+        "identity_access",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("referral_id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("actor", sa.String(), nullable=False),
+        sa.Column("actor_id", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(["actor_id"], ["person.id"], name=op.f("fk_identity_access_actor_id")),
+        sa.ForeignKeyConstraint(["referral_id"], ["referral.id"], name=op.f("fk_identity_access_referral_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_identity_access")),
+    )
+    op.create_index(op.f("ix_identity_access_referral_id"), "identity_access", ["referral_id"], unique=False)
+    op.create_table(
+        "patient_identity",
+        sa.Column("referral_id", sa.Integer(), nullable=False),
+        sa.Column("sealed", sa.String(), nullable=False),
+        sa.Column("name_hash", sa.String(), nullable=False),
+        sa.Column("cns_hash", sa.String(), nullable=True),
+        sa.Column("cpf_hash", sa.String(), nullable=True),
+        sa.ForeignKeyConstraint(["referral_id"], ["referral.id"], name=op.f("fk_patient_identity_referral_id")),
+        sa.PrimaryKeyConstraint("referral_id", name=op.f("pk_patient_identity")),
+    )
+    op.create_index(op.f("ix_patient_identity_cns_hash"), "patient_identity", ["cns_hash"], unique=False)
+    op.create_index(op.f("ix_patient_identity_cpf_hash"), "patient_identity", ["cpf_hash"], unique=False)
+    op.create_index(op.f("ix_patient_identity_name_hash"), "patient_identity", ["name_hash"], unique=False)
+    op.create_table(
         "region_town",
         sa.Column("region_id", sa.Integer(), nullable=False),
         sa.Column("ibge", sa.Integer(), nullable=False),
@@ -510,6 +545,14 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["attempt_id"], ["attempt.id"], name=op.f("fk_event_attempt_id")),
         sa.ForeignKeyConstraint(["referral_id"], ["referral.id"], name=op.f("fk_event_referral_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_event")),
+    )
+    op.create_index(
+        "events_with_notes",
+        "event",
+        ["at"],
+        unique=False,
+        sqlite_where=sa.text("note <> ''"),
+        postgresql_where=sa.text("note <> ''"),
     )
     op.create_index(op.f("ix_event_referral_id"), "event", ["referral_id"], unique=False)
     op.create_table(
