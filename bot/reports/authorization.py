@@ -1,0 +1,143 @@
+"""What an authorization says. The copy for a chat names no patient, and no procedure that reveals a condition."""
+
+from dataclasses import dataclass
+
+from bot.i18n import Translator, translator
+from bot.phrases import PRIORITIES, discreet_name, period_name, visit_text
+from engine.services.authorization import Authorization, authorization_of
+from engine.services.cases.lookup import case_by_code
+from engine.services.cases.visits import visit_of
+from engine.services.deployment import Deployment, Work
+from engine.services.identity.patient import Patient
+from engine.services.records import Referral
+
+# A caption, and its value. An empty value is a line to fill in by hand.
+Row = tuple[str, str]
+
+
+@dataclass(frozen=True, repr=False)
+class Sheet:
+    """Every word of the page, so that drawing it needs no transaction."""
+
+    language: str
+    filename: str
+    title: str
+    subtitle: str
+    code: str
+    check_url: str
+    check_caption: str
+    sections: dict[str, list[Row]]
+    notes: list[str]
+    signatures: tuple[str, str]
+    footer: str
+
+
+def authorization_file(deployment: Deployment, code: str, language: str) -> tuple[str, bytes] | None:
+    """The name and PDF of the copy that may pass through a chat. None if it is void or was never confirmed."""
+    with deployment.read() as work:
+        case = case_by_code(work, code)
+        sheet = chat_sheet(work, translator(language), case) if case else None
+    return file_of(sheet) if sheet else None
+
+
+def file_of(sheet: Sheet) -> tuple[str, bytes]:
+    from bot.reports.authorization_pdf import draw
+
+    return sheet.filename, draw(sheet)
+
+
+def chat_sheet(work: Work, tr: Translator, case: Referral) -> Sheet | None:
+    return _sheet(work, tr, case, discreet_name(tr, work, case.care, case.procedure_name), None)
+
+
+def full_sheet(work: Work, tr: Translator, case: Referral, patient: Patient | None) -> Sheet | None:
+    """Only for the identity page."""
+    return _sheet(work, tr, case, f"{case.procedure_name} ({case.procedure})", patient)
+
+
+def _sheet(work: Work, tr: Translator, case: Referral, procedure: str, patient: Patient | None) -> Sheet | None:
+    authorization = authorization_of(work, case)
+    if authorization is None:
+        return None
+    return Sheet(
+        language=tr.language,
+        filename=tr("authorization-{code}.pdf", code=case.code),
+        title=tr("Referral authorization"),
+        subtitle=tr("Unified Health System (SUS)"),
+        code=case.code,
+        check_url=authorization.check_url,
+        check_caption=tr("Scan the QR code to check that this authorization is still valid, or open:"),
+        sections={
+            tr("Where and when"): _where_and_when(work, tr, authorization),
+            tr("The referral"): _referral(work, tr, authorization, procedure),
+            tr("The patient"): _patient(tr, patient),
+        },
+        notes=_notes(tr, authorization),
+        signatures=(tr("Origin: signature and stamp"), tr("Destination: signature and stamp")),
+        footer=tr(
+            "Issued by Encaminha on {day} at {hour}.", day=tr.date(work.today), hour=tr.time(work.local_now.time())
+        ),
+    )
+
+
+def _where_and_when(work: Work, tr: Translator, authorization: Authorization) -> list[Row]:
+    attempt, periods, visit = authorization.attempt, authorization.periods, visit_of(authorization.case)
+    place = f"{work.network.destination_name(attempt.destination)}/{work.network.places[attempt.ibge].uf}"
+    rows = [
+        (tr("Destination"), f"{place} (CNES {attempt.cnes})" if attempt.cnes and attempt.cnes not in place else place),
+        (
+            tr("Address and phone"),
+            " · ".join(filter(None, (authorization.facility.address, authorization.facility.phone))),
+        ),
+        (tr("Date of the visit"), visit_text(tr, visit) if visit else tr("To be set by the destination")),
+    ]
+    if len(periods) > 1:
+        first, last = period_name(tr, periods[0]), period_name(tr, periods[-1])
+        booked = tr("{count} periods, from {first} to {last}", count=len(periods), first=first, last=last)
+        rows.append((tr("Continuing treatment"), booked))
+    if attempt.ibge != authorization.case.origin:
+        km = tr.km(attempt.km, attempt.estimated)
+        rows.append((tr("Distance, one way"), tr("{km} (an estimate)", km=km) if attempt.estimated else km))
+    return [row for row in rows if row[1]]
+
+
+def _referral(work: Work, tr: Translator, authorization: Authorization, procedure: str) -> list[Row]:
+    case, attempt, zone = authorization.case, authorization.attempt, work.settings.zone
+    confirmed_by = attempt.answered_by or tr("automatic acceptance")
+    if attempt.phoned:
+        confirmed_by = tr("{name}, by phone", name=confirmed_by)
+    confirmed_on = (case.confirmed_at or case.changed_at).astimezone(zone).date()
+    rows = [
+        (tr("Procedure"), procedure),
+        (tr("Priority"), tr(PRIORITIES[case.priority])),
+        (tr("Town of residence"), str(work.network.places[case.origin])),
+        (tr("Requested by"), f"{authorization.requested_by} · {tr.date(case.opened_at.astimezone(zone).date())}"),
+        (tr("Confirmed by"), f"{confirmed_by} · {tr.date(confirmed_on)}"),
+        (tr("Official protocol"), case.protocol),
+    ]
+    return [row for row in rows if row[1]]
+
+
+def _patient(tr: Translator, patient: Patient | None) -> list[Row]:
+    if patient is None:
+        return [(tr("Full name"), ""), (tr("Date of birth"), ""), (tr("CNS or CPF"), "")]
+    rows = [
+        (tr("Full name"), patient.name),
+        (tr("Date of birth"), tr.date(patient.born)),
+        ("CNS", patient.written_cns),
+        ("CPF", patient.written_cpf),
+    ]
+    return [row for row in rows if row[1]]
+
+
+def _notes(tr: Translator, authorization: Authorization) -> list[str]:
+    notes = [tr("Take this page, a photo ID, the SUS card, the doctor's request and any test results.")]
+    if authorization.travel_aid_may_apply:
+        notes.append(
+            tr(
+                "Travel aid (TFD) may apply, since the trip is 50 km or more. "
+                "Ask at your town's health office before travelling."
+            )
+        )
+    notes.append(tr("This page records a confirmed slot. It does not replace an AIH or an APAC."))
+    return notes

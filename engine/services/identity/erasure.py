@@ -1,0 +1,85 @@
+"""Erasing what could point to a patient. The case stays, as a record of what the network did."""
+
+import re
+from datetime import datetime, timedelta
+
+from sqlmodel import col, delete, func, select, text
+
+from engine.referrals.access import Staff, allow
+from engine.referrals.privacy import MASK
+from engine.referrals.terms import OPEN
+from engine.services.cases.lookup import attempts_of, history_of
+from engine.services.deployment import Work
+from engine.services.identity.audit import Access, audit
+from engine.store.tables.identity import Expiry, Identity
+from engine.store.tables.messages import OutboxRow
+from engine.store.tables.referrals import Attempt, Event, Referral
+
+# Few, since every other writer waits meanwhile.
+BATCH = 10
+
+
+def erase(work: Work, by: Staff | None, case: Referral) -> None:
+    """On request. An open case carries on. `by` is None on the command line."""
+    allow(by is None or by.requests(case))
+    _erase(work, case)
+    audit(work, case, Access.ERASED, by)
+
+
+def erase_expired(work: Work) -> int:
+    """Erases a short batch of the cases that ended `retention_days` ago. Call it again until it returns 0."""
+    cutoff = work.now - timedelta(days=work.settings.retention_days)
+    cases = _newly_expired(work, cutoff)
+    for case in cases:
+        work.session.merge(Expiry(referral_id=case.id, ended_at=case.changed_at))
+    cases = cases or _noted_after_expiry(work, cutoff)
+    for case in cases:
+        if _erase(work, case):
+            audit(work, case, Access.EXPIRED, None)
+    return len(cases)
+
+
+def _newly_expired(work: Work, cutoff: datetime) -> list[Referral]:
+    done = select(Expiry).where(Expiry.referral_id == Referral.id, Expiry.ended_at == Referral.changed_at)
+    query = select(Referral).where(Referral.changed_at <= cutoff, col(Referral.status).not_in(OPEN), ~done.exists())
+    # Cases expire in the order in which they ended, so none is left behind the last one erased.
+    if reached := work.session.exec(select(func.max(Expiry.ended_at))).one():
+        query = query.where(Referral.changed_at >= reached)
+    return list(work.session.exec(query.order_by(col(Referral.changed_at)).limit(BATCH)))
+
+
+def _noted_after_expiry(work: Work, cutoff: datetime) -> list[Referral]:
+    """A destination can still send a note about a case that was erased."""
+    # Spelled as in the index, which a bound value would not match.
+    noted = select(Event.referral_id).where(text("note <> ''"), Event.at <= cutoff)
+    query = select(Referral).join(Expiry).where(col(Referral.id).in_(noted), Expiry.ended_at == Referral.changed_at)
+    return list(work.session.exec(query.limit(BATCH)))
+
+
+def _erase(work: Work, case: Referral) -> bool:
+    """Tells whether it had an identity."""
+    noted: list[Attempt | Event] = [*attempts_of(work, case), *history_of(work, case)]
+    _blank_messages(work, case, {case.label, *(row.note for row in noted)} - {""})
+    for row in noted:
+        row.note = ""
+    case.label = ""
+    # An open case still walks its list.
+    if case.status not in OPEN:
+        case.options = []
+    return bool(work.session.exec(delete(Identity).where(col(Identity.referral_id) == case.id)).rowcount)
+
+
+def _blank_messages(work: Work, case: Referral, private: set[str]) -> None:
+    for row in work.session.exec(select(OutboxRow).where(OutboxRow.referral_id == case.id)).all():
+        if case.status in OPEN and row.done_at is None and "text" in row.payload:
+            # Somebody is still owed it.
+            row.payload = {**row.payload, "text": _strike(row.payload["text"], private)}
+        else:
+            kept = {"card": row.card} if "sealed" in row.payload else row.payload
+            row.payload = {**kept, "text": f"{case.code} {MASK}", "buttons": []}
+
+
+def _strike(message: str, private: set[str]) -> str:
+    for words in sorted(private, key=len, reverse=True):
+        message = re.sub(rf"(?<!\w){re.escape(words)}(?!\w)", MASK, message)
+    return message
