@@ -74,6 +74,7 @@ def upgrade() -> None:
         sa.Column("payload", sa.JSON(), nullable=False),
         sa.Column("received_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("done_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("set_aside", sa.Boolean(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_inbox")),
         sa.UniqueConstraint("event_id", name=op.f("uq_inbox_event_id")),
     )
@@ -195,6 +196,22 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_production_batch")),
     )
     op.create_table(
+        "report",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("month", sa.Date(), nullable=False),
+        sa.Column("scope", sa.String(), nullable=False),
+        sa.Column("language", sa.String(), nullable=False),
+        sa.Column("partial", sa.Boolean(), nullable=False),
+        sa.Column("drawn_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("subject", sa.String(), nullable=False),
+        sa.Column("html", sa.LargeBinary(), nullable=False),
+        sa.Column("text", sa.LargeBinary(), nullable=False),
+        sa.Column("pdf", sa.LargeBinary(), nullable=False),
+        sa.Column("workbook", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_report")),
+    )
+    op.create_index("one_report_a_scope", "report", ["month", "scope", "language"], unique=True)
+    op.create_table(
         "road",
         sa.Column("from_ibge", sa.Integer(), nullable=False),
         sa.Column("to_ibge", sa.Integer(), nullable=False),
@@ -286,6 +303,21 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_link_expires_at"), "link", ["expires_at"], unique=False)
     op.create_table(
+        "month_run",
+        sa.Column("month", sa.Date(), nullable=False),
+        sa.Column("partial", sa.Boolean(), nullable=False),
+        sa.Column("holder", sa.String(), nullable=False),
+        sa.Column("held_until", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("failures", sa.Integer(), nullable=False),
+        sa.Column("planned", sa.Boolean(), nullable=False),
+        sa.Column("plan_id", sa.Integer(), nullable=True),
+        sa.Column("division_id", sa.Integer(), nullable=True),
+        sa.Column("finished_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["division_id"], ["plan.id"], name=op.f("fk_month_run_division_id")),
+        sa.ForeignKeyConstraint(["plan_id"], ["plan.id"], name=op.f("fk_month_run_plan_id")),
+        sa.PrimaryKeyConstraint("month", "partial", name=op.f("pk_month_run")),
+    )
+    op.create_table(
         "pool_period",
         sa.Column("pool_id", sa.Integer(), nullable=False),
         sa.Column("starts", sa.Date(), nullable=False),
@@ -375,6 +407,7 @@ def upgrade() -> None:
     op.create_index(op.f("ix_referral_owner_id"), "referral", ["owner_id"], unique=False)
     op.create_index("referrals_by_change", "referral", ["changed_at"], unique=False)
     op.create_index("referrals_by_destination", "referral", ["destination_ibge", "status"], unique=False)
+    op.create_index("referrals_by_month", "referral", ["opened_at", "origin", "status"], unique=False)
     op.create_index("referrals_by_office", "referral", ["office", "status"], unique=False)
     op.create_index("referrals_by_origin", "referral", ["origin", "status"], unique=False)
     op.create_index("referrals_by_status", "referral", ["status", "priority", "opened_at"], unique=False)
@@ -458,6 +491,9 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["referral_id"], ["referral.id"], name=op.f("fk_attempt_referral_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_attempt")),
     )
+    op.create_index(
+        "answers_by_month", "attempt", ["outcome", "closed_at", "ibge", "cnes", "referral_id"], unique=False
+    )
     op.create_index(op.f("ix_attempt_closed_at"), "attempt", ["closed_at"], unique=False)
     op.create_index(op.f("ix_attempt_referral_id"), "attempt", ["referral_id"], unique=False)
     op.create_index(
@@ -531,6 +567,42 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("region_id", "ibge", name=op.f("pk_region_town")),
     )
     op.create_table(
+        "report_email",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("report_id", sa.Integer(), nullable=False),
+        sa.Column("subscription_id", sa.Integer(), nullable=False),
+        sa.Column("month", sa.Date(), nullable=False),
+        sa.Column("owed", sa.Boolean(), nullable=False),
+        sa.Column("queued_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("due_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("sending", sa.Boolean(), nullable=False),
+        sa.Column("tries", sa.Integer(), nullable=False),
+        sa.Column("sent_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("error", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["report_id"], ["report.id"], name=op.f("fk_report_email_report_id")),
+        sa.ForeignKeyConstraint(["subscription_id"], ["subscription.id"], name=op.f("fk_report_email_subscription_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_report_email")),
+    )
+    op.create_index(
+        "emails_due",
+        "report_email",
+        ["due_at"],
+        unique=False,
+        sqlite_where=sa.text("due_at IS NOT NULL"),
+        postgresql_where=sa.text("due_at IS NOT NULL"),
+    )
+    op.create_index(op.f("ix_report_email_month"), "report_email", ["month"], unique=False)
+    op.create_index(op.f("ix_report_email_report_id"), "report_email", ["report_id"], unique=False)
+    op.create_index(op.f("ix_report_email_subscription_id"), "report_email", ["subscription_id"], unique=False)
+    op.create_index(
+        "one_owed_email_a_month",
+        "report_email",
+        ["month", "subscription_id"],
+        unique=True,
+        sqlite_where=sa.text("owed"),
+        postgresql_where=sa.text("owed"),
+    )
+    op.create_table(
         "event",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("referral_id", sa.Integer(), nullable=False),
@@ -572,11 +644,13 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_outbox")),
     )
     op.create_index(op.f("ix_outbox_referral_id"), "outbox", ["referral_id"], unique=False)
+    op.create_index("outbox_by_card", "outbox", ["chat", "card", "id"], unique=False)
+    op.create_index("outbox_by_chat", "outbox", ["chat", "id"], unique=False)
     op.create_index("outbox_by_message", "outbox", ["chat", "message_id"], unique=False)
     op.create_index(
         "outbox_pending",
         "outbox",
-        ["chat", "id"],
+        ["id", "chat"],
         unique=False,
         sqlite_where=sa.text("done_at IS NULL"),
         postgresql_where=sa.text("done_at IS NULL"),
