@@ -20,12 +20,16 @@ class InboxRow(SQLModel, table=True):
     payload: dict[str, Any] = Field(sa_type=JSON)
     received_at: datetime
     done_at: datetime | None = None
+    # It crashed its handler, and changed nothing.
+    set_aside: bool = False
 
 
 class OutboxRow(SQLModel, table=True):
     __tablename__ = "outbox"
     __table_args__ = (
-        partial_index("outbox_pending", "chat", "id", where="done_at IS NULL"),
+        partial_index("outbox_pending", "id", "chat", where="done_at IS NULL"),
+        Index("outbox_by_chat", "chat", "id"),
+        Index("outbox_by_card", "chat", "card", "id"),
         Index("outbox_by_message", "chat", "message_id"),
     )
 
@@ -41,7 +45,7 @@ class OutboxRow(SQLModel, table=True):
     attempt_id: int | None = Field(default=None, foreign_key="attempt.id")
     queued_at: datetime
     done_at: datetime | None = None
-    # The channel's own id for the message, once it is delivered.
+    # The channel's own id for the message, once it is delivered. A row that is done without one was given up.
     message_id: str | None = None
 
 

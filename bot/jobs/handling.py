@@ -1,0 +1,103 @@
+"""Handing stored messages to the dialog. A message is marked done in the transaction that acts on it."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+from bot.dialog.announcing import announce
+from bot.i18n import translator
+from bot.jobs.intake import translator_for
+from bot.limits import RateLimit
+from bot.logs import fields
+from bot.messages import Incoming, Outgoing, Urgency, send
+from bot.metrics import Metrics
+from bot.transaction import transaction
+from engine.referrals.terms import Role
+from engine.services import inbox
+from engine.services.deployment import Deployment, Work
+from engine.services.people.audience import chats_with_role
+from engine.services.storage_faults import storage_fault
+
+log = logging.getLogger(__name__)
+
+Respond = Callable[[Work, Incoming, datetime], object]
+
+# Messages that wait together share a commit, but not for so long that the first one's reply is held up.
+_MOST_AT_ONCE = 10
+_LONGEST_TURN_SECONDS = 0.02
+
+
+class _Crashed(Exception):
+    def __init__(self, message: inbox.Stored, position: int) -> None:
+        self.message = message
+        self.position = position
+
+
+class Handler:
+    def __init__(self, deployment: Deployment, respond: Respond, metrics: Metrics, wake: Callable[[], None]) -> None:
+        self._deployment = deployment
+        self._respond = respond
+        self._metrics = metrics
+        self._wake = wake
+        self._alarms = RateLimit(burst=5, per_minute=0.2)
+
+    async def step(self) -> bool:
+        handled = await asyncio.to_thread(self._handle_waiting)
+        if handled:
+            self._wake()
+        return handled
+
+    def _handle_waiting(self) -> bool:
+        with self._deployment.read() as work:
+            if not inbox.any_waiting(work):
+                return False
+        limit = _MOST_AT_ONCE
+        while True:
+            try:
+                return self._handle(limit)
+            except _Crashed as crash:
+                if crash.position == 0:
+                    self._set_aside(crash.message, crash.__cause__)
+                    return True
+                # Those ahead of it were rolled back too. They go again, and then it gets a transaction of its own.
+                limit = crash.position
+
+    def _handle(self, limit: int) -> bool:
+        handled: list[inbox.Stored] = []
+        with transaction(self._deployment) as work:
+            ends = time.monotonic() + _LONGEST_TURN_SECONDS
+            for message in inbox.ready(work, limit):
+                try:
+                    work = inbox.after(work, datetime.now(UTC))
+                    self._respond(work, Incoming(**message.payload), message.received_at)
+                    announce(work)
+                    inbox.finish(work, message.id)
+                except Exception as error:
+                    if storage_fault(error):
+                        raise
+                    raise _Crashed(message, len(handled)) from error
+                handled.append(message)
+                if time.monotonic() > ends:
+                    break
+        for message in handled:
+            self._metrics.latency.labels("inbox").observe((datetime.now(UTC) - message.received_at).total_seconds())
+        return bool(handled)
+
+    def _set_aside(self, message: inbox.Stored, error: BaseException | None) -> None:
+        with self._deployment.write() as work:
+            if not inbox.finish(work, message.id, set_aside=True):
+                return
+            tr = translator_for(work, message.payload.get("sender", message.chat))
+            apology = tr(
+                "Sorry, something went wrong on my side and your last message had no effect. Please try again."
+            )
+            send(work, message.chat, Outgoing(apology), Urgency.REPLY)
+            if self._alarms.allow("admins"):
+                for admin in chats_with_role(work, Role.ADMIN):
+                    tr = translator(admin.language)
+                    line = tr("⚠️ Message {id} caused an error and was set aside. See the server's log.", id=message.id)
+                    send(work, admin.chat, Outgoing(line))
+        self._metrics.failures.labels("handler").inc()
+        log.error("A message crashed its handler and was set aside.", exc_info=error, extra=fields(inbox_id=message.id))

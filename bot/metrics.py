@@ -1,0 +1,31 @@
+"""What this process tells Prometheus. docs/service.md describes each figure."""
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+
+_SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15, 60, 300, 3600)
+
+
+class Metrics:
+    def __init__(self) -> None:
+        self.registry = registry = CollectorRegistry()
+        ProcessCollector(registry=registry)
+        self.received = Counter(
+            "encaminha_messages_received", "Messages from people.", ["channel", "result"], registry=registry
+        )
+        self.sent = Counter(
+            "encaminha_telegram_sends", "Tries to send a message to Telegram.", ["result"], registry=registry
+        )
+        self.failures = Counter("encaminha_failures", "Faults, by where they happened.", ["part"], registry=registry)
+        self.latency = Histogram(
+            "encaminha_latency_seconds",
+            "From stored to handled (inbox), and from queued to sent (outbox).",
+            ["queue"],
+            buckets=_SECONDS,
+            registry=registry,
+        )
+        self.queue_length = Gauge("encaminha_queue_length", "Messages that wait.", ["queue"], registry=registry)
+        self.queue_age = Gauge(
+            "encaminha_queue_age_seconds", "How long the oldest has waited.", ["queue"], registry=registry
+        )
+        self.on_duty = Gauge("encaminha_telegram_duty", "1 on the replica that sends to Telegram.", registry=registry)
+        self.database_up = Gauge("encaminha_database_up", "1 if the database can be read.", registry=registry)

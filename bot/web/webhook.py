@@ -1,0 +1,5 @@
+"""Telegram's webhook."""
+
+from aiohttp import web
+
+routes = web.RouteTableDef()

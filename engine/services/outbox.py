@@ -1,0 +1,85 @@
+"""Messages that are owed to a chat. A channel is the start of its addresses, such as "telegram:"."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import bindparam
+from sqlmodel import col, func, select, update
+
+from engine.services.deployment import Work
+from engine.services.people.audience import at_destination
+from engine.store.tables.messages import OutboxRow
+from engine.store.tables.referrals import Attempt
+
+_PENDING = col(OutboxRow.done_at).is_(None)
+
+
+class Owed(NamedTuple):
+    id: int
+    chat: str
+    payload: dict[str, Any]
+    card: str
+    urgency: int
+    attempt_id: int | None
+    queued_at: datetime
+
+
+def owed(work: Work, channel: str, *, after: int = 0, limit: int = 1000) -> list[Owed]:
+    """Oldest first. Writers take turns, so no row can later appear below an id that was seen."""
+    query = select(*(getattr(OutboxRow, name) for name in Owed._fields))
+    query = query.where(_PENDING, col(OutboxRow.id) > after, col(OutboxRow.chat).startswith(channel))
+    return [Owed(*row) for row in work.session.connection().execute(query.order_by(col(OutboxRow.id)).limit(limit))]
+
+
+def shown_as(work: Work, chat: str, card: str) -> str | None:
+    """The id of the message that a card last was in a chat."""
+    query = select(OutboxRow.message_id).where(
+        OutboxRow.chat == chat, OutboxRow.card == card, col(OutboxRow.message_id).is_not(None)
+    )
+    return work.session.exec(query.order_by(col(OutboxRow.id).desc()).limit(1)).first()
+
+
+def finish(work: Work, rows: Sequence[tuple[int, str | None]]) -> None:
+    """Takes each row's id with its message's, which is None if it was given up."""
+    if rows:
+        done = update(OutboxRow).where(col(OutboxRow.id) == bindparam("row"))
+        work.session.connection().execute(
+            done.values(done_at=work.now, message_id=bindparam("message")),
+            [{"row": row, "message": message} for row, message in rows],
+        )
+
+
+def note_parts(work: Work, row_id: int, message_ids: Sequence[str]) -> None:
+    """A long text went out as several messages, and a reply to any of them is about the same thing."""
+    row = work.session.get_one(OutboxRow, row_id)
+    about = row.model_dump(include={"chat", "urgency", "referral_id", "attempt_id", "queued_at"})
+    work.session.add_all(OutboxRow(**about, payload={}, done_at=work.now, message_id=part) for part in message_ids)
+
+
+def asks_for_an_answer(work: Work, message: Owed) -> bool:
+    """Whether it carries a request that is still open to somebody at the destination."""
+    attempt = work.session.get(Attempt, message.attempt_id) if message.attempt_id else None
+    if attempt is None or attempt.outcome is not None:
+        return False
+    return any(recipient.chat == message.chat for recipient in at_destination(work, attempt.destination))
+
+
+def newest_id(work: Work) -> int:
+    return work.session.exec(select(func.max(OutboxRow.id))).one() or 0
+
+
+def chats_written_to(work: Work, channel: str, *, after: int, up_to: int) -> set[str]:
+    query = select(OutboxRow.chat).where(col(OutboxRow.id) > after, col(OutboxRow.id) <= up_to)
+    return set(work.session.exec(query.where(col(OutboxRow.chat).startswith(channel))))
+
+
+def has_delivered(work: Work, chat: str, *, after: int) -> bool:
+    query = select(OutboxRow.id).where(OutboxRow.chat == chat, col(OutboxRow.id) > after, ~_PENDING)
+    return work.session.exec(query.limit(1)).first() is not None
+
+
+def backlog(work: Work) -> tuple[int, datetime | None]:
+    """How many wait, and since when."""
+    count, oldest = work.session.exec(select(func.count(), func.min(OutboxRow.queued_at)).where(_PENDING)).one()
+    return count, oldest
