@@ -57,9 +57,7 @@ def read_json(path: Path) -> Any:
 
 
 def read_climasus(package: Path) -> dict[int, Place]:
-    states = {
-        state["code"]: uf for uf, state in read_json(package / "metadata/uf_codes.json")["states"].items()
-    }
+    states = {state["code"]: uf for uf, state in read_json(package / "metadata/uf_codes.json")["states"].items()}
     return {
         row["geocodigo"]: Place(row["municipio"], states[row["codigo_uf"]], row["latitude"], row["longitude"])
         for row in read_json(package / "geo/municipios.json")
@@ -72,9 +70,7 @@ def read_geonames(package: Path) -> dict[str, list[Place]]:
         if row["countrycode"] == "BR":
             uf = STATES[row["admin1code"]]
             names = frozenset(letters(name) for name in (row["name"], *row["alternatenames"]))
-            by_state[uf].append(
-                Place(row["name"], uf, row["latitude"], row["longitude"], row["population"], names)
-            )
+            by_state[uf].append(Place(row["name"], uf, row["latitude"], row["longitude"], row["population"], names))
     return by_state
 
 
@@ -85,10 +81,7 @@ def counterparts(town: Place, places: Sequence[Place]) -> list[Place]:
         place
         for place in places
         if name in place.other_names
-        or (
-            town.km_to(place) <= SAME_SEAT_KM
-            and SequenceMatcher(None, name, letters(place.name)).ratio() >= 0.55
-        )
+        or (town.km_to(place) <= SAME_SEAT_KM and SequenceMatcher(None, name, letters(place.name)).ratio() >= 0.55)
     ]
 
 
@@ -123,9 +116,7 @@ def build(sources: Path) -> None:
         for ibge, town in sorted(read_climasus(sources / "climasus_data").items())
     }
     medians = {
-        uf: statistics.median_low(
-            town.population for town in towns.values() if town.uf == uf and town.population
-        )
+        uf: statistics.median_low(town.population for town in towns.values() if town.uf == uf and town.population)
         for uf in STATES.values()
     }
     write(

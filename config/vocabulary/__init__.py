@@ -55,10 +55,15 @@ def _read(path: Path) -> str:
         return content.decode("utf-16", errors="replace")
     if b"\0" in content:
         raise InputError(f"The vocabulary {path} is not plain text. Save it as a .txt file in UTF-8.")
+    # Line by line, so that one pasted from another editor does not garble the rest.
+    return "\n".join(map(_decode, content.splitlines()))
+
+
+def _decode(line: bytes) -> str:
     try:
-        return content.decode("utf-8-sig")
+        return line.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        return line.decode("cp1252", errors="replace")
 
 
 def _extend(vocabulary: Vocabulary, text: str, source: str) -> None:

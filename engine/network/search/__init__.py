@@ -37,8 +37,11 @@ class ProcedureSearch:
         named = self._index.named(text)
         coded = self._codes.read(text, offered)
         if named or not coded.cares:
-            cares = list(dict.fromkeys([*named, *rank(self._index, text, offered, recent)]))
-            exact = len(named) == 1
+            ranked = rank(self._index, text, offered, recent)
+            # "cateter duplo j" is a device's full name, but whoever types it means the operation.
+            outranked = self._index.standing_of(named) < -1 and self._index.standing_of(ranked) > 0
+            cares = list(dict.fromkeys([*(ranked[:1] if outranked else ()), *named, *ranked]))
+            exact = len(named) == 1 and not outranked
         elif specialists := self._specialists(coded):
             cares, exact = specialists, len(specialists) == 1
         else:

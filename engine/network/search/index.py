@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from config.vocabulary import Entry, Vocabulary
 from engine.network.catalogue import SPECIALIST_CONSULTATION, Care, Catalogue
 from engine.network.search.spelling import Speller
-from engine.network.search.terms import terms
+from engine.network.search.terms import term_of, terms, words
 from engine.network.text import fold
 
 _SIGTAP_CODE_LENGTH = 10
@@ -37,7 +38,9 @@ class Index:
         self.in_phrase: dict[str, list[Phrase]] = {}
         self.standing = [0] * len(self.cares)
         self._full_names: dict[str, list[Care]] = {}
-        self._keys = [str(care) for care in self.cares]
+        self._words = set(words(" ".join(vocabulary.fillers)))
+        self._positions = {str(care): position for position, care in enumerate(self.cares)}
+        self._sigtap_keys = sorted(str(care) for care in self.cares if len(care.code) == _SIGTAP_CODE_LENGTH)
         for position, care in enumerate(self.cares):
             self._add_name(position, catalogue.name(care))
             if care.cbo:
@@ -45,14 +48,16 @@ class Index:
         for entry in vocabulary.entries:
             self._add_entry(entry)
         self.fillers = frozenset(terms(" ".join(vocabulary.fillers)))
-        self.speller = Speller(
-            [*self.in_name, *self.in_phrase, *self.fillers],
-            [terms(" ".join(group)) for group in vocabulary.synonyms],
-        )
+        synonyms = [self._learn(" ".join(group)) for group in vocabulary.synonyms]
+        self.speller = Speller(self._words, synonyms)
         self._rarity = {term: self.rarity(len(holders)) for term, holders in self.in_name.items()}
 
     def named(self, text: str) -> list[Care]:
         return self._full_names.get(fold(text), []) if fold(text) else []
+
+    def standing_of(self, cares: Sequence[Care]) -> int:
+        """That of the first, if there is one."""
+        return self.standing[self._positions[str(cares[0])]] if cares else 0
 
     def rarity(self, holders: int) -> float:
         """A term's weight, from 1 where every procedure has it to about 3 where one does."""
@@ -80,15 +85,17 @@ class Index:
     def _meeting(self, condition: str) -> Iterator[int]:
         wanted = terms(condition)
         if condition[:1].isdigit() and condition.endswith("*"):
-            for position, key in enumerate(self._keys):
-                if key.startswith(condition[:-1]) and len(self.cares[position].code) == _SIGTAP_CODE_LENGTH:
-                    yield position
+            keys, prefix = self._sigtap_keys, condition[:-1]
+            yield from map(
+                self._positions.__getitem__, keys[bisect_left(keys, prefix) : bisect_left(keys, prefix + "~")]
+            )
         elif any(c.isdigit() for c in condition) and (code := self._as_key(condition)):
-            yield self._keys.index(code)
+            yield self._positions[code]
         elif wanted and condition.startswith("*"):
-            for term, holders in self.in_name.items():
-                if term.endswith(wanted[0]):
-                    yield from holders
+            ending = fold(condition)
+            for word in self._words:
+                if word.endswith(ending):
+                    yield from self.in_name.get(term_of(word), ())
         elif wanted:
             for position in self.in_name.get(wanted[0], ()):
                 name = self.names[position]
@@ -97,13 +104,19 @@ class Index:
 
     def _as_key(self, condition: str) -> str | None:
         spellings = (condition, condition.replace(".", "").replace("-", ""))
-        return next((key for key in spellings if key in self._keys), None)
+        return next((key for key in spellings if key in self._positions), None)
+
+    def _learn(self, text: str) -> tuple[str, ...]:
+        """The text's terms. Its words are kept too, for the speller."""
+        spelt = words(text)
+        self._words.update(spelt)
+        return tuple(dict.fromkeys(map(term_of, spelt)))
 
     def _add_name(self, position: int, name: str) -> None:
         self._full_names.setdefault(fold(name), []).append(self.cares[position])
         name = _EXCEPTION.sub(" ", name)
-        self.names.append(terms(name))
-        joined = terms(" ".join(map("".join, _HYPHENATED.findall(name)))) if "-" in name else ()
+        self.names.append(self._learn(name))
+        joined = self._learn(" ".join(map("".join, _HYPHENATED.findall(name)))) if "-" in name else ()
         for term in {*self.names[position], *joined}:
             self.in_name.setdefault(term, []).append(position)
 
@@ -117,7 +130,7 @@ class Index:
         conditions = [word for selector in entry.selectors for word in selector.split() if word[0] != "!"]
         # A phrase for one procedure alone stands for the whole of its name.
         stands_for = frozenset(self.names[chosen[0]] if len(chosen) == 1 else terms(" ".join(conditions)))
-        for said in dict.fromkeys(map(terms, entry.phrases)):
+        for said in dict.fromkeys(map(self._learn, entry.phrases)):
             phrase = Phrase(said, chosen, stands_for)
             for term in said:
                 self.in_phrase.setdefault(term, []).append(phrase)

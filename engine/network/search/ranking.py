@@ -1,5 +1,6 @@
 """Order procedures by how much of the text each explains, then by how likely it is to be meant."""
 
+from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 
 from engine.network.catalogue import Care
@@ -7,13 +8,14 @@ from engine.network.search.index import Index, Phrase
 from engine.network.search.terms import words
 
 MAX_WORDS = 24
-LONG_WORD = 8
+FEW = 6
 
 # Coverage is the weighted share of the text that a procedure explains, from 0 to 1.
-LEAST_COVERAGE = 0.42
+LEAST_COVERAGE = 0.36
 STILL_SHOWN = 0.3  # this far below the best coverage
+LEAST_FOR_GUESSES = 0.6  # where no word was spelt as a known one
 LEAST_FOR_THE_USUAL = 0.28
-FEW = 6
+COMPLETE = 0.8
 AS_GOOD = 0.11
 PART_OF_A_PHRASE = 0.7
 FILLER_WEIGHT = 0.2
@@ -23,6 +25,7 @@ UNKNOWN_WEIGHT = 2.0
 WHOLE_NAME_SAID = 0.16
 FIRST_WORD_SAID = 0.04
 EACH_STANDING = 0.075
+EACH_REPEAT = 0.07
 OFFERED = 1.0
 RECENT = 2.0
 
@@ -32,12 +35,15 @@ Readings = Mapping[str, float]
 def rank(index: Index, text: str, offered: Container[Care], recent: Sequence[Care]) -> list[Care]:
     typed = list(index.speller.respace(words(text)[:MAX_WORDS]))
     query = [index.speller.readings(word) for word in typed]
-    if not _makes_sense(index, typed, query):
+    telling = [readings for readings in query if readings and not _is_filler(index, readings)]
+    if not telling or all(word.isdigit() for word in typed):
         return []
     said = {term for readings in query for term in _surest(readings)}
     phrases = {phrase for term in said for phrase in index.in_phrase.get(term, ()) if said.issuperset(phrase.terms)}
     coverage = _coverage(index, query, phrases)
     best = max(coverage.values(), default=0)
+    if best < LEAST_FOR_GUESSES and not any(_is_known_word(readings) for readings in telling):
+        return []
     explained = dict.fromkeys(_candidates(index, coverage, best), said)
     for phrase in phrases:
         for position in explained.keys() & phrase.procedures:
@@ -54,16 +60,19 @@ def rank(index: Index, text: str, offered: Container[Care], recent: Sequence[Car
             total += RECENT * (1 + 1 / (1 + recent.index(care))) if care in recent else 0
         return total
 
-    return [index.cares[position] for position in sorted(explained, key=lambda p: (-score(p), p))]
+    scores = {position: score(position) for position in sorted(explained)}
+    if best < COMPLETE:
+        _take_turns(scores, coverage)
+    return [index.cares[position] for position in sorted(scores, key=lambda position: -scores[position])]
 
 
-def _makes_sense(index: Index, typed: Sequence[str], query: Sequence[Readings]) -> bool:
-    """Among unknown words, a short one that merely resembles a known one is no evidence."""
-    return any(
-        all(query) or len(word) >= LONG_WORD or max(readings.values()) == 1
-        for word, readings in zip(typed, query, strict=True)
-        if readings and not _is_filler(index, readings)
-    )
+def _take_turns(scores: dict[int, float], coverage: Mapping[int, float]) -> None:
+    """Where nothing explains the whole text, keep the answers to one word from crowding out another's."""
+    # Equal coverage means that the same words were explained.
+    seen: Counter[float] = Counter()
+    for position in sorted(scores, key=lambda position: -scores[position]):
+        scores[position] -= EACH_REPEAT * seen[coverage[position]]
+        seen[coverage[position]] += 1
 
 
 def _candidates(index: Index, coverage: Mapping[int, float], best: float) -> list[int]:
@@ -82,6 +91,10 @@ def _surest(readings: Readings) -> list[str]:
     """Leave out second guesses."""
     best = max(readings.values(), default=0)
     return [term for term, sure in readings.items() if sure >= 0.9 * best]
+
+
+def _is_known_word(readings: Readings) -> bool:
+    return any(sure == 1 and len(term) > 1 and term.isalpha() for term, sure in readings.items())
 
 
 def _is_filler(index: Index, readings: Readings) -> bool:

@@ -7,7 +7,7 @@ from itertools import islice, takewhile
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from engine.network.search.terms import term
+from engine.network.search.terms import term_of
 
 SYNONYM = 0.95
 BEGINNING = 0.85
@@ -17,32 +17,32 @@ SECOND_GUESS = 0.6
 
 
 class Speller:
-    def __init__(self, known: Iterable[str], synonyms: Iterable[Sequence[str]]) -> None:
+    def __init__(self, words: Iterable[str], synonyms: Iterable[Sequence[str]]) -> None:
         self._synonyms: dict[str, set[str]] = {}
         for group in synonyms:
             for member in group:
                 self._synonyms.setdefault(member, set()).update(group)
-        self._known = {*known, *self._synonyms}
-        self._sorted = sorted(self._known)
+        self._words = sorted(words)
+        self._known = set(map(term_of, self._words))
+        self._terms = sorted(self._known)
 
     def respace(self, words: Sequence[str]) -> Iterator[str]:
         """Join "marca passo" and split "cardiopediatra"."""
         position = 0
         while position < len(words):
             word, joined = words[position], "".join(words[position : position + 2])
-            if joined != word and len(joined) > 6 and joined.isalpha() and term(joined) in self._known:
+            if joined != word and len(joined) > 6 and joined.isalpha() and term_of(joined) in self._known:
                 yield joined
                 position += 2
             else:
-                sure = max(self.readings(word).values(), default=0)
-                yield from [word] if sure >= BEGINNING else self._split(word)
+                yield from [word] if self._is_legible(word) else self._split(word)
                 position += 1
 
     def readings(self, word: str) -> dict[str, float]:
-        typed = term(word)
+        typed = term_of(word)
         if typed.isdigit():
             return {typed: 1.0} if typed in self._known else {}
-        guesses = dict(self._guesses(word, typed))
+        guesses = dict(sorted(self._guesses(word, typed), key=lambda guess: guess[1]))
         if typed in self._known:
             guesses = {guess: sure * SECOND_GUESS for guess, sure in guesses.items() if len(word) > 5}
             guesses[typed] = 1.0
@@ -52,21 +52,28 @@ class Speller:
                 readings[synonym] = max(readings.get(synonym, 0), sure * SYNONYM)
         return readings
 
+    def _is_legible(self, word: str) -> bool:
+        return term_of(word) in self._known or max(self.readings(word).values(), default=0) >= BEGINNING
+
     def _guesses(self, word: str, typed: str) -> Iterator[tuple[str, float]]:
-        if len(word) >= 5:
+        if len(word) >= 5 and len(typed) >= 4:
             slips = 1 if len(typed) < 7 or typed in self._known else 2 if len(typed) < 12 else 3
-            near = process.extract(typed, self._sorted, scorer=OSA.distance, score_cutoff=slips, limit=8)
+            near = process.extract(typed, self._terms, scorer=OSA.distance, score_cutoff=slips, limit=8)
             for guess, distance, _ in near:
                 # Short words differ by a letter from many others, and people rarely miss the first one.
-                if distance <= near[0][1] + 1 and (guess[0] == typed[0] or len(typed) >= 7):
+                if distance <= near[0][1] + 1 and len(guess) > 3 and (guess[0] == typed[0] or len(typed) >= 7):
                     yield guess, TYPO[int(distance)]
-        if len(typed) >= 3:
-            following = islice(self._sorted, bisect_left(self._sorted, typed), None)
-            for longer in takewhile(lambda known: known.startswith(typed), following):
-                yield longer, BEGINNING
+        if len(word) >= 6 and typed not in self._known:
+            # A slip in the ending, which terms leave out, is only seen in the whole word.
+            for whole, _, _ in process.extract(word, self._words, scorer=OSA.distance, score_cutoff=1):
+                yield term_of(whole), TYPO[1]
+        if len(word) >= 3:
+            following = islice(self._words, bisect_left(self._words, word), None)
+            for longer in takewhile(lambda known: known.startswith(word), following):
+                yield term_of(longer), BEGINNING
 
     def _split(self, word: str) -> list[str]:
         for cut in range(len(word) - 4, 1, -1):
-            if term(word[:cut]) in self._known and term(word[cut:]) in self._known and len(word) > 6:
+            if term_of(word[:cut]) in self._known and term_of(word[cut:]) in self._known and len(word) > 6:
                 return [word[:cut], word[cut:]]
         return [word]

@@ -25,9 +25,14 @@ _BY_EAR = _rules(
     ("[sx]?c(?=[ei])|z|c(?=ao$)", "s"),
     ("g(?=[ei])", "j"),
     ("m(?![aeiou])", "n"),
-    (r"(.)\1", r"\1"),
+    (r"(.)\1+", r"\1"),
 )
-_ENDINGS = _rules(("(?<=..)loj(ista|ia|ic[oa])$", "loj"), ("(?<=..)gra(ma|fia)$", "graf"), ("(?<=....)[ao]$", ""))
+_ENDINGS = _rules(
+    ("(?<=..)lojic[oa]$", "loj"),
+    ("(?<=..)gra(ma|fia)$", "graf"),
+    # The specialist and the specialty are one term.
+    ("(?<=.....)(ista|ia)$|(?<=....)[ao]$", ""),
+)
 
 
 def words(text: str) -> list[str]:
@@ -37,10 +42,11 @@ def words(text: str) -> list[str]:
 
 
 @lru_cache(maxsize=8192)
-def term(word: str) -> str:
+def term_of(word: str) -> str:
     # Short words are mostly initials, where every letter counts.
     if len(word) <= 3 or word.isdigit():
         return word
+    typed = word
     for pattern, replacement in _SINGULAR:
         word, changed = pattern.subn(replacement, word)
         if changed:
@@ -48,8 +54,8 @@ def term(word: str) -> str:
     if len(word) > 3:
         for pattern, replacement in (*_BY_EAR, *_ENDINGS):
             word = pattern.sub(replacement, word)
-    return word
+    return word if len(word) > 1 else typed
 
 
 def terms(text: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(map(term, words(text))))
+    return tuple(dict.fromkeys(map(term_of, words(text))))
