@@ -27,12 +27,8 @@ class DecimalMark(StrEnum):
 _MARKS = {None: None, DecimalMark.COMMA: ",", DecimalMark.POINT: "."}
 
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Read and check everything, but store nothing.")]
-SheetName = Annotated[
-    str | None, typer.Option("--sheet", help="The sheet to read, in a workbook with several.")
-]
-Measure = Annotated[
-    str | None, typer.Option("--column", help="The measure to add up, in a file with several.")
-]
+SheetName = Annotated[str | None, typer.Option("--sheet", help="The sheet to read, in a workbook with several.")]
+Measure = Annotated[str | None, typer.Option("--column", help="The measure to add up, in a file with several.")]
 Decimals = Annotated[
     DecimalMark | None, typer.Option("--decimal", help="The decimal mark, if the file leaves it open.")
 ]
@@ -40,22 +36,12 @@ Decimals = Annotated[
 
 def import_files(
     kind: Annotated[Kind, typer.Argument(help="What the files hold.", case_sensitive=False)],
-    files: Annotated[
-        list[Path], typer.Argument(help="CSV, xlsx, xls, ods, or the official files.", readable=False)
-    ],
-    uf: Annotated[
-        list[str] | None, typer.Option(help="Keep only this state's rows. It may be repeated.")
-    ] = None,
-    replace: Annotated[
-        bool, typer.Option("--replace", help="First drop all that was imported of this kind.")
-    ] = False,
-    procedure: Annotated[
-        str | None, typer.Option(help="For demand and references: what the file is about.")
-    ] = None,
+    files: Annotated[list[Path], typer.Argument(help="CSV, xlsx, xls, ods, or the official files.", readable=False)],
+    uf: Annotated[list[str] | None, typer.Option(help="Keep only this state's rows. It may be repeated.")] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="First drop all that was imported of this kind.")] = False,
+    procedure: Annotated[str | None, typer.Option(help="For demand and references: what the file is about.")] = None,
     column: Measure = None,
-    months: Annotated[
-        int | None, typer.Option(help="For demand: how many months the figures add up.")
-    ] = None,
+    months: Annotated[int | None, typer.Option(help="For demand: how many months the figures add up.")] = None,
     system: Annotated[str | None, typer.Option(help="For a table of production: SIH, SIA or APAC.")] = None,
     sheet: SheetName = None,
     decimal: Decimals = None,
@@ -63,16 +49,14 @@ def import_files(
     as_json: AsJson = False,
 ) -> None:
     """Load files into the network: all of them or, if any has a problem, none."""
-    options = ImportOptions(
-        tuple(uf or ()), replace, sheet, _MARKS[decimal], procedure, column, months, system
-    )
+    options = ImportOptions(tuple(uf or ()), replace, sheet, _MARKS[decimal], procedure, column, months, system)
     with open_deployment() as deployment, progress_bar() as progress:
         report = run_import(deployment, kind, files, options, dry_run=dry_run, progress=progress)
     if as_json:
         print_json(as_document(report))
     else:
         print_report(report)
-    refuse_if_any(report.problems, "Nothing was imported.")
+    refuse_if_any(report.problems, "Nothing was imported. Mend what is listed above and try again.")
 
 
 def inspect(
@@ -84,19 +68,15 @@ def inspect(
 ) -> None:
     """Say what an official file holds. It needs no database."""
     with progress_bar() as progress:
-        found = inspect_file(
-            file, column, Reading(sheet, _MARKS[decimal]), lambda share: progress(file.name, share)
-        )
+        found = inspect_file(file, column, Reading(sheet, _MARKS[decimal]), lambda share: progress(file.name, share))
     if as_json:
         print_json(asdict(found))
     else:
         total = "" if found.total is None else f", total {_figure(found.total)} ({found.column})"
         _print_lines([*found.titles, f"Format {found.format}: {found.rows:,} rows{total}.", *found.notes])
         if len(found.columns) > 1:
-            print_table(
-                ["Column", "Sum"], [(_printable(name), _figure(each)) for name, each in found.columns.items()]
-            )
-    refuse_if_any(found.problems, "The file doesn't add up.")
+            print_table(["Column", "Sum"], [(_printable(name), _figure(each)) for name, each in found.columns.items()])
+    refuse_if_any(found.problems, "The file doesn't add up, as said above.")
 
 
 @contextmanager
@@ -117,9 +97,7 @@ def print_report(report: ImportReport) -> None:
         return
     total = "" if report.total is None else f", with a total of {_figure(report.total)}"
     what = f"{report.rows:,} {'row' if report.rows == 1 else 'rows'} of {report.kind}{total}"
-    _print_lines(
-        [f"Dry run: {what}, and no problems. Nothing was stored." if report.dry_run else f"Imported {what}."]
-    )
+    _print_lines([f"Dry run: {what}, and no problems. Nothing was stored." if report.dry_run else f"Imported {what}."])
     _print_lines([f"  {note}" for note in report.notes])
 
 
@@ -127,9 +105,7 @@ def refuse_if_any(problems: Sequence[Problem], outcome: str) -> None:
     for problem in problems:
         print(_printable(str(problem)), file=sys.stderr)
     if problems:
-        raise InputError(
-            f"{outcome} Mend the {'problem' if len(problems) == 1 else 'problems'} above and try again."
-        )
+        raise InputError(outcome)
 
 
 def _print_lines(lines: Sequence[str]) -> None:

@@ -89,9 +89,7 @@ def _tokens() -> list[tuple[int, int, int]]:
     table = [(0, 0, 0)] * (1 << 16)
     for literal in range(256):
         table[literal << 1 :: 1 << 9] = [(9, 0, literal)] * (1 << 7)
-    for (code, size), base, extra_bits in zip(
-        _codes(_LENGTH_CODES), _LENGTH_BASE, _LENGTH_EXTRA_BITS, strict=True
-    ):
+    for (code, size), base, extra_bits in zip(_codes(_LENGTH_CODES), _LENGTH_BASE, _LENGTH_EXTRA_BITS, strict=True):
         used = 1 + size + extra_bits
         for extra in range(1 << extra_bits):
             start = 1 | code << 1 | extra << (1 + size)
@@ -106,7 +104,5 @@ def _distances(low_bits: int) -> list[tuple[int, int]]:
     for high, (code, size) in enumerate(_codes(_DISTANCE_CODES)):
         used = size + low_bits
         for low in range(1 << low_bits):
-            table[code | low << size :: 1 << used] = [(used, (high << low_bits) + low + 1)] * (
-                1 << (14 - used)
-            )
+            table[code | low << size :: 1 << used] = [(used, (high << low_bits) + low + 1)] * (1 << (14 - used))
     return table

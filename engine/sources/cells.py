@@ -20,18 +20,18 @@ _MONTH_NAMES = (
 MONTHS = {name: number for names in _MONTH_NAMES for number, name in enumerate(names.split(), 1)}
 
 _BLANKS = {"", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none", "\\n", "-", "–", "—"}
+_FOOTNOTES = re.compile(
+    r"(fontes?|notas?|obs\.?|observa\w+|legenda|sources?|notes?) ?(:|-|$)|(gerado|exportado|generated|exported) ",
+    re.IGNORECASE,
+)
 _AS_FORMULA = re.compile(r'="(.*)"')
 _WITH_ZERO_DECIMALS = re.compile(r"([0-9]+)[.,]0{1,2}")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,]([0-9]{1,17}))?[eE]\+?([0-9]{1,2})")
 _CODE_PUNCTUATION = re.compile(r"[ .,'-]")
 _ONE_GROUP = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _NUMBER = {
-    ".": re.compile(
-        r"[-+]?(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+|(?=\.[0-9]))(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"
-    ),
-    ",": re.compile(
-        r"[-+]?(?:[0-9]+|[1-9][0-9]{0,2}(?:\.[0-9]{3})+|(?=,[0-9]))(?:,[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"
-    ),
+    ".": re.compile(r"[-+]?(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+|(?=\.[0-9]))(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"),
+    ",": re.compile(r"[-+]?(?:[0-9]+|[1-9][0-9]{0,2}(?:\.[0-9]{3})+|(?=,[0-9]))(?:,[0-9]*)?(?:[eE][-+]?[0-9]{1,2})?"),
 }
 _AROUND_A_NUMBER = re.compile(r"^R\$ ?|(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))")
 
@@ -50,6 +50,11 @@ def is_blank(text: str) -> bool:
     return text.lower() in _BLANKS
 
 
+def opens_footnotes(cell: str) -> bool:
+    """As "Fonte: SIH/SUS" does, and the town of Fonte Boa doesn't."""
+    return bool(_FOOTNOTES.match(cell))
+
+
 def number_as_text(value: float) -> str:
     """A workbook's number, never with exactly three decimals, which could pass for thousands."""
     if math.isfinite(value) and value == int(value):
@@ -60,9 +65,7 @@ def number_as_text(value: float) -> str:
 
 def text(cell: str) -> str:
     if len(cell) > limits.TEXT_LENGTH:
-        raise InputError(
-            f"{quoted(cell)} is longer than the limit of {limits.TEXT_LENGTH} characters. Shorten it."
-        )
+        raise InputError(f"{quoted(cell)} is longer than the limit of {limits.TEXT_LENGTH} characters. Shorten it.")
     return cell if cell.isprintable() else "".join(filter(str.isprintable, cell))
 
 
@@ -74,9 +77,7 @@ def digits(cell: str) -> str | None:
         return whole[1]
     if scientific := _SCIENTIFIC.fullmatch(cell):
         if len(scientific[1] or "") < int(scientific[2]):
-            raise InputError(
-                f"{quoted(cell)} is a code that a spreadsheet rounded. Enter it again, formatted as text."
-            )
+            raise InputError(f"{quoted(cell)} is a code that a spreadsheet rounded. Enter it again, formatted as text.")
         return str(int(Decimal(cell.replace(",", "."))))
     bare = _CODE_PUNCTUATION.sub("", cell)
     return bare if bare.isascii() and bare.isdigit() and cell[0] != "-" else None
@@ -128,18 +129,12 @@ def month(cell: str) -> str:
 
 def one_of(meanings: Mapping[T, Iterable[str]]) -> Callable[[str], T]:
     """A parser for a cell that holds one of a few words, each with its other spellings."""
-    by_word = {
-        fold(word).replace(" ", ""): value
-        for value, words in meanings.items()
-        for word in (str(value), *words)
-    }
+    by_word = {fold(word).replace(" ", ""): value for value, words in meanings.items() for word in (str(value), *words)}
 
     def parse(cell: str) -> T:
         word = fold(digits(cell) or cell).replace(" ", "")
         if word not in by_word:
-            raise InputError(
-                f"{quoted(cell)} is not known here. Write one of: {', '.join(map(str, meanings))}."
-            )
+            raise InputError(f"{quoted(cell)} is not known here. Write one of: {', '.join(map(str, meanings))}.")
         return by_word[word]
 
     return parse
@@ -147,14 +142,12 @@ def one_of(meanings: Mapping[T, Iterable[str]]) -> Callable[[str], T]:
 
 def degrees(cell: str) -> float:
     plain = cell.replace(",", ".").replace("−", "-").rstrip("°º")
-    if not re.fullmatch(r"[-+]?[0-9]{1,2}(\.[0-9]*)?", plain):
+    if not re.fullmatch(r"[-+]?[0-9]{1,2}(\.[0-9]*)?([eE][-+]?0?[0-9])?", plain):
         raise InputError(f"{quoted(cell)} is not a coordinate. Write decimal degrees, as in -29.6447.")
     return float(plain)
 
 
-def likely_mark(
-    own: Sequence[str], others: Sequence[str], usual: str | None, *, whole: bool = False
-) -> str | None:
+def likely_mark(own: Sequence[str], others: Sequence[str], usual: str | None, *, whole: bool = False) -> str | None:
     """A column's decimal mark, from its own figures, the table's others, or the habit of its kind of file."""
     if shown := _shown_mark(own):
         return shown
@@ -169,7 +162,7 @@ def likely_mark(
 
 def _shown_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that these numbers show, if they show one and agree."""
-    marks = set()
+    marks: set[str] = set()
     for cell in cells:
         if "." in cell or "," in cell:
             fitting = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell.strip())]
@@ -190,9 +183,7 @@ def number(cell: str, mark: str | None) -> Decimal:
         raise InputError(f"{quoted(cell)} is not a number. Write only the figure, as in 47 or 47,5.")
     if _ONE_GROUP.fullmatch(plain):
         if mark is None:
-            raise InputError(
-                f"{quoted(cell)} could be thousands or decimals. Give --decimal comma or --decimal point."
-            )
+            raise InputError(f"{quoted(cell)} could be thousands or decimals. Give --decimal comma or --decimal point.")
         fitting = [mark]
     thousands = "," if fitting[0] == "." else "."
     return Decimal(plain.replace(thousands, "").replace(",", "."))
@@ -201,9 +192,7 @@ def number(cell: str, mark: str | None) -> Decimal:
 def amount(cell: str, mark: str | None) -> float:
     value = float(cell) if len(cell) < 16 and cell.isascii() and cell.isdigit() else float(number(cell, mark))
     if not 0 <= value <= limits.LARGEST_NUMBER:
-        raise InputError(
-            f"{quoted(cell)} is out of range. Write a figure from 0 to {limits.LARGEST_NUMBER:,}."
-        )
+        raise InputError(f"{quoted(cell)} is out of range. Write a figure from 0 to {limits.LARGEST_NUMBER:,}.")
     return value
 
 

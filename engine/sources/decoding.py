@@ -12,6 +12,8 @@ from engine.sources.problems import Problems
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _PORTUGUESE = re.compile("[áàâãçéêíóôõúü]|(?<![a-z])[ÁÀÂÃÇÉÊÍÓÔÕÚÜ]|(?<=[0-9Nn])[ªº°]|[’“”](?![a-z])| – ")
 _READ_TWICE = re.compile("[ÃÂ][\x80-\xbf‡‰Š“”•šƒ‚€]")
+_ACCENT_IN_UTF8 = re.compile(rb"\xc3[\x81-\x8d\xa1-\xbc]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\xad]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -66,10 +68,10 @@ def decode_lines(data: bytes) -> str:
 
 
 def _as_utf8(line: bytes) -> str | None:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
+    text = line.decode("utf-8", "surrogateescape")
+    if _STRAY_BYTE.search(text) and not _ACCENT_IN_UTF8.search(line):
         return None
+    return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _undo_second_encoding(text: str) -> str:

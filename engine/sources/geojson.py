@@ -59,9 +59,7 @@ def _features(source: Source) -> list[Any]:
 def _code(feature: dict[str, Any]) -> int | None:
     given = feature.get("properties")
     properties = {"id": feature.get("id")}
-    properties |= (
-        {header_key(name): value for name, value in given.items()} if isinstance(given, dict) else {}
-    )
+    properties |= {header_key(name): value for name, value in given.items()} if isinstance(given, dict) else {}
     for name in (*_CODE_PROPERTIES, *(name for name in properties if "ibge" in name)):
         if code := _CODE.fullmatch(str(properties.get(name)).strip()):
             return int(code[1])

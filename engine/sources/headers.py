@@ -53,9 +53,7 @@ class Header:
         return [column for column in self.columns if column.required and column.name not in self.positions]
 
 
-def find_header(
-    source: Source, sheets: Sequence[Sheet], layouts: Sequence[Sequence[Column]]
-) -> Header | None:
+def find_header(source: Source, sheets: Sequence[Sheet], layouts: Sequence[Sequence[Column]]) -> Header | None:
     """The header of the first layout that the file has; failing that, whatever comes closest."""
     keyed = [
         (sheet, row, found, [header_key(cell) for cell in found])
@@ -64,12 +62,8 @@ def find_header(
     ]
     closest = None
     for columns in layouts:
-        spellings = {
-            column.name: [header_key(name) for name in (column.name, *column.synonyms)] for column in columns
-        }
-        headers = [
-            Header(sheet, row, found, columns, _locate(spellings, keys)) for sheet, row, found, keys in keyed
-        ]
+        spellings = {column.name: [header_key(name) for name in (column.name, *column.synonyms)] for column in columns}
+        headers = [Header(sheet, row, found, columns, _locate(spellings, keys)) for sheet, row, found, keys in keyed]
         headers.sort(key=lambda header: (len(header.missing), -len(header.positions)))
         if complete := [header for header in headers if not header.missing]:
             only_sheet(list(dict.fromkeys(header.sheet for header in complete)), source)
@@ -82,9 +76,7 @@ def find_header(
 def _locate(spellings: dict[str, list[str]], keys: list[str]) -> dict[str, int]:
     positions: dict[str, int] = {}
     for name, candidates in spellings.items():
-        free = (
-            keys.index(key) for key in candidates if key in keys and keys.index(key) not in positions.values()
-        )
+        free = (keys.index(key) for key in candidates if key in keys and keys.index(key) not in positions.values())
         if (position := next(free, None)) is not None:
             positions[name] = position
     return positions
@@ -96,9 +88,7 @@ def check_header(source: Source, header: Header | None) -> Header:
     if header.missing:
         wanted = ", nor ".join(" or ".join((column.name, *column.synonyms[:1])) for column in header.missing)
         found = ", ".join(quoted(cell) for cell in header.cells[:12] if cell.strip())
-        message = (
-            f"No column is named {wanted}. The closest to a header is: {found}. Rename or add the column."
-        )
+        message = f"No column is named {wanted}. The closest to a header is: {found}. Rename or add the column."
         raise source.problems.fatal(message, header.row, header.missing[0].name)
     keys = [header_key(cell) for cell in header.cells]
     for name, position in header.positions.items():

@@ -1,11 +1,11 @@
 """Care given: DATASUS's record files (SIH RD, SIA PA, APAC), or a plain table of sums."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 
 from engine.network.catalogue import SPECIALIST_CONSULTATION
 from engine.network.text import fold
 from engine.sources import cells
+from engine.sources.datasus import parse_name
 from engine.sources.files import Source
 from engine.sources.headers import find_header
 from engine.sources.sheets import Sheet
@@ -13,8 +13,6 @@ from engine.sources.table import Column, Reading, Table
 
 SYSTEMS = ("SIH", "SIA", "APAC")
 _ELECTIVE, _CONTINUED_STAY, _MAIN_PROCEDURE_OF_AN_APAC = 1, 5, "P"
-# A large state's outpatient month comes in parts: PASP2401a.dbc, PASP2401b.dbc.
-_PART = re.compile(r"[a-z]{4}[0-9]{4}([a-z]|_[0-9]+)\b")
 
 TownParser = Callable[[str], int]
 
@@ -112,13 +110,12 @@ class ProductionFile:
         layouts = _layouts(residence, care)
         self.table = Table(source, find_header(source, sheets, list(layouts.values())), reading)
         self._layout = next(system for system, columns in layouts.items() if columns is self.table.columns)
-        # DATASUS's own records, as against somebody's table of sums.
-        self.official = bool(self._layout)
-        name = source.path.name.lower()
-        named = [system for system in SYSTEMS if system.lower() in fold(name).replace("sus", " ").split()]
+        self.is_records = bool(self._layout)
+        # Set for a state's month as DATASUS publishes it, as against an extract or a table of sums.
+        self.published_as = parse_name(source.path.name) if self.is_records else None
+        words = fold(source.path.name).replace("sus", " ").split()
+        named = [system for system in SYSTEMS if system.lower() in words]
         self.system = self._layout or (named[-1] if named else "")
-        part = _PART.match(name)
-        self.part = part[1] if part and self.official else ""
         self.tells_elective = self.table.has("elective") or self.table.has("CAR_INT")
 
     @staticmethod

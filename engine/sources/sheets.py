@@ -16,7 +16,7 @@ Rows = Generator[tuple[int, list[str]], None, None]
 
 SEPARATORS = ("\t", ";", "|", ",")
 SEPARATOR_HINT = re.compile(r'"?sep=([^\w\r\n"])"?[\r\n]', re.IGNORECASE)
-_SAMPLE_ROWS = 1_000
+HEAD_ROWS = 1_000
 _END_OF_FILE = "\ue000"
 
 
@@ -37,9 +37,9 @@ class Sheet(ABC):
         """The first rows that aren't empty."""
         head: list[tuple[int, list[str]]] = []
         with closing(self.rows()) as rows:
-            filled = (row for row in islice(rows, 10 * _SAMPLE_ROWS) if "".join(row[1]).strip())
+            filled = (row for row in islice(rows, 10 * HEAD_ROWS) if "".join(row[1]).strip())
             try:
-                head.extend(islice(filled, _SAMPLE_ROWS))
+                head.extend(islice(filled, HEAD_ROWS))
             except BadFile:
                 # The separator may be the wrong one. If it is right, the full reading meets the fault again.
                 if not head:
@@ -76,6 +76,4 @@ class DelimitedSheet(Sheet):
             raise self._unclosed_quote(number + 1) from None
 
     def _unclosed_quote(self, row: int) -> Exception:
-        return self._problems.fatal(
-            'A quote (") opens and never closes, or a cell is far too long. Mend it.', row
-        )
+        return self._problems.fatal('A quote (") opens and never closes, or a cell is far too long. Mend it.', row)

@@ -45,9 +45,7 @@ def read_sigtap(source: Source) -> Release:
         "VL_SA",
     )
     procedures, latest = {}, 0
-    for line, (code, name, complexity, competence, *values) in enumerate(
-        tables.read(_MAIN_TABLE, *columns), 1
-    ):
+    for line, (code, name, complexity, competence, *values) in enumerate(tables.read(_MAIN_TABLE, *columns), 1):
         figures = (code, competence, *(value or "0" for value in values))
         if len(code) != 10 or len(competence) != 6 or not name or not all(map(_is_figure, figures)):
             raise tables.damaged(f"line {line} of {_MAIN_TABLE}.txt, {quoted(code)}, doesn't fit its layout")
@@ -66,9 +64,7 @@ def read_sigtap(source: Source) -> Release:
         raise tables.damaged(f"{_MAIN_TABLE}.txt is empty")
     allowed = tables.by_procedure("rl_procedimento_ocupacao", "CO_OCUPACAO")[SPECIALIST_CONSULTATION]
     occupations = tables.read("tb_ocupacao", "CO_OCUPACAO", "NO_OCUPACAO")
-    return Release(
-        latest, list(procedures.values()), {cbo: name for cbo, name in occupations if cbo in allowed}
-    )
+    return Release(latest, list(procedures.values()), {cbo: name for cbo, name in occupations if cbo in allowed})
 
 
 def _is_figure(text: str) -> bool:
@@ -107,10 +103,7 @@ class _Tables:
             raise self.damaged(f"{name} is missing")
         try:
             rows = [line.split(",") for line in self._lines(name)[1:]]
-            return {
-                column.strip().upper(): slice(int(first) - 1, int(last))
-                for column, _, first, last, *_ in rows
-            }
+            return {column.strip().upper(): slice(int(first) - 1, int(last)) for column, _, first, last, *_ in rows}
         except ValueError:
             raise self.damaged(f"{name} is not a layout") from None
 

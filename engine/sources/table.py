@@ -21,14 +21,12 @@ from engine.sources.files import Source
 from engine.sources.formats import sheets_of
 from engine.sources.headers import Column, Header, check_header, find_header
 from engine.sources.problems import quoted
+from engine.sources.sheets import HEAD_ROWS
 
 __all__ = ["Column", "Reading", "Table", "open_table"]
 
 _REMEMBERED_CELLS = 100_000
-_FOOTNOTE = re.compile(
-    r"#|\*|(total|subtotal|soma|fontes?|notas?|obs|observa\w+|sources?|notes?|gerado|generated|exportado|exported)\b",
-    re.IGNORECASE,
-)
+_SUM_OR_COMMENT = re.compile(r"((sub)?total( geral)?|soma):?$|#(?![A-Z/0]+[!?]?$)|\*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -73,9 +71,9 @@ class Table:
         self.columns = self._header.columns
         self.format = self._header.sheet.format
         self.header_row = self._header.row
+        self.sampled_whole = len(self._header.sheet.head) < HEAD_ROWS
         self._parsed = {
-            column.name: _Parsed(column, reading.decimal_mark or self._decimal_mark(column))
-            for column in self.columns
+            column.name: _Parsed(column, reading.decimal_mark or self._decimal_mark(column)) for column in self.columns
         }
         # Data rows read so far, those with problems included.
         self.rows = 0
@@ -109,9 +107,7 @@ class Table:
         located = dict(zip(header.positions, positions, strict=True))
         # Absent columns read a blank put after the last cell. Picking it once more always makes a tuple.
         pick = itemgetter(*(located.get(column.name, -1) for column in self.columns), -1)
-        parsers = [
-            str if column.deferred else self._parsed[column.name].__getitem__ for column in self.columns
-        ]
+        parsers = [str if column.deferred else self._parsed[column.name].__getitem__ for column in self.columns]
         with closing(sheet.rows()) as rows:
             titles = next(found for row, found in rows if row == header.row)
             width, picked_titles, in_footer = len(titles), pick([*titles, ""]), False
@@ -143,9 +139,7 @@ class Table:
             return None
         others = [cell for each in self.columns if each.number for cell in self.sample(each.name)]
         usual = self._header.sheet.usual_decimal_mark
-        return cells.likely_mark(
-            self.sample(column.name), others, usual, whole=column.number is cells.whole_number
-        )
+        return cells.likely_mark(self.sample(column.name), others, usual, whole=column.number is cells.whole_number)
 
     def _report(self, row: int, picked: Sequence[str], overflows: bool) -> None:
         if overflows:
@@ -158,4 +152,6 @@ class Table:
 
 def _is_footnote(found: list[str], in_footer: bool) -> bool:
     filled = [cell.strip() for cell in found if cell.strip()]
-    return bool(_FOOTNOTE.match(filled[0])) or (in_footer and len(filled) == 1 and not filled[0].isdigit())
+    if _SUM_OR_COMMENT.match(filled[0]) or cells.opens_footnotes(filled[0]):
+        return True
+    return len(filled) == 1 and (filled[0].lower().startswith("total") or (in_footer and not filled[0].isdigit()))

@@ -48,9 +48,7 @@ class Tabulation:
         if wanted is None:
             return names.index("total") if "total" in names else 0 if len(names) == 1 else None
         if fold(wanted) not in names:
-            raise problems.fatal(
-                f"It has no column {quoted(wanted)}. {self.how_to_choose()}", self.header_row
-            )
+            raise problems.fatal(f"It has no column {quoted(wanted)}. {self.how_to_choose()}", self.header_row)
         return names.index(fold(wanted))
 
     def how_to_choose(self) -> str:
@@ -88,15 +86,9 @@ def read_tabulation(source: Source, sheets: Sequence[Sheet], mark: str | None) -
     mark = mark or cells.likely_mark(sample, (), sheet.usual_decimal_mark, whole=True)
     lines, total_line = _read_lines(sheet, header_row, margin, columns, mark, source.problems)
     # A subtotal stands above its parts, whose labels begin with more dots.
-    parts = [
-        line
-        for line, after in pairwise([*lines, None])
-        if line and not (after and _depth(after) > _depth(line))
-    ]
+    parts = [line for line, after in pairwise([*lines, None]) if line and not (after and _depth(after) > _depth(line))]
     parts = [line._replace(label=line.label.lstrip(". ")) for line in parts if fold(line.label) != "subtotal"]
-    by_tabwin = any(title.startswith("Titulo1=") for title in titles) or (
-        sheet.format == "xls" and not sheet.name
-    )
+    by_tabwin = any(title.startswith("Titulo1=") for title in titles) or (sheet.format == "xls" and not sheet.name)
     kind = "tabwin" if by_tabwin else "tabnet" if titles or total_line else sheet.format
     return Tabulation(kind, titles, header_row, subject, columns, len(lines), parts, total_line)
 
@@ -111,7 +103,7 @@ def _read_lines(
             if row <= header_row or not _filled(found):
                 continue
             label, *figures = [cells.trimmed(cell) for cell in found[margin:]] or [""]
-            if total_line or fold(label).startswith(("fonte", "nota")):
+            if total_line or cells.opens_footnotes(label):
                 if total_line and _is_data(found) and len(_filled(found)) > len(columns):
                     raise problems.fatal("There are figures below the Total row. Give one table a file.", row)
                 if total_line:
@@ -122,13 +114,9 @@ def _read_lines(
                     f"It is past the limit of {limits.TABULATION_CELLS:,} cells. Export less at a time."
                 )
             if len(figures) < len(columns) or any(figures[len(columns) :]):
-                problems.add(
-                    row, None, "It has more or fewer figures than the header has columns. Export it again."
-                )
+                problems.add(row, None, "It has more or fewer figures than the header has columns. Export it again.")
                 continue
-            values = [
-                _figure(cell, mark, row, name, problems) for name, cell in zip(columns, figures, strict=False)
-            ]
+            values = [_figure(cell, mark, row, name, problems) for name, cell in zip(columns, figures, strict=False)]
             if fold(label) in ("total", "total geral"):
                 total_line = Line(row, label, values)
             else:
@@ -153,8 +141,16 @@ def _header_position(sheet: Sheet) -> int | None:
         names = _filled(header)
         fits = len(_filled(below)) <= len(names) <= len(below) - _margin(header)
         if len(names) > 1 and fits and _is_data(below) and not _NO_LABEL.fullmatch(names[0]):
+            # A first row with a bad figure in it would pass for the header.
+            while position and _is_a_row_under(sheet.head[position][1], sheet.head[position - 1][1]):
+                position -= 1
             return position
     return None
+
+
+def _is_a_row_under(found: list[str], above: list[str]) -> bool:
+    label, *figures = _filled(found)
+    return len(_filled(above)) == len(figures) + 1 and (label[0].isdigit() or any(map(cells.is_number, figures)))
 
 
 def _is_data(found: list[str]) -> bool:

@@ -19,9 +19,7 @@ from engine.sources.sheets import Rows, Sheet
 
 _MEMORY_BYTES = 3 * limits.GIGABYTE
 _SECONDS = 300
-_TOO_LARGE = (
-    f"It spans more than the limit of {limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or save it as CSV."
-)
+_TOO_LARGE = f"It spans more than the limit of {limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or save it as CSV."
 
 
 class WorkbookSheet(Sheet):
@@ -46,9 +44,7 @@ def read_workbook(source: Source, format: str) -> list[Sheet]:
         raise source.problems.fatal(f"It took over {_SECONDS} seconds to open. Save it as CSV.") from None
     if ended.returncode:
         out_of_memory = b"memory" in ended.stderr.lower()
-        raise source.problems.fatal(
-            _TOO_LARGE if out_of_memory else "It is damaged. Save it again, or as CSV."
-        )
+        raise source.problems.fatal(_TOO_LARGE if out_of_memory else "It is damaged. Save it again, or as CSV.")
     answer = json.loads(ended.stdout)
     if isinstance(answer, str):
         raise source.problems.fatal(answer)

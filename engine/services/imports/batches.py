@@ -57,9 +57,7 @@ def plan_changes(work: Work, batches: Sequence[Batch], *, replace_all: bool) -> 
     corrections = repeats = 0
     for new in batches:
         peers = [old for old in standing if _same_series(old.about, new.about)]
-        if any(
-            old.about.digest == new.about.digest and old.about.system == new.about.system for old in peers
-        ):
+        if any(old.about.digest == new.about.digest and old.about.system == new.about.system for old in peers):
             repeats += 1
             continue
         relations = {old: _relation(old, new) for old in peers}
@@ -82,9 +80,7 @@ def apply_changes(work: Work, changes: Changes) -> None:
         work.session.add(batch.about)
         work.session.flush()
         head = (batch.about.id, batch.about.competence)
-        bulk.insert(
-            work, Production, ("batch_id", "competence", *_SUM_FIELDS), (head + each for each in batch.sums())
-        )
+        bulk.insert(work, Production, ("batch_id", "competence", *_SUM_FIELDS), (head + each for each in batch.sums()))
     for month in {batch.about.competence for batch in changes.added}:
         _count_apac_once(work, month)
 
@@ -123,9 +119,7 @@ def _without(old: Batch, new: Batch) -> Batch:
 
 
 def _stored(work: Work, about: ProductionBatch) -> Batch:
-    query = select(*(getattr(Production, name) for name in _SUM_FIELDS)).where(
-        col(Production.batch_id) == about.id
-    )
+    query = select(*(getattr(Production, name) for name in _SUM_FIELDS)).where(col(Production.batch_id) == about.id)
     return Batch(about, lambda: list(map(tuple, work.session.connection().execute(query))), stored=True)
 
 
@@ -138,7 +132,5 @@ def _count_apac_once(work: Work, month: int) -> None:
     others = select(col(Production.id), col(Production.cnes), col(Production.procedure)).where(
         col(Production.competence) == month, col(Production.by_apac), col(Production.batch_id).not_in(apac)
     )
-    twice = [
-        (row_id,) for row_id, cnes, code in work.session.connection().execute(others) if (cnes, code) in pairs
-    ]
+    twice = [(row_id,) for row_id, cnes, code in work.session.connection().execute(others) if (cnes, code) in pairs]
     bulk.delete(work, Production, ["id"], twice)

@@ -54,17 +54,13 @@ class Cares:
         if len(codes) == 1:
             return Care(next(iter(codes)), cbo)
         if codes:
-            raise InputError(
-                f"{quoted(cell)} is several procedures. Write one of: {', '.join(sorted(codes)[:10])}."
-            )
+            raise InputError(f"{quoted(cell)} is several procedures. Write one of: {', '.join(sorted(codes)[:10])}.")
         # A code that a spreadsheet rounded has a message of its own.
         cells.digits(cell)
         guess = process.extractOne(fold(cell), list(self._by_name), scorer=fuzz.ratio, score_cutoff=80)
         if guess:
             procedure = self._procedures[min(self._by_name[guess[0]])]
-            raise InputError(
-                f"Unknown procedure {quoted(cell)}. Did you mean {procedure.code}, {procedure.name}?"
-            )
+            raise InputError(f"Unknown procedure {quoted(cell)}. Did you mean {procedure.code}, {procedure.name}?")
         raise InputError(
             f"Unknown procedure {quoted(cell)}. Find its code with `encaminha search`, or import it first."
         )

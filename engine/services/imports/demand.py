@@ -133,9 +133,7 @@ class DemandImporter(_AboutSubjects):
         for subject in {subject for subject, _ in self._demand}:
             work.session.exec(delete(Demand).where(col(Demand.subject) == subject, col(Demand.modelled)))
         places = self.network.places
-        stale = [
-            (subject, town.ibge) for subject, uf in self._whole_states for town in places if town.uf == uf
-        ]
+        stale = [(subject, town.ibge) for subject, uf in self._whole_states for town in places if town.uf == uf]
         bulk.delete(work, Demand, ("subject", "ibge"), stale)
         rows = ((*key, count, False) for key, count in self._demand.items())
         bulk.upsert(work, Demand, ("subject", "ibge", "count", "modelled"), rows)
@@ -156,19 +154,15 @@ class DemandImporter(_AboutSubjects):
     def _read_tabulation(self, source: Source, tabulation: Tabulation) -> None:
         problems = source.problems
         if not re.match(r"(cod\w* )?(munic|ibge|cidade)", fold(tabulation.subject)):
-            message = (
-                f"Its rows are by {quoted(tabulation.subject)}. Export it again, with Município as the row."
-            )
+            message = f"Its rows are by {quoted(tabulation.subject)}. Export it again, with Município as the row."
             raise problems.fatal(message, tabulation.header_row)
         if self.chosen is None:
             raise problems.fatal("It doesn't say which procedure it counts. Give --procedure.")
         if (column := tabulation.choose(self.options.column, problems)) is None:
-            raise problems.fatal(
-                f"It has several measures. {tabulation.how_to_choose()}", tabulation.header_row
-            )
+            raise problems.fatal(f"It has several measures. {tabulation.how_to_choose()}", tabulation.header_row)
         tabulation.check_total(column, problems)
         months = self.options.months or months_covered(tabulation.titles, tabulation.columns[column])
-        self.towns.learn_from([line.label for line in tabulation.lines])
+        self.towns.learn([line.label for line in tabulation.lines])
         demand: dict[int, float] = {}
         for row, label, figures in tabulation.lines:
             try:
@@ -177,9 +171,7 @@ class DemandImporter(_AboutSubjects):
                 problems.add(row, tabulation.subject, str(error))
                 continue
             if not 0 <= figures[column] <= limits.LARGEST_NUMBER:
-                problems.add(
-                    row, tabulation.columns[column], f"{figures[column]} is not a count. Check --column."
-                )
+                problems.add(row, tabulation.columns[column], f"{figures[column]} is not a count. Check --column.")
             elif not ibge:
                 self.report.counts["residence_not_recorded"] += float(figures[column])
             elif self.towns.keeps(ibge):

@@ -96,17 +96,13 @@ class DistancesImporter(Importer):
         if outside > _SPARE_PAIRS or self.options.uf:
             spare.clear()
             if outside and not kept:
-                raise source.problems.fatal(
-                    "None of its pairs is in the network. Import regions first, or check --uf."
-                )
+                raise source.problems.fatal("None of its pairs is in the network. Import regions first, or check --uf.")
             if outside:
                 self.note(f"Kept {kept:,} pairs, and left out {outside:,} with an end outside the network.")
         if no_route:
             self.note(f"Left out {no_route:,} pairs that have no figure.")
         if "estimated" in table.header("km").lower():
-            self.note(
-                "The file calls its figures estimates, but imported figures are shown as measured, with no ~."
-            )
+            self.note("The file calls its figures estimates, but imported figures are shown as measured, with no ~.")
         for origin, destinations in (*found.items(), *spare.items()):
             self.pairs.setdefault(origin, {}).update(destinations)
 
@@ -142,7 +138,7 @@ class DistancesImporter(Importer):
         if header is None or header.missing:
             header = self._matrix_header(source, sheets) or header
         table = Table(source, header, self.options.reading)
-        self.towns.learn_from([*table.sample("from_ibge"), *table.sample("to_ibge")])
+        self.towns.learn_from(table, "from_ibge", "to_ibge")
         return table
 
     def _matrix_header(self, source: Source, sheets: list[Sheet]) -> Header | None:
@@ -152,14 +148,11 @@ class DistancesImporter(Importer):
                 labels = {at: label for at, cell in enumerate(found) if at and (label := cells.trimmed(cell))}
                 towns = [at for at, label in labels.items() if self.network.places.matching(label)]
                 if len(towns) > 1 and len(towns) >= len(labels) * 2 / 3:
-                    first = (
-                        towns[0] if len(found[0].strip()) == 0 and len(towns) < len(labels) else min(labels)
-                    )
+                    first = towns[0] if len(found[0].strip()) == 0 and len(towns) < len(labels) else min(labels)
                     labels = {at: label for at, label in labels.items() if at >= first}
                     columns = [Column("from_ibge", parse=self.towns.one)]
                     columns += [
-                        Column(label, number=_kilometres, required=False, deferred=True)
-                        for label in labels.values()
+                        Column(label, number=_kilometres, required=False, deferred=True) for label in labels.values()
                     ]
                     positions = {"from_ibge": first - 1} | {label: at for at, label in labels.items()}
                     headers[sheet] = Header(sheet, row, found, columns, positions)
@@ -193,11 +186,7 @@ class DistancesImporter(Importer):
 class RoadsImporter(DistancesImporter):
     def _towns_that_matter(self) -> frozenset[int]:
         """All of them, since the shortest way may pass through another state."""
-        return (
-            super()._towns_that_matter()
-            if self.options.uf
-            else frozenset(town.ibge for town in self.network.places)
-        )
+        return super()._towns_that_matter() if self.options.uf else frozenset(town.ibge for town in self.network.places)
 
     def write(self, work: Work) -> None:
         if self.options.replace:
@@ -211,9 +200,7 @@ class RoadsImporter(DistancesImporter):
 
 
 def write_distances(work: Work, pairs: Pairs) -> None:
-    rows = (
-        (origin, to, *figures) for origin in sorted(pairs) for to, figures in sorted(pairs[origin].items())
-    )
+    rows = ((origin, to, *figures) for origin in sorted(pairs) for to, figures in sorted(pairs[origin].items()))
     bulk.upsert(work, DistanceRow, ("from_ibge", "to_ibge", "km", "minutes"), rows)
 
 

@@ -36,7 +36,7 @@ class FacilitiesImporter(Importer):
 
     def read(self, source: Source) -> None:
         columns = [
-            self.towns.column("código município gestor", may_be_blank=True),
+            self.towns.column("código município gestor"),
             STATE,
             Column("cnes", CNES_HEADERS, cells.cnes, may_be_blank=True),
             Column("name", (*_NAMES, "razão social"), may_be_blank=True),
@@ -45,35 +45,18 @@ class FacilitiesImporter(Importer):
         ]
         table = self.open(source, columns)
         agreement = Agreement(table)
-        placed = nameless = nowhere = 0
+        nameless = 0
         for row, ibge, (cnes, *details) in self.towns.rows(table):
-            known = self.network.by_cnes.get(cnes)
-            if ibge is None and known is None:
-                nowhere += 1
-                continue
-            key = (known.ibge if ibge is None and known else ibge, cnes or "")
-            agreement.check(cnes or key, (key, details), row, "cnes")
-            self._given[key] = details
-            placed += 1
+            agreement.check(cnes or ibge, (ibge, details), row, "cnes")
+            self._given[ibge, cnes or ""] = details
             nameless += bool(cnes) and details[0] is None
         self.report.rows += table.rows
-        if nowhere and not placed:
-            raise source.problems.fatal(
-                "No row has a municipality. Fill them in.", None, table.header("ibge")
-            )
-        if nowhere:
-            self.note(
-                f"Left out {nowhere:,} facilities that have no municipality and are not in the network."
-            )
         if nameless:
-            self.note(
-                f"{nameless:,} facilities have no name in the file. A nameless one is shown by its CNES."
-            )
+            self.note(f"{nameless:,} facilities have no name in the file. A nameless one is shown by its CNES.")
 
     def write(self, work: Work) -> None:
         stored = {
-            (row.ibge, row.cnes): (row.name, row.phone, row.address)
-            for row in work.session.exec(select(FacilityRow))
+            (row.ibge, row.cnes): (row.name, row.phone, row.address) for row in work.session.exec(select(FacilityRow))
         }
         towns_of = defaultdict(set)
         for ibge, cnes in stored:

@@ -102,9 +102,7 @@ class Agreement:
     def check(self, key: Hashable, value: object, row: int, column: str) -> None:
         first_row, first_value = self._first.setdefault(key, (row, value))
         if first_value != value:
-            message = (
-                f"It disagrees with row {first_row}, which is about the same thing. Keep one of the two."
-            )
+            message = f"It disagrees with row {first_row}, which is about the same thing. Keep one of the two."
             self._table.problems.add(row, self._table.header(column), message)
 
 

@@ -25,7 +25,7 @@ def infer_offers(work: Work) -> int:
     connection = work.session.connection()
     key = (col(Offer.procedure), col(Offer.cbo), col(Offer.ibge), col(Offer.cnes))
     state = (col(Offer.pool), col(Offer.declared), col(Offer.suspended_at), col(Offer.estimated_capacity))
-    stored = {tuple(row[:4]): row for row in connection.execute(select(*key, *state))}
+    stored = {(row.procedure, row.cbo, row.ibge, row.cnes): row for row in connection.execute(select(*key, *state))}
     pools = select(col(Pool.ibge), col(Pool.cnes), col(Pool.name)).where(col(Pool.slots).is_not(None))
     with_capacity = set(map(tuple, connection.execute(pools)))
     by_staff = {
@@ -54,11 +54,7 @@ def _busiest_months(work: Work) -> dict[_Key, int]:
     key = (col(Production.procedure), col(Production.cbo), col(Production.care_ibge), col(Production.cnes))
     busiest: dict[_Key, int] = {}
     for batches in _recent_batches(work).values():
-        month = (
-            select(*key, func.sum(Production.count))
-            .where(col(Production.batch_id).in_(batches))
-            .group_by(*key)
-        )
+        month = select(*key, func.sum(Production.count)).where(col(Production.batch_id).in_(batches)).group_by(*key)
         for procedure, cbo, ibge, cnes, count in work.session.connection().execute(month).all():
             offer = (procedure, cbo, ibge, cnes)
             if count > busiest.get(offer, 0):

@@ -45,9 +45,7 @@ def inspect_file(
     if not records and (tabulation := read_tabulation(source, sheets, reading.decimal_mark)):
         return _tabulation(source, tabulation, column)
     if column:
-        return _field(
-            open_table(source, [Column(column, number=cells.number, may_be_blank=True)], reading), column
-        )
+        return _field(open_table(source, [Column(column, number=cells.number, may_be_blank=True)], reading), column)
     if records:
         rows = sum(1 for _ in sheets[0].narrowed([0])[0].rows()) - 1
         return Inspection(
@@ -65,14 +63,8 @@ def _production(source: Source, sheets: Sequence[Sheet], reading: Reading) -> In
     for month, _, count, _ in file:
         total += count
         months.add(month)
-    counted = next(
-        (file.table.header(name) for name in ("count", "PA_QTDAPR") if file.table.has(name)), "records"
-    )
-    span = (
-        " to ".join(dict.fromkeys(str(month) for month in (min(months), max(months))))
-        if months
-        else "no month"
-    )
+    counted = next((file.table.header(name) for name in ("count", "PA_QTDAPR") if file.table.has(name)), "records")
+    span = " to ".join(dict.fromkeys(str(month) for month in (min(months), max(months)))) if months else "no month"
     return Inspection(
         file.table.format,
         file.table.rows,
@@ -83,7 +75,7 @@ def _production(source: Source, sheets: Sequence[Sheet], reading: Reading) -> In
 
 
 def _field(table: Table, column: str) -> Inspection:
-    total = sum((value or 0 for _, (value,) in table), Decimal(0))
+    total = sum((Decimal(value or 0) for _, (value,) in table), Decimal(0))
     return Inspection(table.format, table.rows, _plain(total), table.header(column))
 
 

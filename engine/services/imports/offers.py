@@ -102,8 +102,7 @@ class OffersImporter(Importer):
         # A blank takes back an imported figure, but never one that staff gave.
         imported = [key for key, author in authors.items() if author.startswith(_IMPORTED)]
         capacities = (
-            dict.fromkeys(imported if self.options.replace else (), _Capacity(None, "month", ""))
-            | self._capacities
+            dict.fromkeys(imported if self.options.replace else (), _Capacity(None, "month", "")) | self._capacities
         )
         now = bulk.for_driver(work, Pool, "declared_at", work.now)
         rows = [

@@ -48,15 +48,13 @@ class MunicipalitiesImporter(Importer):
                 Column("population", populations, number=cells.whole_number, required=False),
             ],
         )
-        self.towns.learn_from(table.sample("ibge"))
+        self.towns.learn_from(table, "ibge")
         agreement = Agreement(table)
         for row, (ibge, name, uf, lat, lon, population) in table:
             agreement.check(ibge, (name, lat, lon, population), row, "ibge")
             state = self._state_by_prefix[ibge // 100_000]
             if uf and len(uf) == 2 and uf.isalpha() and uf.upper() != state:
-                source.problems.add(
-                    row, table.header("uf"), f"The code {ibge} is in {state}. Correct one of them."
-                )
+                source.problems.add(row, table.header("uf"), f"The code {ibge} is in {state}. Correct one of them.")
             elif ibge not in self.network.places and None in (name, lat, lon):
                 message = f"No municipality has the code {ibge}. A new one needs a name, lat and lon."
                 source.problems.add(row, table.header("ibge"), message)
@@ -100,13 +98,9 @@ class BoundariesImporter(Importer):
                 # A town with islands may come as several features.
                 shapes.setdefault(town.ibge, []).extend(polygons)
         if unknown and not shapes:
-            raise source.problems.fatal(
-                f"No municipality has its codes ({some_of(unknown)}). Give a municipal mesh."
-            )
+            raise source.problems.fatal(f"No municipality has its codes ({some_of(unknown)}). Give a municipal mesh.")
         if unknown:
-            self.note(
-                f"Left out features that are no municipality, as IBGE's lagoons aren't: {some_of(unknown)}."
-            )
+            self.note(f"Left out features that are no municipality, as IBGE's lagoons aren't: {some_of(unknown)}.")
         self._shapes |= {ibge: json.dumps(shape, separators=(",", ":")) for ibge, shape in shapes.items()}
 
     def write(self, work: Work) -> None:

@@ -33,9 +33,7 @@ _COMPLEXITY = {
 }
 _COLUMNS = (
     Column("code", ("código", *PROCEDURE_HEADERS[:4], "procedure_code", "procedure"), cells.procedure_code),
-    Column(
-        "name", ("nome", "nome do procedimento", "descrição", "procedure_name", "description", "procedimento")
-    ),
+    Column("name", ("nome", "nome do procedimento", "descrição", "procedure_name", "description", "procedimento")),
     Column("complexity", ("complexidade",), cells.one_of(_COMPLEXITY), required=False),
     Column("group_name", ("nome do grupo", "group", "grupo"), required=False),
 )
@@ -105,34 +103,22 @@ class ProceduresImporter(Importer):
         for code, listed in self._listed.items():
             known = catalogue.get(code, listed)
             complexity = known.complexity if listed.complexity is None else listed.complexity
-            catalogue[code] = replace(
-                known, name=listed.name, complexity=complexity, group=listed.group or known.group
-            )
+            catalogue[code] = replace(known, name=listed.name, complexity=complexity, group=listed.group or known.group)
         return [(procedure, last_in.get(code)) for code, procedure in catalogue.items()]
 
-    def _apply(
-        self, release: Release, catalogue: dict[str, Procedure], last_in: dict[str, int | None]
-    ) -> None:
+    def _apply(self, release: Release, catalogue: dict[str, Procedure], last_in: dict[str, int | None]) -> None:
         current = {procedure.code: procedure for procedure in release.procedures}
         newest = max(filter(None, last_in.values()), default=0)
         if release.competence < newest:
             former = current.keys() - catalogue.keys()
             catalogue |= {code: replace(current[code], retired=True) for code in former}
             last_in |= dict.fromkeys(former, release.competence)
-            self.note(
-                f"SIGTAP {release.competence} is older than {newest}: it adds {len(former):,} retired codes."
-            )
+            self.note(f"SIGTAP {release.competence} is older than {newest}: it adds {len(former):,} retired codes.")
             return
         # The user's own procedures were in no release, and stay.
-        gone = [
-            code
-            for code, last in last_in.items()
-            if last and code not in current and not catalogue[code].retired
-        ]
+        gone = [code for code, last in last_in.items() if last and code not in current and not catalogue[code].retired]
         catalogue |= current | {code: replace(catalogue[code], retired=True) for code in gone}
         last_in |= dict.fromkeys(current, release.competence)
-        self.note(
-            f"SIGTAP {release.competence}, with {len(release.specialties):,} occupations for consultations."
-        )
+        self.note(f"SIGTAP {release.competence}, with {len(release.specialties):,} occupations for consultations.")
         if gone:
             self.note(f"Retired {len(gone):,} codes, leaving their cases unchanged: {some_of(gone)}.")

@@ -35,7 +35,7 @@ class ProductionImporter(Importer):
     def read(self, source: Source) -> None:
         sheets = sheets_of(source, self.options.sheet)
         file = ProductionFile(source, sheets, self.options.reading, self.towns.residence, self.towns.one)
-        self.towns.learn_from(file.table.sample("care_ibge6"))
+        self.towns.learn_from(file.table, "care_ibge6")
         counts: dict[int, _Month] = defaultdict(dict)
         electives: dict[int, _Month] = defaultdict(dict)
         total = 0
@@ -50,22 +50,11 @@ class ProductionImporter(Importer):
         self.report.rows += file.table.rows
         self.report.total = (self.report.total or 0) + total
         if any(max(sums.values()) > limits.LARGEST_NUMBER for sums in counts.values()):
-            raise source.problems.fatal(
-                f"Some rows add up to over {limits.LARGEST_NUMBER:,}. Check the counts."
-            )
+            raise source.problems.fatal(f"Some rows add up to over {limits.LARGEST_NUMBER:,}. Check the counts.")
         for month in sorted(counts):
             elective_part = electives.pop(month, {}) if file.tells_elective else None
             for uf, state_sums in self._by_state(counts.pop(month), elective_part):
-                system = file.system if file.official else self._system or file.system
-                about = ProductionBatch(
-                    competence=month,
-                    uf=uf,
-                    system=system,
-                    part=file.part,
-                    official=file.official,
-                    file=source.path.name,
-                )
-                self._batches.append(Batch.new(about, state_sums))
+                self._batches.append(Batch.new(self._about(source, file, month, uf), state_sums))
 
     def rehearse(self, work: Work) -> None:
         self._describe(plan_changes(work, self._batches, replace_all=self.options.replace))
@@ -74,8 +63,18 @@ class ProductionImporter(Importer):
         changes = plan_changes(work, self._batches, replace_all=self.options.replace)
         self._describe(changes)
         apply_changes(work, changes)
-        self.note(
-            f"The latest twelve months show {infer_offers(work):,} offers, whose capacity is an estimate."
+        self.note(f"The latest twelve months show {infer_offers(work):,} offers, whose capacity is an estimate.")
+
+    def _about(self, source: Source, file: ProductionFile, month: int, uf: str) -> ProductionBatch:
+        name = file.published_as
+        return ProductionBatch(
+            competence=month,
+            uf=uf,
+            system=file.system if file.is_records else self._system or file.system,
+            part=name.part if name else "",
+            # A stray row about another state or month must not replace that one's whole file.
+            official=name is not None and (name.uf, name.competence) == (uf, month),
+            file=source.path.name,
         )
 
     def _by_state(self, counts: _Month, electives: _Month | None) -> Iterator[tuple[str, list[Sum]]]:
@@ -107,19 +106,13 @@ class ProductionImporter(Importer):
             self.note(f"{count:,} were for residents of other states.")
         catalogue = self.network.catalogue.procedures
         unknown = [code for code in self._by_procedure if code not in catalogue or catalogue[code].retired]
-        self.report.counts["unknown_or_retired_procedures"] = count = sum(
-            self._by_procedure[code] for code in unknown
-        )
+        self.report.counts["unknown_or_retired_procedures"] = count = sum(self._by_procedure[code] for code in unknown)
         if unknown and catalogue:
-            self.note(
-                f"{count:,} are of procedures that are retired or not in the catalogue: {some_of(unknown)}."
-            )
+            self.note(f"{count:,} are of procedures that are retired or not in the catalogue: {some_of(unknown)}.")
         elif unknown:
             self.note("The catalogue is empty. Import SIGTAP as procedures, so that these codes get names.")
         if changes.removed or changes.corrections:
-            earlier = (
-                some_of({batch.about.file for batch in changes.removed}) or "an earlier file of this import"
-            )
+            earlier = some_of({batch.about.file for batch in changes.removed}) or "an earlier file of this import"
             self.note(f"This takes the place of the same months' figures from {earlier}.")
         if changes.repeats:
             self.note(f"{changes.repeats:,} of its months were in already, with the same figures.")

@@ -73,9 +73,7 @@ class RegionsImporter(Importer):
         long = [
             *town,
             Column("level", ("nível", "tipo"), cells.one_of(_WORDS)),
-            Column(
-                "region", ("região", "nome da região", "região de saúde", "region_name", "regional", "nome")
-            ),
+            Column("region", ("região", "nome da região", "região de saúde", "region_name", "regional", "nome")),
             Column("region_code", ("código da região",), _region_code, required=False),
             Column("seat_ibge", _SEATS, self.towns.one, required=False),
         ]
@@ -86,9 +84,7 @@ class RegionsImporter(Importer):
             header = find_header(source, sheets, [long])
         table = Table(source, header, self.options.reading)
         seats = Agreement(table)
-        for row, ibge, level, name, code, seat in (
-            self._long(table) if table.columns is long else self._wide(table)
-        ):
+        for row, ibge, level, name, code, seat in self._long(table) if table.columns is long else self._wide(table):
             key = (level, fold(code or name) or name, "" if code else self.network.places[ibge].uf)
             draft = self._drafts.setdefault(key, _Draft(level, code or name, name or code, bool(code)))
             draft.towns.add(ibge)
@@ -113,9 +109,7 @@ class RegionsImporter(Importer):
         regions = {(region.level, fold(region.code) or region.code): region for region in stored}
         towns = {
             key: {
-                ibge
-                for ibge in members[region.id]
-                if not self.options.replace and (region.level, ibge) not in placed
+                ibge for ibge in members[region.id] if not self.options.replace and (region.level, ibge) not in placed
             }
             for key, region in regions.items()
         }
@@ -155,9 +149,7 @@ class RegionsImporter(Importer):
             return True
         if draft.seat and namesake.seat_ibge:
             return draft.seat == namesake.seat_ibge
-        return bool(
-            self.network.distances.table(list(draft.towns), list(namesake_towns)).km.min() < _NEIGHBOURS_KM
-        )
+        return bool(self.network.distances.table(list(draft.towns), list(namesake_towns)).km.min() < _NEIGHBOURS_KM)
 
     def _states(self, towns: set[int]) -> set[str]:
         return {self.network.places[ibge].uf for ibge in towns}
@@ -166,12 +158,8 @@ class RegionsImporter(Importer):
 def _level_columns(level: Level) -> tuple[Column, Column]:
     words = (level.value, *_WORDS[level])
     codes = tuple(header for word in words for header in (f"código {word}", f"{word} código", f"{word} code"))
-    names = tuple(
-        header for word in words for header in (f"nome {word}", f"{word} nome", f"{word} name", word)
-    )
-    return Column(f"{level}_code", codes, _region_code, required=False), Column(
-        f"{level}_name", names, required=False
-    )
+    names = tuple(header for word in words for header in (f"nome {word}", f"{word} nome", f"{word} name", word))
+    return Column(f"{level}_code", codes, _region_code, required=False), Column(f"{level}_name", names, required=False)
 
 
 def _region_code(cell: str) -> str:

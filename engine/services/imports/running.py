@@ -66,9 +66,7 @@ def run_import(
         return report
     if left_out := importer.towns.left_out:
         if left_out >= report.rows:
-            raise InputError(
-                f"Nothing in it is in {', '.join(importer.towns.states)}. Check --uf, and the file."
-            )
+            raise InputError(f"Nothing in it is in {', '.join(importer.towns.states)}. Check --uf, and the file.")
         report.notes.append(f"Left out {left_out:,} rows from outside {', '.join(importer.towns.states)}.")
     if dry_run:
         with deployment.read(now) as work:

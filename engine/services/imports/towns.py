@@ -54,28 +54,32 @@ class Towns:
         # Codes given as a residence that name no municipality.
         self.unknown_residences: set[str] = set()
 
-    def column(self, *more_headers: str, may_be_blank: bool = False) -> Column:
+    def column(self, *more_headers: str) -> Column:
         """A row's own town, to come first and be followed by STATE, for `rows`."""
         headers = (*CODE_HEADERS, *NAME_HEADERS, *more_headers)
-        return Column("ibge", headers, self._candidates, may_be_blank=may_be_blank)
+        return Column("ibge", headers, self._candidates)
 
     def rows(
         self, table: Table, on_left_out: Callable[[list[Any]], None] | None = None
-    ) -> Iterator[tuple[int, Any, list[Any]]]:
-        """Each wanted row's number, its town's code (None for a blank), and its values after the state."""
-        self.learn_from(table.sample("ibge"))
+    ) -> Iterator[tuple[int, int, list[Any]]]:
+        """Each wanted row's number, its town's code, and its values after the state."""
+        self.learn_from(table, "ibge")
         for row, (candidates, uf, *values) in table:
             try:
-                ibge = candidates and self._choose(candidates, uf)
+                ibge = self._choose(candidates, uf)
             except InputError as error:
                 table.problems.add(row, table.header("ibge"), str(error))
                 continue
-            if ibge is None or self.keeps(ibge):
+            if self.keeps(ibge):
                 yield row, ibge, values
             elif on_left_out:
                 on_left_out(values)
 
-    def learn_from(self, sample: Sequence[str]) -> None:
+    def learn_from(self, table: Table, *columns: str) -> None:
+        # The top of a long file says nothing of the states further down.
+        self.learn([cell for column in columns for cell in table.sample(column)] if table.sampled_whole else [])
+
+    def learn(self, sample: Sequence[str]) -> None:
         """In a file whose other towns are all in one state, "Bom Jesus" is that state's."""
         named = (self.places.matching(cell) for cell in set(sample) if cell)
         self._states_of_the_file = {towns[0].uf for towns in named if len(towns) == 1}
@@ -104,9 +108,7 @@ class Towns:
         if code := _code(cell):
             if town := self._by_code(code):
                 return (town,)
-            raise InputError(
-                f"No municipality has the code {quoted(code)}. Give its 6 or 7 IBGE digits, or its name."
-            )
+            raise InputError(f"No municipality has the code {quoted(code)}. Give its 6 or 7 IBGE digits, or its name.")
         if towns := self.places.matching(cell):
             return tuple(towns)
         states = self.states or self._states_of_the_file

@@ -18,7 +18,7 @@ class ProductionBatch(SQLModel, table=True):
     system: str
     # The letter of a DATASUS file that comes in parts.
     part: str
-    # Whether it came from DATASUS's own records.
+    # Whether it is this state's month as DATASUS published it.
     official: bool
     file: str
     digest: str = ""
