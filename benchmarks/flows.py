@@ -90,21 +90,24 @@ def compare(uf: str | None, centres: int, target: float, *, with_peer: bool) -> 
 
 
 @contextmanager
-def rio_grande_do_sul() -> Iterator[Deployment]:
-    """The state's health regions and its admissions of 2022, in a database that is thrown away."""
+def rio_grande_do_sul(*years: int) -> Iterator[Deployment]:
+    """The state's health regions and its admissions of those years, in a database that is thrown away."""
     with TemporaryDirectory() as folder:
         settings = Settings(data_dir=Path(folder)).model_copy(update={"data_dir": Path(folder), "database_url": None})
         with closing(initialize(settings, datetime.now(UTC))) as deployment:
-            files = {"regions": "geo/health_hierarchy.csv", "production": "health/flows_sih_rs_2022.csv.gz"}
-            for kind, file in files.items():
-                if problems := run_import(deployment, kind, [ROOT / file], ImportOptions(("RS",))).problems:
-                    raise SystemExit(f"Can't import {file}: {problems[0]}")
+            files = {
+                "regions": [ROOT / "geo/health_hierarchy.csv"],
+                "production": [ROOT / f"health/flows_sih_rs_{year}.csv.gz" for year in years],
+            }
+            for kind, paths in files.items():
+                if problems := run_import(deployment, kind, paths, ImportOptions(("RS",))).problems:
+                    raise SystemExit(f"Can't import {kind}: {problems[0]}")
             yield deployment
 
 
 def real_month(target: float) -> bool:
     now, met = datetime.now(UTC), True
-    with rio_grande_do_sul() as deployment:
+    with rio_grande_do_sul(2022) as deployment:
         jobs = {
             "--month 2022-12": partial(plan_what_if, deployment, WhatIf(month="2022-12"), now),
             "the monthly job": partial(plan_month, deployment, "2022-12", now),

@@ -19,13 +19,15 @@ from engine.services.planning.flow_plans import solve_flows
 from engine.services.planning.storage import store_flow_plan
 from engine.services.planning.what_if import WhatIf
 
+_LIMITS = "Side constraints (km are round trips)"
+
 
 def _what_if(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel="What if")
 
 
 def _limit(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Side constraints (km are round trips)")
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=_LIMITS)
 
 
 def flows(
@@ -51,7 +53,7 @@ def flows(
         typer.Option(
             "--one-centre",
             help="Each origin uses one centre.",
-            rich_help_panel="Side constraints (km are round trips)",
+            rich_help_panel=_LIMITS,
         ),
     ] = False,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="Then take the best plan so far.")] = 60,

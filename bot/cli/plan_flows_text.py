@@ -57,7 +57,8 @@ def _print_centres(problem: ProblemPlan, places: Places) -> None:
     ]
     headers = ("Centre", "Slots", "Today", "Plan", "Diff.", "%", "Mean km", "+1 slot", "Notes")
     print_table(headers, rows, problem.name)
-    print("+1 slot: the km a month that one more slot would save.")
+    if any(centre.slot_value_km is not None for centre in centres):
+        print("+1 slot: the km a month that one more slot would save.")
     if any(centre.flags for centre in centres):
         print("In the plan, a crowded centre is over the norm of people a unit, and a small one under its volume.")
 
@@ -115,6 +116,8 @@ def _print_totals(plan: FlowPlan) -> None:
     if plan.baseline_km:
         among = " among those served both ways" if plan.unserved or served_today < plan.demand else ""
         print(f"Saving:  {plan.saving_km:,.0f} km ({plan.saving_km / plan.baseline_km:.1%}){among}")
+    if plan.unserved and not plan.proved:
+        print("A longer --time-limit, or some --slack, may serve more.")
     if plan.saving_km < 0:
         print("The plan travels more because it keeps to capacities or limits that today's flows exceed.")
     if all(problem.second_round_km is not None for problem in plan.problems):

@@ -39,7 +39,7 @@ def replay(
         )
         for name, km in sorted(kms.items(), key=lambda entry: -entry[1])
     ]
-    title = f"{result.month}: {result.demand:,} procedures of {result.problems:,} kinds, in round trips"
+    title = f"{result.month}: {result.demand:,} procedures ({result.problems:,} codes), in round trips"
     print_table(("Order", "km", "km each", "% over what happened", "% over the optimum"), rows, title)
     print(*_caveats(result), sep="\n")
 
@@ -57,6 +57,8 @@ def _caveats(result: Replay) -> list[str]:
         caveats.append("With no earlier month there is no spare capacity, and no forecast for plan or lookahead.")
     if result.beyond_seats:
         caveats.append(f"Under seats, {result.beyond_seats:,} found no seat with room and went on by hierarchy.")
+    if result.not_looked_ahead:
+        caveats.append(f"For {result.not_looked_ahead} very common procedures, lookahead is the same as nearest.")
     if result.seats_assumed:
         caveats.append("Where a region names no seat, its most populous town stands in.")
     if result.distances_estimated:

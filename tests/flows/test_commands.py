@@ -10,6 +10,7 @@ from engine.services.planning.storage import load_flow_plan
 from engine.store.tables.network import ProcedureRow
 from tests.support.flows import AGUDO, CACHOEIRA, CATARACT, SANTA_MARIA, add, done, four_towns, need, offer
 from tests.support.moments import MONDAY
+from tests.support.shared_data import shared
 
 
 def test_the_example_with_slack_comes_close_to_the_paper(example, cli):
@@ -56,6 +57,25 @@ def test_side_constraints_reach_the_solver(example, cli):
     assert all(centre["mean_km"] <= 150 for centre in hurried["centres"] if centre["load"])
     assert not hurried["proved"]
     assert hurried["gap"] > 0
+
+
+def test_a_real_month_is_planned_as_its_production_adds_up(cli):
+    production = shared("health/flows_sih_go_201801.csv")
+    with production.open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["residence_ibge6"].startswith("52")]
+    with shared("geo/municipalities.csv").open(encoding="utf-8") as file:
+        towns = {row["ibge6"]: int(row["ibge7"]) for row in csv.DictReader(file)}
+    expected = Counter()
+    for row in rows:
+        if row["residence_ibge6"] in towns:
+            expected[towns[row["care_ibge6"]]] += int(row["elective"])
+    cli("init")
+    cli("import", "regions", shared("geo/health_hierarchy.csv"), "--uf", "GO")
+    cli("import", "production", production)
+    plan = cli("plan", "flows", "--month", "2018-01", "--json").json
+    assert {centre["ibge"]: centre["load"] for centre in plan["centres"]} == +expected
+    assert (plan["demand"], plan["unserved"], plan["proved"]) == (expected.total(), 0, True)
+    assert plan["optimal_km"] < plan["baseline_km"]
 
 
 def test_the_tables_hold_both_flows_and_keep_names_as_text(deployment, cli, tmp_path):

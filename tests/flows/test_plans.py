@@ -161,7 +161,14 @@ def test_each_system_gives_its_own_latest_month(towns):
 
 def test_with_no_other_demand_the_months_referrals_are_planned(towns):
     def referral(number, opened_at, **columns):
-        fixed = {"origin": AGUDO, "procedure": HERNIA, "procedure_name": "", "priority": 2, "label": ""}
+        fixed = {
+            "origin": AGUDO,
+            "office": AGUDO,
+            "procedure": HERNIA,
+            "procedure_name": "",
+            "priority": 2,
+            "label": "",
+        }
         times = {"opened_at": opened_at, "changed_at": opened_at, "deadline": opened_at}
         return Referral(code=str(number), owner_id=1, **fixed, **times, **columns)
 

@@ -74,6 +74,13 @@ def test_a_state_sized_optimum_equals_the_linear_programs(seed):
     assert transport.second_round(problem, found).km == found.km
 
 
+def test_counts_in_the_millions_stay_exact():
+    for seed in range(10):
+        problem = random_problem(seed, origins=200, centres=30, most=10**7)
+        found = solve(problem)
+        assert found.flows.sum() == min(problem.demand.sum(), problem.capacity.sum())
+
+
 def test_the_value_of_a_slot_is_what_adding_it_really_saves():
     for seed in range(100):
         problem = random_problem(seed, origins=8, centres=4, most=4)

@@ -12,18 +12,20 @@ subject to  sum over j of flow[i, j] <= demand[i]
 """
 
 import math
+import time
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from engine.planning.flows.problem import Counts, Limits, Mask, NewCentres, Problem
+from engine.planning.flows.problem import Counts, Limits, Mask, NewCentres, Problem, Progress
 
 # Costs are whole metres, so a smaller gap than this proves the optimum.
 HALF_A_METRE_KM = 0.0005
 # A limit on the mean trip makes each centre a knapsack, whose last few kilometres take hours to prove.
 MEAN_TRIP_GAP = 1e-4
+SECONDS_BETWEEN_REPORTS = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,8 +39,10 @@ class Search:
 
 
 class FlowModel:
-    def __init__(self, problem: Problem, arcs: Mask, limits: Limits, new: NewCentres | None) -> None:
-        self.problem, self.limits, self.new = problem, limits, new
+    def __init__(
+        self, problem: Problem, arcs: Mask, limits: Limits, new: NewCentres | None, progress: Progress
+    ) -> None:
+        self.problem, self.limits, self.new, self.progress = problem, limits, new, progress
         self.arcs: list[tuple[int, int]] = [(i, j) for i, j in np.argwhere(arcs).tolist()]
 
     def serve_most(self, start: Counts, seconds: float) -> Search:
@@ -52,10 +56,10 @@ class FlowModel:
         import highspy
         import pulp
 
-        problem = self.problem
+        problem, started = self.problem, time.monotonic()
         model = _Formulation(self, start, by_distance)
         gap = MEAN_TRIP_GAP if by_distance and self.limits.mean_trip_km is not None else 0.0
-        highs = _run(model.lp, model.start_values, seconds, gap)
+        highs = _run(model.lp, model.start_values, seconds - (time.monotonic() - started), gap, self.progress)
         found = np.zeros_like(start)
         for arc, (variable, size) in model.flow.items():
             found[arc] = round(pulp.value(variable) or 0) * size
@@ -154,16 +158,25 @@ class _Formulation:
         return is_open
 
 
-def _run(lp: Any, start_values: dict[str, float], seconds: float, gap: float) -> Any:
+def _run(lp: Any, start_values: dict[str, float], seconds: float, gap: float, progress: Progress) -> Any:
     """Solve from a known plan, and return HiGHS itself: PuLP passes on neither a start nor a bound."""
     import highspy
     import pulp
+
+    reported = time.monotonic()
+
+    def report(event: Any) -> None:
+        nonlocal reported
+        if time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
+            reported = time.monotonic()
+            progress(f"Still searching: within {min(event.data_out.mip_gap, 1):.2%} of the bound")
 
     class StartedHiGHS(pulp.HiGHS):  # type: ignore[misc]
         def callSolver(self, lp: Any) -> None:
             start = highspy.HighsSolution()
             start.col_value = [start_values[variable.name] for variable in lp.variables()]
             lp.solverModel.setSolution(start)
+            lp.solverModel.cbMipInterrupt.subscribe(report)
             self.highs = lp.solverModel
             super().callSolver(lp)
 

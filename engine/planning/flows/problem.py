@@ -1,6 +1,7 @@
 """A transportation problem, the limits that can be put on it, and its checked answer."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from engine.errors import InputError
 Counts = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Progress = Callable[[str], None]
 
 
 class SolverError(RuntimeError):

@@ -1,5 +1,6 @@
 """A quick plan that keeps every limit, so that a search stopped early still has an answer."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +9,9 @@ from engine.planning.flows.problem import Counts, Limits, Problem
 from engine.planning.flows.transport import marginal_metres, solve_transport
 
 
-def feasible_flows(problem: Problem, limits: Limits) -> Counts:
+def feasible_flows(problem: Problem, limits: Limits, deadline: float) -> Counts:
     """Start from the plain optimum, and close the smallest centres until those left keep the limits."""
-    minimum = limits.minimum_volume or 0
-    capacity = np.where(problem.capacity >= minimum, problem.capacity, 0)
+    minimum, capacity = limits.minimum_volume or 0, problem.capacity
     while True:
         current = replace(problem, capacity=capacity)
         flows = solve_transport(current).flows
@@ -23,8 +23,10 @@ def feasible_flows(problem: Problem, limits: Limits) -> Counts:
         small = np.flatnonzero((loads > 0) & (loads < minimum))
         if not len(small):
             return flows
+        # Closing a few may lift the others over the minimum, so only haste closes them all at once.
+        closing = len(small) if time.monotonic() > deadline else 1 + len(small) // 8
         capacity = capacity.copy()
-        capacity[small[loads[small].argmin()]] = 0
+        capacity[small[np.argsort(loads[small], kind="stable")[:closing]]] = 0
 
 
 def _one_centre_each(problem: Problem, optimum: Counts) -> Counts:

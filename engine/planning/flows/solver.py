@@ -1,13 +1,12 @@
 """The one way in: a problem and its limits, to a checked solution with a bound."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from engine.planning.flows.model import FlowModel
-from engine.planning.flows.problem import Counts, Limits, Mask, NewCentres, Problem, Solution, SolverError
+from engine.planning.flows.problem import Counts, Limits, Mask, NewCentres, Problem, Progress, Solution, SolverError
 from engine.planning.flows.repair import feasible_flows
 from engine.planning.flows.sites import open_only, shortlist_sites
 from engine.planning.flows.transport import solve_transport
@@ -15,8 +14,6 @@ from engine.planning.flows.transport import solve_transport
 # Past this size PuLP takes longer to build a model than HiGHS has to solve it. A larger problem is searched
 # over each origin's nearest centres, and its bound then comes from a relaxation.
 MOST_ARCS = 40_000
-
-Progress = Callable[[str], None]
 
 
 def solve(
@@ -31,11 +28,16 @@ def solve(
     deadline = time.monotonic() + seconds
     if limits.longest_trip_km is not None:
         problem = replace(problem, km=np.where(problem.km <= limits.longest_trip_km, problem.km, np.inf))
+    if limits.minimum_volume is not None:
+        problem = replace(problem, capacity=problem.capacity * (problem.capacity >= limits.minimum_volume))
     solution = solve_transport(problem) if new is None else _open_centres(problem, new, deadline, progress)
     if limits.broken_by(problem, solution.flows):
         solution = _keep_limits(problem, limits, new, solution, deadline, progress)
     if broken := limits.broken_by(problem, solution.flows):
         raise SolverError(f"The plan breaks its limits: {', '.join(broken)}")
+    if replace(limits, longest_trip_km=None) != Limits():
+        # The moves that give a slot its value might break these limits.
+        return replace(solution, slot_value_km=np.full(len(problem.capacity), np.nan))
     return solution
 
 
@@ -70,8 +72,8 @@ def _keep_limits(
 ) -> Solution:
     is_open = np.ones(len(problem.capacity), dtype=bool) if new is None else ~new.candidates
     is_open |= relaxed.loads > 0
-    start = feasible_flows(replace(problem, capacity=problem.capacity * is_open), limits)
-    arcs = problem.reachable & (problem.capacity >= (limits.minimum_volume or 1))
+    start = feasible_flows(replace(problem, capacity=problem.capacity * is_open), limits, deadline)
+    arcs = problem.reachable & (problem.capacity > 0)
     # Too many sites to weigh together with the limits: keep the ones that were best without them.
     keep_sites = new is not None and arcs.sum() > MOST_ARCS
     most_served = int(relaxed.flows.sum() if new is None or relaxed.proved else problem.demand.sum())
@@ -84,9 +86,10 @@ def _keep_limits(
     if flows.sum() == relaxed.flows.sum():
         bound = max(bound, relaxed.bound_km)
     km = problem.total_km(flows)
-    no_prices = np.full(len(problem.capacity), np.nan)
     bound = km if proved else min(max(bound, 0.0), km)
-    return Solution(flows, problem.demand - flows.sum(axis=1), km, bound, proved, no_prices)
+    return replace(
+        relaxed, flows=flows, unserved=problem.demand - flows.sum(axis=1), km=km, bound_km=bound, proved=proved
+    )
 
 
 def _search(
@@ -104,7 +107,7 @@ def _search(
     if not arcs.any():
         return flows, 0.0, True
     complete = arcs.sum() <= MOST_ARCS
-    model = FlowModel(problem, (arcs if complete else _nearest(problem, arcs)) | (flows > 0), limits, new)
+    model = FlowModel(problem, (arcs if complete else _nearest(problem, arcs)) | (flows > 0), limits, new, progress)
     serves_most = flows.sum() == most_served
     if not serves_most and time.monotonic() < deadline:
         progress(f"Finding how many can be served ({flows.sum():,} so far)")

@@ -82,17 +82,20 @@ def _cheapest(problem: Problem, costs: Counts, room: Counts) -> Counts:
 def _simplex(supply: Counts, room: Counts, costs: Counts, idle_cost: Floats) -> Counts:
     import ot
 
-    # POT wants a balanced problem, so a last row takes the slots that nobody uses.
-    rows = np.append(supply, room.sum() - supply.sum()).astype(np.float64)
+    # POT wants a balanced problem, so a last row takes the slots that nobody uses. It also rescales by the
+    # total, which is exact only for a power of two, so a last column that only that row wants pads it to one.
+    total = 1 << int(room.sum()).bit_length()
+    padded = np.full((len(supply) + 1, len(room) + 1), costs.max() + 1.0)
+    padded[:-1, :-1], padded[-1] = costs, np.append(idle_cost, 0)
     flows = ot.emd(
-        rows,
-        room.astype(np.float64),
-        np.vstack([costs, idle_cost]),
+        np.append(supply, total - supply.sum()).astype(np.float64),
+        np.append(room, total - room.sum()).astype(np.float64),
+        padded,
         numItermax=2**62,
         center_dual=False,
         check_marginals=False,
     )
-    whole: Counts = np.rint(flows[:-1]).astype(np.int64)
+    whole: Counts = np.rint(flows[:-1, :-1]).astype(np.int64)
     return whole
 
 

@@ -12,8 +12,8 @@ from datetime import datetime
 
 from engine.errors import InputError
 from engine.network.network import Network
-from engine.planning.flows.problem import Limits, Solution
-from engine.planning.flows.solver import Progress, solve
+from engine.planning.flows.problem import Limits, Progress, Solution
+from engine.planning.flows.solver import solve
 from engine.planning.flows.transport import second_round
 from engine.services.deployment import Deployment, Work
 from engine.services.planning.geography import Geography

@@ -10,9 +10,8 @@ import numpy as np
 from engine.errors import InputError
 from engine.network.network import Network
 from engine.network.regions import Level
-from engine.planning.flows.problem import Counts
-from engine.planning.flows.solver import Progress
-from engine.planning.replay.orders import NOT_A_SEAT, Order, PastMonth, optimal_flows, replay
+from engine.planning.flows.problem import Counts, Progress
+from engine.planning.replay.orders import MOST_LOOKED_AHEAD, NOT_A_SEAT, Order, PastMonth, optimal_flows, replay
 from engine.services.deployment import Deployment
 from engine.services.planning.capitals import CAPITALS
 from engine.services.planning.geography import Geography
@@ -34,7 +33,7 @@ class Replay:
     demand: int
     observed_km: float
     optimal_km: float
-    policies: dict[Order, float]
+    policies: dict[str, float]
     # Patients for whom no seat had room, and who went on down the hierarchy's list so as to be counted.
     beyond_seats: int
     # Whether some region names no seat, so that its most populous town stood in.
@@ -42,6 +41,8 @@ class Replay:
     # The earlier months that gave the forecast and, with this one, the capacity.
     months_of_history: int
     distances_estimated: bool
+    # Procedures with too many patients for the lookahead, which orders them by distance alone.
+    not_looked_ahead: int
 
 
 def replay_month(
@@ -71,12 +72,13 @@ def replay_month(
 
     towns = _Towns(network, deployment.settings.local_trip_km, rows)
     totals: dict[str, float] = defaultdict(float)
-    beyond_seats = 0
+    beyond_seats = not_looked_ahead = 0
     for done, care in enumerate(cares):
         if done % 200 == 0:
             progress(f"Replaying procedure {done + 1:,} of {len(cares):,}")
         past = towns.past_month(by_care[care], months)
         flows = replay(past, np.random.default_rng([seed, zlib.crc32(care.encode())]))
+        not_looked_ahead += int(past.observed.sum() > MOST_LOOKED_AHEAD)
         beyond_seats += int(flows[Order.SEATS][past.seat_ranks == NOT_A_SEAT].sum())
         for name, counts in (("observed", past.observed), ("optimal", optimal_flows(past)), *flows.items()):
             totals[name] += float(np.vdot(counts, past.km))
@@ -88,6 +90,7 @@ def replay_month(
         optimal_km=round(totals["optimal"], 3),
         policies={order: round(totals[order], 3) for order in Order},
         beyond_seats=beyond_seats,
+        not_looked_ahead=not_looked_ahead,
         seats_assumed=any(region.seat is None for region in network.hierarchy.regions),
         months_of_history=len(months) - 1,
         distances_estimated=bool(towns.estimated.any()),
