@@ -45,9 +45,7 @@ class CaseMinutes(BaseModel, extra="forbid"):
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(
-        env_prefix="ENCAMINHA_", env_nested_delimiter="__", env_ignore_empty=True
-    )
+    model_config = SettingsConfigDict(env_prefix="ENCAMINHA_", env_nested_delimiter="__", env_ignore_empty=True)
 
     data_dir: Path = Field(default_factory=lambda: user_data_path("encaminha", appauthor=False))
     database_url: SecretStr | None = None
@@ -72,9 +70,7 @@ class Settings(BaseSettings):
     work_starts: time = time(8)
     work_ends: time = time(17)
     # Monday is 0.
-    work_days: Annotated[frozenset[Annotated[int, Field(ge=0, le=6)]], Field(min_length=1)] = frozenset(
-        range(5)
-    )
+    work_days: Annotated[frozenset[Annotated[int, Field(ge=0, le=6)]], Field(min_length=1)] = frozenset(range(5))
     holidays: frozenset[date] = frozenset()
     answer_minutes: AnswerMinutes = AnswerMinutes()
     case_minutes: CaseMinutes = CaseMinutes()
@@ -153,9 +149,7 @@ def load_settings() -> Settings:
         usual = Settings().data_dir / FILE_NAME
         return Settings(**(_read(usual) if usual.is_file() else {}))
     except ValidationError as error:
-        faults = (
-            f"{'.'.join(map(str, fault['loc'])) or 'settings'}: {fault['msg']}" for fault in error.errors()
-        )
+        faults = (f"{'.'.join(map(str, fault['loc'])) or 'settings'}: {fault['msg']}" for fault in error.errors())
         raise BadSettings(
             f"Bad setting, {'; '.join(faults)}. Correct it in {FILE_NAME} or in its ENCAMINHA_ variable."
         ) from None

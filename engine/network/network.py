@@ -49,9 +49,7 @@ class Network:
     def destination_name(self, destination: Destination) -> str:
         town = self.places[destination.ibge].name
         facility = self.facilities.get(destination)
-        name = (
-            facility.name if facility and facility.name else destination.cnes and f"CNES {destination.cnes}"
-        )
+        name = facility.name if facility and facility.name else destination.cnes and f"CNES {destination.cnes}"
         return f"{name}, {town}" if name else town
 
     def towns_in(self, scope: Scope) -> frozenset[int]:

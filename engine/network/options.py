@@ -48,9 +48,7 @@ def rank_options(
             offers, table.km[0].tolist(), table.estimated[0].tolist(), strict=True
         )
     ]
-    options.sort(
-        key=lambda option: (_TIER_RANK[option.tier] if by_tier else 0, option.km, option.ibge, option.cnes)
-    )
+    options.sort(key=lambda option: (_TIER_RANK[option.tier] if by_tier else 0, option.km, option.ibge, option.cnes))
     if planned:
         options.sort(key=lambda option: option.destination not in planned)
     return options

@@ -68,11 +68,7 @@ class Places:
     def similar(self, text: str, among: Collection[int] = (), limit: int = 5) -> list[Municipality]:
         """The towns that the text may mean, best first: mistyped names, then names that hold its words."""
         name, uf = self._split_state(text)
-        names = {
-            ibge: self._folded[ibge]
-            for ibge in among or self._folded
-            if not uf or self[ibge].uf.lower() == uf
-        }
+        names = {ibge: self._folded[ibge] for ibge in among or self._folded if not uf or self[ibge].uf.lower() == uf}
         typos = process.extract(name, names, scorer=fuzz.ratio, score_cutoff=75, limit=limit)
         parts = [ibge for ibge, folded in names.items() if len(name) >= 3 and f" {name}" in f" {folded}"]
         parts.sort(key=lambda ibge: -self[ibge].population)
@@ -87,9 +83,7 @@ class Places:
         if towns:
             raise InputError(f"{text!r} is ambiguous. Write one of: {', '.join(map(str, towns))}.")
         guesses = self.similar(text, prefer, limit=3) or self.similar(text, limit=3)
-        remedy = (
-            f"Did you mean {' or '.join(map(str, guesses))}?" if guesses else "Give its name or IBGE code."
-        )
+        remedy = f"Did you mean {' or '.join(map(str, guesses))}?" if guesses else "Give its name or IBGE code."
         raise InputError(f"Unknown municipality {text!r}. {remedy}")
 
     def _split_state(self, text: str) -> tuple[str, str]:

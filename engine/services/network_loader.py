@@ -46,9 +46,7 @@ def load_network(session: Session) -> Network:
             Destination(row.ibge, row.cnes): Facility(row.name, row.phone, row.address)
             for row in session.exec(select(FacilityRow))
         },
-        destinations=frozenset(
-            Destination(*row) for row in session.exec(select(Offer.ibge, Offer.cnes).distinct())
-        ),
+        destinations=frozenset(Destination(*row) for row in session.exec(select(Offer.ibge, Offer.cnes).distinct())),
         offered=frozenset(Care(*row) for row in session.exec(select(Offer.procedure, Offer.cbo).distinct())),
         flow_plan_id=in_force.get("flows"),
     )

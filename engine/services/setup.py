@@ -1,5 +1,6 @@
 """Creating a deployment, or bringing it up to this release."""
 
+import logging
 from datetime import datetime
 
 from sqlalchemy.exc import IntegrityError
@@ -11,13 +12,18 @@ from engine.services.keys import Keys
 from engine.store import schema
 from engine.store.tables.deployment import DeploymentRow
 
+log = logging.getLogger(__name__)
+
 
 def initialize(settings: Settings, now: datetime) -> Deployment:
-    """Safe to repeat, and to run from several replicas at once."""
+    """Safe to repeat, and to run from several replicas at once. An upgrade starts only once a backup is written."""
     deployment = Deployment(settings)
     try:
-        _make_folders(deployment)
-        if deployment.stored_version() != schema.known_versions()[-1]:
+        make_folders(deployment)
+        version = deployment.stored_version()
+        if version != schema.known_versions()[-1]:
+            if version is not None:
+                _back_up_first(deployment, now, version)
             schema.upgrade(deployment.database)
         _record_start(deployment, now)
     except BaseException:
@@ -26,7 +32,7 @@ def initialize(settings: Settings, now: datetime) -> Deployment:
     return deployment
 
 
-def _make_folders(deployment: Deployment) -> None:
+def make_folders(deployment: Deployment) -> None:
     try:
         deployment.settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         if file := deployment.database.file:
@@ -37,6 +43,13 @@ def _make_folders(deployment: Deployment) -> None:
         raise InputError(
             f"Can't write to {error.filename}: {error.strerror}. Set ENCAMINHA_DATA_DIR to a folder of your own."
         ) from None
+
+
+def _back_up_first(deployment: Deployment, now: datetime, version: str) -> None:
+    from engine.services.backup.saving import back_up
+
+    backup = back_up(deployment, now, stem=f"before-upgrade-{version}")
+    log.warning("Upgrading the database from format %s. It was backed up to %s.", version, backup.path)
 
 
 def _record_start(deployment: Deployment, now: datetime) -> None:

@@ -83,7 +83,9 @@ def _convert(content: bytes) -> dict[str, str] | str:
             sheets[about.name] = text.getvalue()
     except PasswordError:
         return "It has a password. Save a copy without one."
-    except CalamineError:
+    except CalamineError as error:
+        if "limit" in str(error):
+            return _TOO_LARGE
         return "It is damaged, or is not a spreadsheet. Save it again as xlsx or CSV."
     return sheets
 

@@ -1,4 +1,4 @@
-"""Whatever a file holds, an import ends in a report or a message. ENCAMINHA_FUZZ=N tries N mutations of each."""
+"""Whatever a file holds, an import ends in a report or a message. FUZZ_ROUNDS=N tries N mutations of each."""
 
 import gzip
 import json
@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.services.imports.inspection import inspect_file
 from tests.support.files import ADMISSION, OUTPATIENT, biff, dbc, dbf, write_sigtap
 
-ROUNDS = int(os.environ.get("ENCAMINHA_FUZZ", "25"))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "25"))
 TABNET = 'Título\nPeríodo:Jan-Fev/2024\n"Município";"2024/Jan";"Total"\n"430010 AGUDO";1,5;1,5\n"Total";1,5;1,5\n'
 RING = [[-53.1, -29.5], [-53.2, -29.5], [-53.2, -29.7]]
 FEATURE = {"properties": {"ibge": 4300109}, "geometry": {"type": "Polygon", "coordinates": [RING]}}

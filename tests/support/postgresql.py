@@ -27,9 +27,7 @@ class PostgreSQL:
         self._user = "postgres" if os.geteuid() == 0 else None
         if self._user:
             shutil.chown(self.folder, self._user)
-        self._run(
-            "initdb", "--no-sync", "--auth=trust", "--username=encaminha", "--encoding=UTF8", "--no-locale"
-        )
+        self._run("initdb", "--no-sync", "--auth=trust", "--username=encaminha", "--encoding=UTF8", "--no-locale")
         with (self.folder / "postgresql.conf").open("a") as conf:
             conf.write(f"port = {self.port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\n")
             conf.write(f"fsync = {'on' if durable else 'off'}\n")

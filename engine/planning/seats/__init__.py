@@ -1,13 +1,22 @@
 """Choose p seats so that the weighted distance from every town to its seat is least: the p-median."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.planning.seats.problem import Floats, NoSeating, Problem, Seating, amounts
+from engine.errors import InputError
+from engine.planning.seats import auto, branch_and_price
+from engine.planning.seats.capacitated.problem import CapacitatedProblem
+from engine.planning.seats.capacitated.solver import solve_capacitated
+from engine.planning.seats.problem import NoSeating, Problem, Seating
+from engine.planning.seats.search import OutOfTime, Progress, Search, all_whole
+from engine.planning.seats.subproblem import Subproblem
 
-__all__ = ["NoSeating", "Seating", "choose_capacitated_seats", "choose_seats"]
+__all__ = ["METHODS", "NoSeating", "Progress", "Seating", "choose_capacitated_seats", "choose_seats"]
+
+METHODS = ("auto", "branch-and-price")
 
 
 def choose_seats(
@@ -18,11 +27,33 @@ def choose_seats(
     fixed: Iterable[int] = (),
     method: str = "auto",
     time_limit: float | None = None,
-    progress: Callable[[str], None] | None = None,
+    progress: Progress | None = None,
 ) -> Seating:
-    """Rows of `distances` are clients, columns candidates; inf forbids a pair. `fixed` columns count towards `p`."""
+    """Rows of `distances` are clients and columns are candidates; inf forbids a pair.
+
+    `fixed` columns count towards `p`. Each client goes to its nearest seat.
+    """
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. Use {' or '.join(METHODS)}.")
+    search = Search(time_limit, progress)
     problem = Problem.checked(distances, p, weights, fixed)
-    return _compact(problem, None, None, time_limit)
+    whole = Subproblem.whole(problem)
+    search.whole_costs = all_whole(whole.costs) and all_whole(np.append(whole.ceiling, whole.settled)[None])
+    with suppress(OutOfTime):
+        (auto if method == "auto" else branch_and_price).solve(whole, search)
+        search.raise_bound(search.objective)
+
+    seats = np.sort(search.best)
+    to_seats = problem.distances[:, seats]
+    stranded = int(np.isinf(to_seats.min(axis=1)).sum())
+    if stranded:
+        towns = f"{stranded} of {len(to_seats)} towns with no way to a seat"
+        raise NoSeating(
+            f"The best choice of {p} seats leaves {towns}. Ask for more seats or give the missing distances."
+            if search.proved
+            else f"The best {p} seats found in the time allowed leave {towns}. Allow more time or more seats."
+        )
+    return problem.seating(seats, seats[to_seats.argmin(axis=1)], search.bound, search.proved)
 
 
 def choose_capacitated_seats(
@@ -34,55 +65,19 @@ def choose_capacitated_seats(
     weights: ArrayLike | None = None,
     fixed: Iterable[int] = (),
     homes: ArrayLike | None = None,
+    names: Sequence[str] = (),
     time_limit: float | None = None,
-    progress: Callable[[str], None] | None = None,
+    progress: Progress | None = None,
 ) -> Seating:
-    """Each client goes whole to one seat, whose clients' demands fit its capacity (one number, or one a column).
+    """Each client goes whole to one seat, whose clients' demands must fit its capacity.
 
-    `homes` gives each candidate's own row, which it must then serve if it is chosen.
+    `capacities` is one number or one a column. `homes` gives each candidate's own row, which it must then
+    serve if it is chosen. `names`, one a row, are for saying which client can't fit.
     """
-    problem = Problem.checked(distances, p, weights, fixed)
-    clients, candidates = problem.distances.shape
-    return _compact(
-        problem,
-        amounts(demands, clients, "demands"),
-        amounts(capacities, candidates, "capacities"),
-        time_limit,
-    )
-
-
-def _compact(
-    problem: Problem, demands: Floats | None, capacities: Floats | None, time_limit: float | None
-) -> Seating:
-    from scipy import optimize, sparse
-
-    n, m = problem.distances.shape
-    allowed = np.isfinite(problem.distances)
-    cost = np.where(allowed, problem.distances, 0) * problem.weights[:, None]
-    blocks = [
-        [sparse.kron(sparse.eye(n), np.ones((1, m))), None],
-        [sparse.eye(n * m), -sparse.kron(np.ones((n, 1)), sparse.eye(m))],
-        [None, np.ones((1, m))],
-    ]
-    low = np.r_[np.ones(n), np.full(n * m, -np.inf), problem.p]
-    high = np.r_[np.ones(n), np.zeros(n * m), problem.p]
-    if demands is not None and capacities is not None:
-        blocks.append([sparse.kron(demands[None], sparse.eye(m)), -sparse.diags(capacities)])
-        low, high = np.r_[low, np.full(m, -np.inf)], np.r_[high, np.zeros(m)]
-    floor = np.zeros(n * m + m)
-    floor[n * m + problem.fixed] = 1
-    found = optimize.milp(
-        np.r_[cost.ravel(), np.zeros(m)],
-        constraints=optimize.LinearConstraint(sparse.bmat(blocks), low, high),
-        bounds=optimize.Bounds(floor, np.r_[allowed.ravel(), np.ones(m)]),
-        integrality=np.r_[np.full(n * m, demands is not None), np.ones(m)],
-        options={"mip_rel_gap": 0, "time_limit": time_limit or np.inf},
-    )
-    if found.x is None:
-        raise NoSeating(f"No {problem.p} seats were found that serve all {n} towns. Ask for more seats.")
-    seats = np.flatnonzero(found.x[n * m :] > 0.5)
-    if demands is None:
-        assignment = seats[problem.distances[:, seats].argmin(axis=1)]
-    else:
-        assignment = found.x[: n * m].reshape(n, m).argmax(axis=1)
-    return problem.seating(seats, assignment, found.mip_dual_bound, found.status == 0)
+    search = Search(time_limit, progress)
+    plain = Problem.checked(distances, p, weights, fixed)
+    problem = CapacitatedProblem.checked(plain, demands, capacities, homes, names)
+    with suppress(OutOfTime):
+        solve_capacitated(problem, search)
+        search.raise_bound(search.objective)
+    return problem.seating(search)

@@ -43,9 +43,7 @@ class Problem:
     fixed: Indices
 
     @classmethod
-    def checked(
-        cls, distances: ArrayLike, p: int, weights: ArrayLike | None, fixed: Iterable[int]
-    ) -> "Problem":
+    def checked(cls, distances: ArrayLike, p: int, weights: ArrayLike | None, fixed: Iterable[int]) -> "Problem":
         matrix = np.asarray(distances, dtype=np.float64)
         if matrix.ndim != 2 or not matrix.size:
             raise InputError("There is nothing to divide: give at least one town and one candidate seat.")
@@ -53,14 +51,10 @@ class Problem:
             raise InputError("Some distances are negative or missing. Give each as zero or more.")
         clients, candidates = matrix.shape
         if not 1 <= p <= candidates:
-            raise InputError(
-                f"Cannot choose {p} seats among {candidates} candidates. Ask for 1 to {candidates}."
-            )
+            raise InputError(f"Cannot choose {p} seats among {candidates} candidates. Ask for 1 to {candidates}.")
         kept = np.array(sorted(set(fixed)), dtype=np.intp)
         if len(kept) > p:
-            raise InputError(
-                f"{len(kept)} seats are fixed but only {p} are asked for. Fix fewer or ask for more."
-            )
+            raise InputError(f"{len(kept)} seats are fixed but only {p} are asked for. Fix fewer or ask for more.")
         if len(kept) and not 0 <= kept[0] <= kept[-1] < candidates:
             raise InputError(f"A fixed seat is not one of the {candidates} candidates. Add it to them.")
         stranded = np.flatnonzero(np.isinf(matrix.min(axis=1)))
@@ -86,6 +80,11 @@ class Problem:
             raise RuntimeError(f"The solver's bound {bound} does not fit its objective {objective}.")
         bound = objective if proved else min(max(bound, 0.0), objective)
         return Seating(tuple(sorted(chosen)), assignment, objective, bound, bound == objective)
+
+
+def totals(labels: Indices, values: Floats | Mask, count: int) -> Floats:
+    """The sum of the values under each label. NumPy's own gives integers when there are no values."""
+    return np.bincount(labels, values, count).astype(np.float64, copy=False)
 
 
 def amounts(values: ArrayLike, count: int, what: str) -> Floats:

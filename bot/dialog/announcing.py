@@ -1,0 +1,5 @@
+from engine.services.deployment import Work
+
+
+def announce(work: Work) -> None:
+    work.events.clear()

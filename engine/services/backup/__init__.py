@@ -1,0 +1,1 @@
+"""Backing a deployment up, restoring it, and moving it to another database."""

@@ -1,0 +1,1 @@
+"""Cases for other systems. No label, note or identity leaves this way."""
