@@ -393,7 +393,8 @@ def upgrade() -> None:
         sa.Column("protocol", sa.String(), nullable=False),
         sa.Column("cancel_reason", sa.String(), nullable=False),
         sa.CheckConstraint(
-            "status IN ('searching', 'exhausted', 'waiting', 'escalated', 'confirmed', 'attended', 'no-show', 'cancelled')",
+            "status IN ('searching', 'exhausted', 'waiting', 'escalated', "
+            "'confirmed', 'attended', 'no-show', 'cancelled')",
             name=op.f("ck_referral_known_status"),
         ),
         sa.CheckConstraint("priority BETWEEN 0 AND 3", name=op.f("ck_referral_known_priority")),
