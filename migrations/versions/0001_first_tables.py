@@ -45,6 +45,7 @@ def upgrade() -> None:
         sa.Column("network_version", sa.Integer(), nullable=False),
         sa.Column("key_fingerprint", sa.String(), nullable=False),
         sa.Column("telegram_username", sa.String(), nullable=False),
+        sa.Column("simulated", sa.Boolean(), nullable=False),
         sa.CheckConstraint("id = 1", name=op.f("ck_deployment_single_row")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_deployment")),
     )
