@@ -16,3 +16,5 @@ class DeploymentRow(SQLModel, table=True):
     network_version: int = 0
     key_fingerprint: str = ""
     telegram_username: str = ""
+    # Its staff and cases were made up for the demo, and every report and page says so.
+    simulated: bool = False

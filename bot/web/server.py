@@ -1,0 +1,25 @@
+"""The web site: its routes, behind its guards."""
+
+from aiohttp import web
+
+from bot.app import APP, App
+from bot.web import assets, errors, guards, operations, webhook
+
+# Each has `routes = web.RouteTableDef()`.
+PAGES = [
+    assets,
+]
+# Called by programs, which an address's rate limit must never turn away.
+MACHINES = [operations, webhook]
+
+
+def build_web_app(app: App) -> web.Application:
+    unlimited = {route.handler for module in MACHINES for route in module.routes}
+    site = web.Application(
+        middlewares=[errors.friendly_errors, guards.Guards(unlimited).check], client_max_size=guards.LARGEST_REQUEST
+    )
+    site[APP] = app
+    site.on_response_prepare.append(guards.add_security_headers)
+    for module in (*PAGES, *MACHINES):
+        site.add_routes(module.routes)
+    return site

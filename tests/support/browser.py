@@ -1,0 +1,35 @@
+"""Playwright, on the system's Chromium."""
+
+import shutil
+from contextlib import asynccontextmanager
+
+from playwright.async_api import async_playwright, expect
+
+from tests.support.shared_data import require
+
+PHONE = {"width": 390, "height": 844}
+DESKTOP = {"width": 1366, "height": 900}
+
+expect.set_options(timeout=30_000)
+
+
+@asynccontextmanager
+async def chromium():
+    path = require(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium (apt install chromium)")
+    async with async_playwright() as playwright, await playwright.chromium.launch(executable_path=path) as browser:
+        yield browser
+
+
+@asynccontextmanager
+async def visitor(browser, viewport=PHONE, **options):
+    """A page with cookies of its own. A script's error, or a breach of the content security policy, fails the test."""
+    faults = []
+    async with await browser.new_context(viewport=viewport, locale="pt-BR", **options) as context:
+        context.on("weberror", lambda error: faults.append(str(error.error)))
+        context.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        yield await context.new_page()
+    assert not faults
+
+
+async def fits_its_width(page):
+    return await page.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth")
