@@ -52,7 +52,7 @@ def cases_of(
     work: Work, staff: Staff, statuses: Iterable[Status] = OPEN, *, limit: int, offset: int = 0
 ) -> list[Referral]:
     """Newest first: those that she oversees, and those booked with her."""
-    visible = _overseen(work, staff) | _at_her_destinations(staff, Referral.destination_ibge, Referral.destination_cnes)
+    visible = overseen(work, staff) | at_her_destinations(staff, Referral.destination_ibge, Referral.destination_cnes)
     query = select(Referral).where(col(Referral.status).in_(list(statuses)), visible)
     return list(work.session.exec(query.order_by(col(Referral.id).desc()).limit(limit).offset(offset)))
 
@@ -74,14 +74,14 @@ def find_cases(work: Work, staff: Staff, text: str, limit: int) -> list[Referral
 def open_requests(work: Work, staff: Staff) -> list[Attempt]:
     """Those awaiting her destination's answer, most urgent first."""
     query = select(Attempt).join(Referral, col(Referral.id) == Attempt.referral_id)
-    mine = _at_her_destinations(staff, Attempt.ibge, Attempt.cnes)
+    mine = at_her_destinations(staff, Attempt.ibge, Attempt.cnes)
     return list(work.session.exec(query.where(col(Attempt.outcome).is_(None), mine).order_by(*IN_LINE)))
 
 
 def lately_closed_requests(work: Work, staff: Staff, within: timedelta) -> list[Attempt]:
     """Newest first."""
     query = select(Attempt).where(
-        col(Attempt.closed_at) >= work.now - within, _at_her_destinations(staff, Attempt.ibge, Attempt.cnes)
+        col(Attempt.closed_at) >= work.now - within, at_her_destinations(staff, Attempt.ibge, Attempt.cnes)
     )
     return list(filter(was_sent, work.session.exec(query.order_by(col(Attempt.id).desc()).limit(20))))
 
@@ -135,11 +135,11 @@ def _regulated(work: Work, staff: Staff) -> ColumnElement[bool]:
     return col(Referral.origin).in_({town for scope in scopes for town in work.network.towns_in(scope)})
 
 
-def _overseen(work: Work, staff: Staff) -> ColumnElement[bool]:
+def overseen(work: Work, staff: Staff) -> ColumnElement[bool]:
     return true() if staff.has(Role.ADMIN) else _requested(staff) | _regulated(work, staff)
 
 
-def _at_her_destinations(staff: Staff, ibge: int | None, cnes: str) -> ColumnElement[bool]:
+def at_her_destinations(staff: Staff, ibge: int | None, cnes: str) -> ColumnElement[bool]:
     places = (
         col(cnes) == scope.key if scope.kind is ScopeKind.FACILITY else col(ibge) == int(scope.key)
         for scope in staff.scopes(Role.PROVIDER)
