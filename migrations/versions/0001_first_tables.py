@@ -256,6 +256,37 @@ def upgrade() -> None:
     op.create_index(op.f("ix_chat_group_scope"), "chat", ["group_scope"], unique=False)
     op.create_index(op.f("ix_chat_person_id"), "chat", ["person_id"], unique=False)
     op.create_table(
+        "console_job",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.Column("request", sa.JSON(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("asked_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("state", sa.String(), nullable=False),
+        sa.Column("holder", sa.String(), nullable=False),
+        sa.Column("held_until", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("tries", sa.Integer(), nullable=False),
+        sa.Column("share", sa.Float(), nullable=True),
+        sa.Column("result", sa.JSON(), nullable=False),
+        sa.Column("error", sa.String(), nullable=False),
+        sa.Column("ended_at", sa.DateTime(timezone=True), nullable=True),
+        sa.CheckConstraint(
+            "state IN ('queued', 'running', 'done', 'failed', 'cancelled')", name=op.f("ck_console_job_known_state")
+        ),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_console_job_person_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_console_job")),
+    )
+    op.create_index(op.f("ix_console_job_state"), "console_job", ["state"], unique=False)
+    op.create_table(
+        "console_session",
+        sa.Column("token_hash", sa.String(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("started_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("seen_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["person.id"], name=op.f("fk_console_session_person_id")),
+        sa.PrimaryKeyConstraint("token_hash", name=op.f("pk_console_session")),
+    )
+    op.create_table(
         "dialog_state",
         sa.Column("chat", sa.String(), nullable=False),
         sa.Column("person_id", sa.Integer(), nullable=False),
@@ -602,6 +633,15 @@ def upgrade() -> None:
         unique=True,
         sqlite_where=sa.text("owed"),
         postgresql_where=sa.text("owed"),
+    )
+    op.create_table(
+        "upload_piece",
+        sa.Column("job_id", sa.Integer(), nullable=False),
+        sa.Column("file", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["job_id"], ["console_job.id"], name=op.f("fk_upload_piece_job_id")),
+        sa.PrimaryKeyConstraint("job_id", "file", "position", name=op.f("pk_upload_piece")),
     )
     op.create_table(
         "event",
