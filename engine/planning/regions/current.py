@@ -1,0 +1,60 @@
+"""Today's division, measured as a proposal is. Its regions may have no seat, overlap, or leave towns out."""
+
+import re
+
+import numpy as np
+
+from engine.network.places import Places
+from engine.network.regions import Level, Region
+from engine.network.text import fold
+from engine.planning.regions.division import CurrentLevel
+from engine.planning.regions.territory import Territory
+
+# A level that places fewer of the towns than this is a sample, and its kilometres would mislead.
+LEAST_PLACED = 0.9
+# What "19ª RS Jacarezinho" and "Região de Saúde de Jacarezinho" have before the seat's name.
+_TITLE = r"(?:(?:\d+[ao]?|c?rs|(?:ma|mi)cro\w*|regi(?:ao|onal)|saude|d[eao]) )*"
+
+
+def current_seats(territory: Territory, level: Level) -> dict[Region, int]:
+    """Today's regions and their seats. Empty if today's division lacks the level."""
+    regions = [region for region in territory.hierarchy.at(level) if not region.towns.isdisjoint(territory.position)]
+    placed = territory.positions(town for region in regions for town in region.towns)
+    if len(placed) < LEAST_PLACED * len(territory.towns):
+        return {}
+    return {region: _seat(region, territory) for region in regions}
+
+
+def measure_current(territory: Territory, level: Level) -> CurrentLevel | None:
+    seats = current_seats(territory, level)
+    if not seats:
+        return None
+    to_seats = territory.km[:, [territory.position[seat] for seat in seats.values()]]
+    inside = np.zeros(to_seats.shape, dtype=bool)
+    in_pieces = []
+    for column, region in enumerate(seats):
+        members = territory.positions(region.towns)
+        inside[members, column] = True
+        if territory.borders.pieces(members).any():
+            in_pieces.append(region.name)
+    memberships = inside.sum(axis=1)
+    km = np.where(inside | (memberships == 0)[:, None], to_seats, np.inf).min(axis=1)
+    return CurrentLevel(
+        regions=len(seats),
+        total_km=round(float(km.sum()), 3),
+        mean_km=round(territory.per_resident(km), 3),
+        assumed_seats=sum(seat != region.seat for region, seat in seats.items()),
+        overlapping=int((memberships > 1).sum()),
+        unplaced=int((memberships == 0).sum()),
+        non_contiguous=tuple(in_pieces),
+    )
+
+
+def _seat(region: Region, territory: Territory) -> int:
+    """The one given, else the town that the region is named after, else its most populous."""
+    if region.seat is not None and region.seat in territory.position:
+        return region.seat
+    places: Places = territory.places
+    towns, name = [places[town] for town in sorted(region.towns) if town in territory.position], fold(region.name)
+    named = [town for town in towns if name.endswith(own := fold(town.name)) and re.fullmatch(_TITLE + own, name)]
+    return max(named or towns, key=lambda town: town.population).ibge
