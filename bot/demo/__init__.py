@@ -1,0 +1,1 @@
+"""The demo: example staff, a simulated past, and a page that shows both sides of a referral."""
