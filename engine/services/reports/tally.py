@@ -9,10 +9,9 @@ from sqlmodel import col, func, select
 from engine.network.scope import Scope, ScopeKind
 from engine.referrals.terms import Outcome
 from engine.services.deployment import Work
+from engine.services.reports.activity import ANSWERS
 from engine.services.reports.window import Window
 from engine.store.tables.referrals import Attempt, Referral
-
-ANSWERS = (Outcome.CONFIRMED, Outcome.REFUSED, Outcome.EXPIRED)
 
 
 class Tally(NamedTuple):

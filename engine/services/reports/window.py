@@ -35,3 +35,6 @@ class Window:
     def before(self) -> "Window":
         """The month before as it stood a month earlier, so that its cases have had as long as this month's."""
         return Window(self.month - ONE_MONTH, self.seen_at - ONE_MONTH)
+
+    def day_of(self, moment: datetime) -> date:
+        return moment.astimezone(self.seen_at.tzinfo).date()

@@ -1,0 +1,169 @@
+"""What was asked and answered in a month. No label, note or case code is read, so none can reach a report."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from statistics import mean, median
+from typing import NamedTuple
+
+import sqlalchemy as sa
+from sqlmodel import col
+
+from engine.network.catalogue import Care
+from engine.network.options import Destination
+from engine.referrals.terms import UNPLACED, Outcome, Status
+from engine.services.deployment import Work
+from engine.services.reports.window import Window
+from engine.store.tables.capacity import Booking
+from engine.store.tables.referrals import Attempt, Referral
+
+ANSWERS = (Outcome.CONFIRMED, Outcome.REFUSED, Outcome.EXPIRED)
+
+
+class Slot(NamedTuple):
+    destination: Destination
+    waited: timedelta
+    tier: str
+    # One way.
+    km: float
+    estimated: bool
+
+
+class Case(NamedTuple):
+    origin: int
+    care: Care
+    name: str
+    priority: int
+    opened: date
+    status: str
+    # None unless it has a slot, or had one and used or missed it.
+    slot: Slot | None
+
+
+class Answer(NamedTuple):
+    """How asking one destination ended."""
+
+    origin: int
+    destination: Destination
+    pool: str
+    care: Care
+    name: str
+    day: date
+    outcome: str
+    by: str
+    reason: str
+    # The origin took the answer by phone or, for a silence, should have.
+    by_phone: bool
+    free_slots: int | None
+
+
+class Treatment(NamedTuple):
+    """One slot booked for the month."""
+
+    origin: int
+    destination: Destination
+    care: Care
+    attended: bool
+
+
+@dataclass(frozen=True)
+class Activity:
+    """A scope's part of a month. A case counts in the month when it was opened, and an answer when it was given."""
+
+    # Its residents' cases or, for a facility, those that it took.
+    cases: Sequence[Case]
+    # The answers that its residents got, and those that its services gave.
+    met: Sequence[Answer]
+    given: Sequence[Answer]
+
+    @cached_property
+    def slots(self) -> list[Slot]:
+        return [case.slot for case in self.cases if case.slot]
+
+    @cached_property
+    def unplaced(self) -> list[Case]:
+        return [case for case in self.cases if case.status in UNPLACED]
+
+    @cached_property
+    def met_outcomes(self) -> Counter[str]:
+        return Counter(answer.outcome for answer in self.met)
+
+    @cached_property
+    def given_outcomes(self) -> Counter[str]:
+        return Counter(answer.outcome for answer in self.given)
+
+    @property
+    def usual_wait(self) -> timedelta | None:
+        """The median time to a confirmation, by the clock."""
+        return timedelta(seconds=median(slot.waited.total_seconds() for slot in self.slots)) if self.slots else None
+
+    @property
+    def mean_km(self) -> float | None:
+        return mean(slot.km for slot in self.slots) if self.slots else None
+
+
+def read_cases(work: Work, window: Window) -> list[Case]:
+    """As they stood when the window is seen from, as far as having a slot or being cancelled goes."""
+    fields = ("origin", "procedure", "cbo", "procedure_name", "priority", "status", "opened_at", "changed_at")
+    query = (
+        sa.select(*(getattr(Referral, name) for name in fields), col(Referral.confirmed_at))
+        .add_columns(*(getattr(Attempt, name) for name in ("ibge", "cnes", "tier", "km", "estimated")))
+        .outerjoin(Attempt, col(Attempt.id) == col(Referral.confirmed_attempt_id))
+        .where(col(Referral.opened_at) >= window.starts, col(Referral.opened_at) < window.ends)
+        .where(col(Referral.opened_at) <= window.seen_at)
+    )
+    cases = []
+    for row in work.session.connection().execute(query.order_by(col(Referral.id))):
+        status, slot = row.status, None
+        confirmed = row.confirmed_at is not None and row.confirmed_at <= window.seen_at
+        if row.changed_at > window.seen_at:
+            status = Status.CONFIRMED if confirmed else Status.SEARCHING
+        if confirmed and status != Status.CANCELLED:
+            waited = row.confirmed_at - row.opened_at
+            slot = Slot(Destination(row.ibge, row.cnes), waited, row.tier, row.km, row.estimated)
+        care, opened = Care(row.procedure, row.cbo), window.day_of(row.opened_at)
+        cases.append(Case(row.origin, care, row.procedure_name, row.priority, opened, status, slot))
+    return cases
+
+
+def read_answers(work: Work, window: Window) -> list[Answer]:
+    fields = ("ibge", "cnes", "pool", "closed_at", "outcome", "answered_by", "reason", "phoned", "by_phone")
+    query = (
+        sa.select(*(getattr(Attempt, name) for name in fields), col(Attempt.free_slots))
+        .add_columns(*(getattr(Referral, name) for name in ("origin", "procedure", "cbo", "procedure_name")))
+        .join(Referral, col(Referral.id) == col(Attempt.referral_id))
+        .where(col(Attempt.closed_at) >= window.starts, col(Attempt.closed_at) < window.ends)
+        .where(col(Attempt.closed_at) <= window.seen_at, col(Attempt.outcome).in_(ANSWERS))
+    )
+    return [
+        Answer(
+            origin=row.origin,
+            destination=Destination(row.ibge, row.cnes),
+            pool=row.pool,
+            care=Care(row.procedure, row.cbo),
+            name=row.procedure_name,
+            day=window.day_of(row.closed_at),
+            outcome=row.outcome,
+            by=row.answered_by or "",
+            reason=row.reason,
+            by_phone=row.by_phone if row.outcome == Outcome.EXPIRED else row.phoned,
+            free_slots=row.free_slots,
+        )
+        for row in work.session.connection().execute(query.order_by(col(Attempt.closed_at), col(Attempt.id)))
+    ]
+
+
+def read_treatments(work: Work, window: Window) -> list[Treatment]:
+    query = (
+        sa.select(col(Booking.ibge), col(Booking.cnes))
+        .add_columns(*(getattr(Referral, name) for name in ("origin", "procedure", "cbo", "status")))
+        .join(Referral, col(Referral.id) == col(Booking.referral_id))
+        .where(col(Booking.day) >= window.month, col(Booking.day) < window.ends.date())
+        .where(col(Referral.status).in_((Status.CONFIRMED, Status.ATTENDED)))
+    )
+    return [
+        Treatment(origin, Destination(ibge, cnes), Care(code, cbo), status == Status.ATTENDED)
+        for ibge, cnes, origin, code, cbo, status in work.session.connection().execute(query.order_by(col(Booking.id)))
+    ]
