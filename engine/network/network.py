@@ -22,7 +22,7 @@ class Facility:
 @dataclass(frozen=True)
 class Network:
     places: Places
-    # The regions in force: the imported ones, or an adopted division's at the levels that it has.
+    # The regions in force: the imported ones, or an adopted division's for the levels and towns that it has.
     hierarchy: Hierarchy
     # Every region that was ever in force, since roles and subscriptions outlive a division.
     regions: Mapping[Scope, Region]

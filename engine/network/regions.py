@@ -1,8 +1,8 @@
 """Health regions, and the tier that they give a pair of towns."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 
@@ -46,6 +46,12 @@ class Hierarchy:
 
     def at(self, level: Level) -> list[Region]:
         return [region for region in self.regions if region.level == level]
+
+    def redrawn(self, regions: Sequence[Region]) -> "Hierarchy":
+        """With these regions in force. Other levels, and towns that they leave out, stay as they were."""
+        moved = {level: {town for new in regions if new.level == level for town in new.towns} for level in Level}
+        left = (replace(old, towns=old.towns - moved[old.level]) for old in self.regions)
+        return Hierarchy([*regions, *(region for region in left if region.towns)])
 
     def around(self, town: int) -> list[Region]:
         """The regions that hold the town, lowest level first."""

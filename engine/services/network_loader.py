@@ -35,10 +35,9 @@ def load_network(session: Session) -> Network:
     in_force = dict(session.exec(select(Plan.kind, Plan.id).where(Plan.in_force)).all())
     regions = _regions_by_plan(session)
     adopted = regions[in_force["division"]] if "division" in in_force else []
-    redrawn = {region.level for region in adopted}
     return Network(
         places=places,
-        hierarchy=Hierarchy([*adopted, *(region for region in regions[None] if region.level not in redrawn)]),
+        hierarchy=Hierarchy(regions[None]).redrawn(adopted),
         regions={Scope(ScopeKind(region.level), region.code): region for region in chain(*regions.values())},
         distances=Distances(places, _kilometres(session, DistanceRow), _kilometres(session, Road)),
         catalogue=_catalogue(session),
