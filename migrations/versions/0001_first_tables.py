@@ -55,6 +55,7 @@ def upgrade() -> None:
         sa.Column("to_ibge", sa.Integer(), nullable=False),
         sa.Column("km", sa.Float(), nullable=False),
         sa.Column("minutes", sa.Float(), nullable=True),
+        sa.Column("estimated", sa.Boolean(), nullable=False),
         sa.CheckConstraint("km >= 0", name=op.f("ck_distance_not_negative")),
         sa.PrimaryKeyConstraint("from_ibge", "to_ibge", name=op.f("pk_distance")),
     )
