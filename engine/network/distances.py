@@ -61,13 +61,14 @@ class _KnownPairs:
 
 
 class Distances:
-    def __init__(self, places: Places, pairs: ArrayLike = (), roads: ArrayLike = ()) -> None:
-        """`pairs` and `roads` are rows of (from, to, km)."""
+    def __init__(self, places: Places, pairs: ArrayLike = (), roads: ArrayLike = (), estimates: ArrayLike = ()) -> None:
+        """`pairs`, `roads` and imported `estimates` are rows of (from, to, km)."""
         self._places = places
         by_road = _KnownPairs(roads)
         if by_road:
             by_road.close_by_shortest_paths()
-        self._weakest_first = [known for known in (by_road, _KnownPairs(pairs)) if known]
+        sources = ((by_road, False), (_KnownPairs(estimates), True), (_KnownPairs(pairs), False))
+        self._weakest_first = [(known, estimated) for known, estimated in sources if known]
 
     def table(self, origins: Sequence[int], destinations: Sequence[int]) -> DistanceTable:
         """A town is zero kilometres from itself."""
@@ -75,11 +76,11 @@ class Distances:
         km = ROAD_FACTOR * great_circle_km(from_lat[:, None], from_lon[:, None], to_lat, to_lon)
         same_town = np.equal.outer(origins, destinations)
         estimated = ~same_town
-        for source in self._weakest_first:
+        for source, is_estimate in self._weakest_first:
             figures = source.table(origins, destinations)
             known = ~np.isnan(figures)
             km[known] = figures[known]
-            estimated &= ~known
+            estimated[known & ~same_town] = is_estimate
         km[same_town] = 0
         return DistanceTable(km, estimated)
 

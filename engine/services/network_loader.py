@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
+from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, select
 
 from engine.network.catalogue import Care, Catalogue, Procedure
@@ -39,7 +40,12 @@ def load_network(session: Session) -> Network:
         places=places,
         hierarchy=Hierarchy(regions[None]).redrawn(adopted),
         regions={Scope(ScopeKind(region.level), region.code): region for region in chain(*regions.values())},
-        distances=Distances(places, _kilometres(session, DistanceRow), _kilometres(session, Road)),
+        distances=Distances(
+            places,
+            pairs=_kilometres(session, DistanceRow, ~col(DistanceRow.estimated)),
+            roads=_kilometres(session, Road),
+            estimates=_kilometres(session, DistanceRow, col(DistanceRow.estimated).is_(True)),
+        ),
         catalogue=_catalogue(session),
         facilities={
             Destination(row.ibge, row.cnes): Facility(row.name, row.phone, row.address)
@@ -67,8 +73,10 @@ def _regions_by_plan(session: Session) -> dict[int | None, list[Region]]:
     return regions
 
 
-def _kilometres(session: Session, table: type[DistanceRow] | type[Road]) -> NDArray[np.float64]:
-    rows = session.connection().execute(select(table.from_ibge, table.to_ibge, table.km))
+def _kilometres(
+    session: Session, table: type[DistanceRow] | type[Road], *only: ColumnElement[bool]
+) -> NDArray[np.float64]:
+    rows = session.connection().execute(select(table.from_ibge, table.to_ibge, table.km).where(*only))
     return np.fromiter(chain.from_iterable(rows), dtype=np.float64)
 
 

@@ -51,6 +51,8 @@ class DistanceRow(SQLModel, table=True):
     to_ibge: int = Field(primary_key=True)
     km: float
     minutes: float | None = None
+    # The file called its figures estimates.
+    estimated: bool = False
 
 
 class Road(SQLModel, table=True):
