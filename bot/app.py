@@ -2,6 +2,7 @@
 
 import asyncio
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from aiohttp import web
 
@@ -9,12 +10,18 @@ from bot.jobs.faults import Faults
 from bot.jobs.handling import Handler, Respond
 from bot.jobs.intake import Intake, Receipt
 from bot.jobs.loops import Loop
+from bot.jobs.schedule import Schedule
 from bot.jobs.web_delivery import WebDelivery
 from bot.messages import Incoming
 from bot.metrics import Metrics
 from engine.services.deployment import Deployment, Work
 
-__all__ = ["APP", "App", "Receipt"]
+if TYPE_CHECKING:
+    from bot.channels.telegram.channel import TelegramChannel
+
+__all__ = ["APP", "WEBHOOK_PATH", "App", "Receipt"]
+
+WEBHOOK_PATH = "/telegram/webhook"
 
 # How long each part gets to finish the work in hand.
 GRACE_SECONDS = 4
@@ -27,7 +34,10 @@ def respond(work: Work, incoming: Incoming, received_at: datetime) -> None:
 
 
 class App:
-    """Start it with `async with`. Its methods belong to the event loop's thread."""
+    """Start it with `async with`. Its methods belong to the event loop's thread.
+
+    Nothing happens by the clock until `schedule.start()`, which `serve` calls.
+    """
 
     def __init__(self, deployment: Deployment, respond: Respond = respond) -> None:
         self.deployment = deployment
@@ -38,6 +48,12 @@ class App:
         self._web_loop = Loop("web-delivery", self._web.step, self.faults)
         self._inbox_loop = Loop("inbox", Handler(deployment, respond, self.metrics, self.deliver).step, self.faults)
         self._intake = Intake(deployment, self.metrics, self._inbox_loop.wake)
+        self.schedule = Schedule(deployment, self.faults, self.deliver)
+        self.telegram: TelegramChannel | None = None
+        if deployment.settings.telegram_token:
+            from bot.channels.telegram import channel
+
+            self.telegram = channel.TelegramChannel(deployment, self.receive, self.metrics, self.faults, self._sent)
 
     async def receive(self, event_id: str, incoming: Incoming) -> Receipt:
         """Masks and stores a message, and returns after the commit. A storage fault is raised: nothing was stored.
@@ -56,25 +72,50 @@ class App:
     def deliver(self) -> None:
         """Call after committing messages, so that they go out now and not at the next poll."""
         self._web_loop.wake()
+        if self.telegram:
+            self.telegram.deliver()
 
     async def start(self) -> None:
+        await asyncio.to_thread(self._check_key)
+        if self.telegram:
+            await self.telegram.start(self.deployment.settings.base_url + WEBHOOK_PATH)
         self._inbox_loop.start()
         self._web_loop.start()
         await asyncio.to_thread(self._warm)
         self.ready = True
 
     async def stop(self) -> None:
+        """From the way in to the way out, so that what was received is answered."""
         self.ready = False
-        await self._inbox_loop.stop(GRACE_SECONDS)
+        if self.telegram:
+            await self.telegram.stop_receiving()
+        await asyncio.gather(self.schedule.stop(), self._inbox_loop.stop(GRACE_SECONDS))
         await self._web_loop.stop(GRACE_SECONDS)
         self._web.release_readers()
+        if self.telegram:
+            await self.telegram.stop(GRACE_SECONDS)
 
     async def __aenter__(self) -> "App":
-        await self.start()
+        try:
+            await self.start()
+        except BaseException:
+            await self.stop()
+            raise
         return self
 
     async def __aexit__(self, *_: object) -> None:
         await self.stop()
+
+    def _sent(self, queued_more: bool) -> None:
+        # A reply may have been waiting for the message that it quotes to be on record.
+        self._inbox_loop.wake()
+        if queued_more:
+            self.deliver()
+
+    def _check_key(self) -> None:
+        """A replica with another key would fail only later, on each message that holds a link."""
+        with self.deployment.read() as work:
+            _ = work.keys
 
     def _warm(self) -> None:
         with self.deployment.read() as work:

@@ -72,6 +72,7 @@ async def run_until_stopped(app: "App", site: "web.Application", on_ready: Calla
         # Port 0 asks for any free one, and links need the real one.
         settings.port = runner.addresses[0][1]
         async with app:
+            app.schedule.start()
             log.info("Ready.", extra=fields(url=settings.base_url))
             on_ready()
             await told_to_stop.wait()

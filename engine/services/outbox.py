@@ -21,6 +21,7 @@ class Owed(NamedTuple):
     payload: dict[str, Any]
     card: str
     urgency: int
+    referral_id: int | None
     attempt_id: int | None
     queued_at: datetime
 
