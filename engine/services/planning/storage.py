@@ -12,6 +12,7 @@ from engine.services.deployment import Work
 from engine.services.planning.adoption import PlanKind, find_plan
 from engine.services.planning.reading import PlannedQuota
 from engine.services.planning.records import FlowPlan
+from engine.services.planning.what_if import WhatIf
 from engine.store.tables.plan_records import FlowDocument
 from engine.store.tables.plans import Plan, Quota
 
@@ -26,7 +27,13 @@ def store_flow_plan(
         month=month,
         created_at=work.now,
         created_by=by,
-        summary={"problems": len(plan.problems), **{name: getattr(plan, name) for name in totals}},
+        summary={
+            "problems": len(plan.problems),
+            **{name: getattr(plan, name) for name in totals},
+            # So that a list of plans can name each in the reader's language without loading it.
+            "name": plan.problems[0].name if len(plan.problems) == 1 else plan.request.procedure,
+            "request": TypeAdapter(WhatIf).dump_python(plan.request, mode="json"),
+        },
     )
     work.session.add(row)
     work.session.flush()
