@@ -97,6 +97,6 @@ class Schedule:
             with transaction(self._deployment) as work:
                 return batch(work)
 
-        while await asyncio.to_thread(write):
+        while await asyncio.to_thread(write):  # noqa: ASYNC110
             await asyncio.sleep(_BREATH_SECONDS)
         self._wake()

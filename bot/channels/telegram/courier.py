@@ -42,7 +42,7 @@ class _Refused(GivenUp):
 class Courier:
     def __init__(self, client: Client, pacer: Pacer, metrics: Metrics, faults: Faults) -> None:
         self._client = client
-        self._pacer = pacer
+        self.pacer = pacer
         self._metrics = metrics
         self._faults = faults
         self._probe: asyncio.Task[bool] | None = None
@@ -100,7 +100,7 @@ class Courier:
         failures = unanswered = failed = 0
         while True:
             try:
-                async with self._pacer.turn(lane.chat, lane.urgency):
+                async with self.pacer.turn(lane):
                     result = await request()
             except RetryAfter as error:
                 self._metrics.sent.labels("throttled").inc()

@@ -20,6 +20,7 @@ class Lane:
     def __init__(self, chat: str) -> None:
         self.chat = chat
         self.parcels: list[Parcel] = []
+        self.has_turn = False
 
     def urgency(self) -> int:
         """Its most urgent message's, which those ahead of it must share."""

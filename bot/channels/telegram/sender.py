@@ -83,6 +83,7 @@ class Sender:
 
     async def _empty(self, lane: Lane) -> None:
         while lane.parcels:
+            await self._courier.pacer.wait(lane)
             parcel = lane.next()
             try:
                 self._finish(lane, parcel, await self._send(lane, parcel))
