@@ -1,6 +1,5 @@
 """A flow plan for other programs: JSON, and CSV tables."""
 
-import csv
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 from engine.errors import InputError
 from engine.network.places import Places
 from engine.services.planning.records import Centre, Flow, FlowPlan, ProblemPlan
+from engine.services.safe_csv import write_rows
 
 _TOTALS = ("demand", "baseline_km", "optimal_km", "saving_km", "bound_km", "proved")
 _LABELS = ("demand_modelled", "baseline_modelled", "capacity_estimated", "distances_estimated")
@@ -103,7 +103,7 @@ def write_tables(folder: Path, plan: FlowPlan, places: Places) -> None:
         for name, (headers, rows) in tables.items():
             # The mark at the start makes Excel read the accents.
             with (folder / f"{name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
-                csv.writer(file).writerows([headers, *(map(_cell, row) for row in rows)])
+                write_rows(file, [headers, *(map(_cell, row) for row in rows)])
     except OSError as error:
         raise InputError(f"Can't write to {folder}: {error.strerror}. Give --out a folder of your own.") from None
 
@@ -119,7 +119,4 @@ def _flow_rows(problem: ProblemPlan, places: Places) -> Iterator[Sequence[object
 
 
 def _cell(value: object) -> object:
-    if isinstance(value, tuple):
-        return "|".join(value)
-    # A spreadsheet would run an imported name that looks like a formula.
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
+    return "|".join(value) if isinstance(value, tuple) else value

@@ -5,11 +5,16 @@ from datetime import timedelta
 
 import pytest
 from fhir.resources.R4B.bundle import Bundle
+from fhirclient.models.bundle import Bundle as R4Bundle
+from fhirclient.models.fhirabstractbase import FHIRValidationError
 from pydantic import ValidationError
 
 from engine.services.cases import answering, visits
 from tests.support.lived_in import AGUDO, LABEL, NOTE, PATIENT, SANTA_MARIA, Case, a_case_of_each_status, settle
 from tests.support.moments import MONDAY
+
+# R4's value set, of which the libraries list only the first four.
+TASK_STATUSES = "draft requested received accepted rejected ready cancelled in-progress on-hold failed completed"
 
 
 @pytest.fixture
@@ -98,7 +103,8 @@ def test_the_bundle_is_valid_fhir_with_a_request_a_case_and_a_task_an_attempt(ca
     for resource in resources.values():
         # The library lists each field's codes, but does not hold a value to them.
         for name in ("status", "intent", "priority"):
-            assert getattr(resource, name) in type(resource).model_fields[name].json_schema_extra["enum_values"]
+            codes = type(resource).model_fields[name].json_schema_extra["enum_values"]
+            assert getattr(resource, name) in (TASK_STATUSES.split() if "+" in codes else codes)
         request = resources[resource.focus.reference] if resource.get_resource_type() == "Task" else resource
         found.setdefault(status_of[request.identifier[0].value], []).append(resource.status)
     assert found == {
@@ -113,6 +119,10 @@ def test_the_bundle_is_valid_fhir_with_a_request_a_case_and_a_task_an_attempt(ca
     }
     assert not any(empty in text for empty in ("null", '""', "[]", "{}"))
     assert json.loads(export("--format", "fhir"))["entry"] == json.loads(text)["entry"]
+    # The first library checks each value, but knows only R4B. The second checks the structure against R4 itself.
+    assert R4Bundle(json.loads(text), strict=True).as_json() == json.loads(text)
+    with pytest.raises(FHIRValidationError):
+        R4Bundle(json.loads(text.replace('"subject"', '"patient"')), strict=True)
     with pytest.raises(ValidationError):
         Bundle.model_validate_json(text.replace('"subject"', '"patient"'))
 

@@ -1,6 +1,5 @@
-"""CSV that a spreadsheet opens safely."""
+"""Cases, attempts and accesses to identities, as the rows of a spreadsheet."""
 
-import csv
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, tzinfo
 from typing import TextIO
@@ -9,9 +8,9 @@ from engine.referrals.terms import Priority
 from engine.services.deployment import Work
 from engine.services.export.selection import Cases
 from engine.services.identity.audit import all_accesses
+from engine.services.safe_csv import write_rows
 
 Rows = Iterator[Sequence[object]]
-_FORMULA_STARTS = tuple("=+-@\t\r\n＝＋－＠")
 
 
 def case_rows(work: Work, cases: Cases) -> Rows:
@@ -66,14 +65,10 @@ def access_rows(work: Work) -> Rows:
 
 def write_csv(file: TextIO, rows: Iterable[Sequence[object]], zone: tzinfo, *, semicolons: bool = False) -> None:
     """With semicolons come decimal commas, as a spreadsheet set to Portuguese expects."""
-    # Text is always quoted, or a spreadsheet that splits at the other separator could find a formula inside it.
-    writer = csv.writer(file, delimiter=";" if semicolons else ",", quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerows([_cell(value, zone, semicolons) for value in row] for row in rows)
+    write_rows(file, ((_cell(value, zone, semicolons) for value in row) for row in rows), ";" if semicolons else ",")
 
 
 def _cell(value: object, zone: tzinfo, decimal_comma: bool) -> object:
-    if isinstance(value, str):
-        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA_STARTS) else value
     if isinstance(value, bool):
         return int(value)
     if isinstance(value, float):
