@@ -35,7 +35,11 @@ class Keys:
                 # A link appears whole or not at all, and never replaces a key.
                 with suppress(FileExistsError):
                     os.link(draft.name, _key_path(settings))
-        return cls(_read_secret(settings))
+        if not (secret := _read_secret(settings)):
+            raise InputError(
+                f"The secret key is blank. Delete {_key_path(settings)} and unset ENCAMINHA_SECRET_KEY, to get a new one."
+            )
+        return cls(secret)
 
     @classmethod
     def load(cls, settings: Settings, fingerprint: str) -> "Keys":
@@ -78,4 +82,10 @@ def _read_secret(settings: Settings) -> str:
     if settings.secret_key:
         return settings.secret_key.get_secret_value().strip()
     path = _key_path(settings)
-    return path.read_text().strip() if path.exists() else ""
+    try:
+        # An editor may have added a byte-order mark or a line's end.
+        return path.read_text(encoding="utf-8-sig", errors="replace").strip()
+    except FileNotFoundError:
+        return ""
+    except OSError as error:
+        raise InputError(f"Can't read {path}: {error.strerror}. Run this as the user that owns it.") from None

@@ -26,6 +26,9 @@ def initialize(settings: Settings, now: datetime) -> Deployment:
                 _back_up_first(deployment, now, version)
             schema.upgrade(deployment.database)
         _record_start(deployment, now)
+        # Without its key, a replica would start well and then fail at every link and authorization.
+        with deployment.read() as work:
+            Keys.load(settings, work.facts.key_fingerprint)
     except BaseException:
         deployment.close()
         raise

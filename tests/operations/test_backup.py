@@ -70,15 +70,17 @@ def test_a_round_trip_keeps_every_row_of_every_table_and_the_key(
 
 
 def test_a_backup_made_while_cases_are_opened_is_of_one_moment(deployment, cases, cli, new_machine):
-    stop = threading.Event()
+    started, stop = threading.Event(), threading.Event()
 
     def keep_opening():
         while not stop.is_set():
             Case.open(deployment)
+            started.set()
 
     writer = threading.Thread(target=keep_opening)
     writer.start()
     try:
+        assert started.wait(60)
         made = cli("backup", "--json").json
     finally:
         stop.set()

@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
@@ -90,9 +90,10 @@ def open_archive(path: Path) -> Iterator[Archive]:
     """Refuses one that is damaged, or from a newer release."""
     if not path.is_file():
         raise InputError(f"There is no file {path}. Name one that `encaminha backup` made.")
-    with _reading(path):
-        members = ZipFile(path)
-    with members:
+    with ExitStack() as stack:
+        with _reading(path):
+            # Opened here, since ZipFile would keep its own file open for a table that was left half read.
+            members = stack.enter_context(ZipFile(stack.enter_context(path.open("rb"))))
         yield Archive(path, members)
 
 

@@ -47,14 +47,22 @@ CREATE TABLE closure (
 	ibge INTEGER NOT NULL, cnes VARCHAR NOT NULL, last_day DATE NOT NULL, declared_by VARCHAR NOT NULL, declared_at DATETIME NOT NULL, CONSTRAINT pk_closure PRIMARY KEY (ibge, cnes)
 );
 INSERT INTO "closure" VALUES(1100015,'1','2026-03-09','1','2026-03-09 12:00:00.000000');
+CREATE TABLE console_job (
+	id INTEGER NOT NULL, kind VARCHAR NOT NULL, request JSON NOT NULL, person_id INTEGER NOT NULL, asked_at DATETIME NOT NULL, state VARCHAR NOT NULL, holder VARCHAR NOT NULL, held_until DATETIME, tries INTEGER NOT NULL, share FLOAT, result JSON NOT NULL, error VARCHAR NOT NULL, ended_at DATETIME, CONSTRAINT pk_console_job PRIMARY KEY (id), CONSTRAINT ck_console_job_known_state CHECK (state IN ('queued', 'running', 'done', 'failed', 'cancelled')), CONSTRAINT fk_console_job_person_id FOREIGN KEY(person_id) REFERENCES person (id)
+);
+INSERT INTO "console_job" VALUES(1,'1','{"a\u00e7\u00e3o": [1, null, 0.1]}',6,'2026-03-09 12:00:00.000000','queued','1','2026-03-09 12:00:00.000000',1,0.1,'{"a\u00e7\u00e3o": [1, null, 0.1]}','1','2026-03-09 12:00:00.000000');
+CREATE TABLE console_session (
+	token_hash VARCHAR NOT NULL, person_id INTEGER NOT NULL, started_at DATETIME NOT NULL, seen_at DATETIME NOT NULL, CONSTRAINT pk_console_session PRIMARY KEY (token_hash), CONSTRAINT fk_console_session_person_id FOREIGN KEY(person_id) REFERENCES person (id)
+);
+INSERT INTO "console_session" VALUES('1',6,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000');
 CREATE TABLE demand (
 	subject VARCHAR NOT NULL, ibge INTEGER NOT NULL, count FLOAT NOT NULL, modelled BOOLEAN NOT NULL, CONSTRAINT pk_demand PRIMARY KEY (subject, ibge)
 );
 INSERT INTO "demand" VALUES('1',1100015,0.1,0);
 CREATE TABLE deployment (
-	id INTEGER NOT NULL, started_at DATETIME NOT NULL, network_version INTEGER NOT NULL, key_fingerprint VARCHAR NOT NULL, telegram_username VARCHAR NOT NULL, CONSTRAINT pk_deployment PRIMARY KEY (id), CONSTRAINT ck_deployment_single_row CHECK (id = 1)
+	id INTEGER NOT NULL, started_at DATETIME NOT NULL, network_version INTEGER NOT NULL, key_fingerprint VARCHAR NOT NULL, telegram_username VARCHAR NOT NULL, simulated BOOLEAN NOT NULL, CONSTRAINT pk_deployment PRIMARY KEY (id), CONSTRAINT ck_deployment_single_row CHECK (id = 1)
 );
-INSERT INTO "deployment" VALUES(1,'2026-03-09 12:00:00.000000',1,'ERiu_bCceow9sKXXifDkkQ','');
+INSERT INTO "deployment" VALUES(1,'2026-03-09 12:00:00.000000',1,'ERiu_bCceow9sKXXifDkkQ','',0);
 CREATE TABLE dialog_state (
 	chat VARCHAR NOT NULL, person_id INTEGER NOT NULL, step VARCHAR NOT NULL, data JSON NOT NULL, updated_at DATETIME NOT NULL, CONSTRAINT pk_dialog_state PRIMARY KEY (chat, person_id), CONSTRAINT fk_dialog_state_person_id FOREIGN KEY(person_id) REFERENCES person (id)
 );
@@ -128,12 +136,12 @@ INSERT INTO "inbox" VALUES(1,'1','1','{"a\u00e7\u00e3o": [1, null, 0.1]}','2026-
 CREATE TABLE invitation (
 	id INTEGER NOT NULL, code_hash VARCHAR NOT NULL, name VARCHAR NOT NULL, role VARCHAR NOT NULL, scope VARCHAR NOT NULL, email VARCHAR NOT NULL, invited_by VARCHAR NOT NULL, expires_at DATETIME NOT NULL, used_at DATETIME, person_id INTEGER, CONSTRAINT pk_invitation PRIMARY KEY (id), CONSTRAINT ck_invitation_known_role CHECK (role IN ('requester', 'provider', 'regulator', 'admin')), CONSTRAINT fk_invitation_person_id FOREIGN KEY(person_id) REFERENCES person (id), CONSTRAINT uq_invitation_code_hash UNIQUE (code_hash)
 );
-INSERT INTO "invitation" VALUES(1,'7e1ebbb876c527b533e8b7c048f220a0e4be561f5604986e988c40ba78639c84','Clerk','requester','municipality:4300109','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',1);
-INSERT INTO "invitation" VALUES(2,'69012afb969d86b4196da4a91cd70cf4a30b4aea26c66b14e1fec0d1b79c54da','Neighbour','requester','municipality:4315503','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',2);
-INSERT INTO "invitation" VALUES(3,'631cc94f6bd7ddbb71c10aa85267ae6188d2ede0c78b72ea5489cadc70e9c7a4','Hospital','provider','facility:2244306','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',3);
-INSERT INTO "invitation" VALUES(4,'2e251ddbe2181dbdcc5b8b70820bcee4453555d5c2dd2738b952ce3175f3a149','Capital','provider','municipality:4314902','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',4);
-INSERT INTO "invitation" VALUES(5,'250d7ad4de4c71653f5b8f9b38b3aa60980b9b990d31120dea26d86b0b0f1e15','Regulator','regulator','state','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',5);
-INSERT INTO "invitation" VALUES(6,'c8f510903216c0c1fe31e1e858bf4f11ce1cf0fc1a2c27dc3ec37e84fb8c3e28','Admin','admin','state','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',6);
+INSERT INTO "invitation" VALUES(1,'678e2ebfddf5fe1b15d7423e3ec459249d6b7ba6f7d4f32091ec1813298161ba','Clerk','requester','municipality:4300109','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',1);
+INSERT INTO "invitation" VALUES(2,'70fbad555324a3c386bf217330f96b8bb0672f579cfbec246833c9764a8a30c2','Neighbour','requester','municipality:4315503','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',2);
+INSERT INTO "invitation" VALUES(3,'a5390091d62ba5b085d28227ad59b5f88fb44048b0d8ab4c3db348e7558b6f8d','Hospital','provider','facility:2244306','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',3);
+INSERT INTO "invitation" VALUES(4,'3492260794680eb45b1617aa03df3d7606bd707ac9fe34bbdac4f5fe86a72102','Capital','provider','municipality:4314902','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',4);
+INSERT INTO "invitation" VALUES(5,'27935c5ee1726ca8cc522ffbc6ad5ce5100b2a3e5746f9af43df9e93400b72ce','Regulator','regulator','state','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',5);
+INSERT INTO "invitation" VALUES(6,'4989598e771b86eb61669eb65929e0ce5ac993f8cb9a56e17f08893540ea27a3','Admin','admin','state','','','2026-03-16 12:00:00.000000','2026-03-09 12:00:00.000000',6);
 CREATE TABLE link (
 	token_hash VARCHAR NOT NULL, purpose VARCHAR NOT NULL, person_id INTEGER NOT NULL, subject VARCHAR NOT NULL, expires_at DATETIME NOT NULL, used_at DATETIME, CONSTRAINT pk_link PRIMARY KEY (token_hash), CONSTRAINT fk_link_person_id FOREIGN KEY(person_id) REFERENCES person (id)
 );
@@ -160,7 +168,7 @@ INSERT INTO "outbox" VALUES(1,'web:clerk','{"text": "dona Zefa: \\N \"ok\"\t\ud8
 CREATE TABLE patient_identity (
 	referral_id INTEGER NOT NULL, sealed VARCHAR NOT NULL, name_hash VARCHAR NOT NULL, cns_hash VARCHAR, cpf_hash VARCHAR, CONSTRAINT pk_patient_identity PRIMARY KEY (referral_id), CONSTRAINT fk_patient_identity_referral_id FOREIGN KEY(referral_id) REFERENCES referral (id)
 );
-INSERT INTO "patient_identity" VALUES(5,'gAAAAABrKR2k77u7laH-JVQ57LoCByNTd-POAB-RWMKWJdo1lb8kQ9gIXqGQnCDcW0joDmnSEmgJ9raA6WT-2o5aJn1c5Qo49LzU73Smvhoz_cTzHnM4gPTjMGZEpPvGV_Hq5yP8VylMmWkUM1Acjwu75Zpl5p4FRBtvqrO3JuSzj7GjtgaQtu1ib2_p8ADvET2LPzNIthbeFVB8T01SwoQTLN9fkDH1Tg==','aYNprrj35SpOV4Hbv1cURA','Yb3l4RDqig90GGP0O_uR0Q','O4vBPtcKQbcv1j2-5XM6wA');
+INSERT INTO "patient_identity" VALUES(5,'gAAAAABrKUiDFM1kUX2wrTTruQGsvwDOQI1IStpFrgKBzkww-dfn5F4mz7OI34IXGSgOmpLJFxDp7LGUin8ZcLHzlKa7qmGsLVCJ793EUSnxMlp90ikgKnZMq6dSYnWVmSo-6VcGg1ryex-_Z-kPrkcG5fZB7hHV2XpFYLX9603lJEgmUAqunpyIZIR3iN8muizV7eEq7TyQkcjdIqlhEuStxNTxS2o6Kg==','aYNprrj35SpOV4Hbv1cURA','Yb3l4RDqig90GGP0O_uR0Q','O4vBPtcKQbcv1j2-5XM6wA');
 CREATE TABLE person (
 	id INTEGER NOT NULL, name VARCHAR NOT NULL, language VARCHAR NOT NULL, enrolled_at DATETIME NOT NULL, removed_at DATETIME, CONSTRAINT pk_person PRIMARY KEY (id)
 );
@@ -202,14 +210,14 @@ INSERT INTO "quota" VALUES(1,1100015,'1',1100015,'1',1);
 CREATE TABLE referral (
 	id INTEGER NOT NULL, code VARCHAR NOT NULL, origin INTEGER NOT NULL, office INTEGER NOT NULL, procedure VARCHAR NOT NULL, cbo VARCHAR NOT NULL, procedure_name VARCHAR NOT NULL, priority INTEGER NOT NULL, label VARCHAR NOT NULL, status VARCHAR NOT NULL, owner_id INTEGER NOT NULL, regulator_id INTEGER, opened_at DATETIME NOT NULL, changed_at DATETIME NOT NULL, options JSON NOT NULL, walk INTEGER NOT NULL, fallback VARCHAR NOT NULL, due_at DATETIME, deadline DATETIME NOT NULL, overdue BOOLEAN NOT NULL, chases INTEGER NOT NULL, confirmed_attempt_id INTEGER, destination_ibge INTEGER, destination_cnes VARCHAR NOT NULL, confirmed_at DATETIME, visit_day DATE, visit_time TIME, visit_part VARCHAR NOT NULL, visit_reminded BOOLEAN NOT NULL, periods INTEGER NOT NULL, protocol VARCHAR NOT NULL, cancel_reason VARCHAR NOT NULL, CONSTRAINT pk_referral PRIMARY KEY (id), CONSTRAINT ck_referral_known_status CHECK (status IN ('searching', 'exhausted', 'waiting', 'escalated', 'confirmed', 'attended', 'no-show', 'cancelled')), CONSTRAINT ck_referral_known_priority CHECK (priority BETWEEN 0 AND 3), CONSTRAINT fk_referral_owner_id FOREIGN KEY(owner_id) REFERENCES person (id), CONSTRAINT fk_referral_regulator_id FOREIGN KEY(regulator_id) REFERENCES person (id), CONSTRAINT uq_referral_code UNIQUE (code)
 );
-INSERT INTO "referral" VALUES(1,'K54SXZF',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','searching',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted','2026-03-09 16:30:00.000000','2026-03-23 12:00:00.000000',0,0,NULL,NULL,'',NULL,NULL,NULL,'',0,1,'','');
-INSERT INTO "referral" VALUES(2,'S7G6HZX',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','exhausted',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted','2026-03-10 12:00:00.000000','2026-03-23 12:00:00.000000',0,0,NULL,NULL,'',NULL,NULL,NULL,'',0,1,'','');
-INSERT INTO "referral" VALUES(3,'D9QFFKJ',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','waiting',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted','2026-03-09 12:00:00.000000','2026-03-23 12:00:00.000000',0,0,NULL,NULL,'',NULL,NULL,NULL,'',0,1,'','');
-INSERT INTO "referral" VALUES(4,'J755R8C',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','escalated',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted','2026-03-10 12:00:00.000000','2026-03-23 12:00:00.000000',0,0,NULL,NULL,'',NULL,NULL,NULL,'',0,1,'','');
-INSERT INTO "referral" VALUES(5,'Z9PSCHX',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','confirmed',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted','2026-03-11 11:00:00.000000','2026-03-23 12:00:00.000000',0,0,5,4316907,'2244306','2026-03-09 12:00:00.000000','2026-03-12','09:30:00.000000','',0,1,'','');
-INSERT INTO "referral" VALUES(6,'N74GK7P',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','attended',1,NULL,'2026-03-09 12:00:00.000000','2026-03-13 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted',NULL,'2026-03-23 12:00:00.000000',0,0,6,4316907,'2244306','2026-03-09 12:00:00.000000','2026-03-12','09:30:00.000000','',0,1,'','');
-INSERT INTO "referral" VALUES(7,'M583FDC',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','no-show',1,NULL,'2026-03-09 12:00:00.000000','2026-03-13 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted',NULL,'2026-03-23 12:00:00.000000',0,0,7,4316907,'2244306','2026-03-09 12:00:00.000000','2026-03-12','09:30:00.000000','',0,1,'','');
-INSERT INTO "referral" VALUES(8,'Z2GGCFN',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','cancelled',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted',NULL,'2026-03-23 12:00:00.000000',0,0,8,4316907,'2244306','2026-03-09 12:00:00.000000','2026-03-12','09:30:00.000000','',0,1,'','other');
+INSERT INTO "referral" VALUES(1,'B386PTJ',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','searching',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted','2026-03-09 16:30:00.000000','2026-03-23 12:00:00.000000',0,0,NULL,NULL,'',NULL,NULL,NULL,'',0,1,'','');
+INSERT INTO "referral" VALUES(2,'V9J359X',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','exhausted',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted','2026-03-10 12:00:00.000000','2026-03-23 12:00:00.000000',0,0,NULL,NULL,'',NULL,NULL,NULL,'',0,1,'','');
+INSERT INTO "referral" VALUES(3,'K5VHMDB',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','waiting',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted','2026-03-09 12:00:00.000000','2026-03-23 12:00:00.000000',0,0,NULL,NULL,'',NULL,NULL,NULL,'',0,1,'','');
+INSERT INTO "referral" VALUES(4,'T46RBBT',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','escalated',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted','2026-03-10 12:00:00.000000','2026-03-23 12:00:00.000000',0,0,NULL,NULL,'',NULL,NULL,NULL,'',0,1,'','');
+INSERT INTO "referral" VALUES(5,'D6JHWNK',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','confirmed',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted','2026-03-11 11:00:00.000000','2026-03-23 12:00:00.000000',0,0,5,4316907,'2244306','2026-03-09 12:00:00.000000','2026-03-12','09:30:00.000000','',0,1,'','');
+INSERT INTO "referral" VALUES(6,'M4F7WKV',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','attended',1,NULL,'2026-03-09 12:00:00.000000','2026-03-13 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted',NULL,'2026-03-23 12:00:00.000000',0,0,6,4316907,'2244306','2026-03-09 12:00:00.000000','2026-03-12','09:30:00.000000','',0,1,'','');
+INSERT INTO "referral" VALUES(7,'Z3QQXXB',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','no-show',1,NULL,'2026-03-09 12:00:00.000000','2026-03-13 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted',NULL,'2026-03-23 12:00:00.000000',0,0,7,4316907,'2244306','2026-03-09 12:00:00.000000','2026-03-12','09:30:00.000000','',0,1,'','');
+INSERT INTO "referral" VALUES(8,'Q676X3D',4300109,4300109,'0304020010','','QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO',2,'dona Zefa','cancelled',1,NULL,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000','[[4316907, "2244306", "all", "region", 50.0, false], [4314902, "", "all", "other", 262.4540325646382, true]]',1,'exhausted',NULL,'2026-03-23 12:00:00.000000',0,0,8,4316907,'2244306','2026-03-09 12:00:00.000000','2026-03-12','09:30:00.000000','',0,1,'','other');
 CREATE TABLE region (
 	id INTEGER NOT NULL, level VARCHAR NOT NULL, code VARCHAR NOT NULL, name VARCHAR NOT NULL, seat_ibge INTEGER, plan_id INTEGER, CONSTRAINT pk_region PRIMARY KEY (id), CONSTRAINT ck_region_known_level CHECK (level IN ('micro', 'region', 'macro')), CONSTRAINT fk_region_plan_id FOREIGN KEY(plan_id) REFERENCES "plan" (id)
 );
@@ -253,6 +261,10 @@ CREATE TABLE subscription (
 	id INTEGER NOT NULL, email VARCHAR NOT NULL, scope VARCHAR NOT NULL, name VARCHAR NOT NULL, language VARCHAR NOT NULL, person_id INTEGER, created_at DATETIME NOT NULL, ended_at DATETIME, CONSTRAINT pk_subscription PRIMARY KEY (id), CONSTRAINT fk_subscription_person_id FOREIGN KEY(person_id) REFERENCES person (id)
 );
 INSERT INTO "subscription" VALUES(1,'1','1','1','1',6,'2026-03-09 12:00:00.000000','2026-03-09 12:00:00.000000');
+CREATE TABLE upload_piece (
+	job_id INTEGER NOT NULL, file INTEGER NOT NULL, position INTEGER NOT NULL, content BLOB NOT NULL, CONSTRAINT pk_upload_piece PRIMARY KEY (job_id, file, position), CONSTRAINT fk_upload_piece_job_id FOREIGN KEY(job_id) REFERENCES console_job (id)
+);
+INSERT INTO "upload_piece" VALUES(1,1,1,X'00FF');
 CREATE INDEX inbox_pending ON inbox (id) WHERE done_at IS NULL;
 CREATE INDEX ix_inbox_chat ON inbox (chat);
 CREATE INDEX offers_by_destination ON offer (ibge, cnes, pool);
@@ -263,6 +275,7 @@ CREATE UNIQUE INDEX one_pool_a_name ON pool (ibge, cnes, name);
 CREATE UNIQUE INDEX one_report_a_scope ON report (month, scope, language);
 CREATE INDEX ix_chat_group_scope ON chat (group_scope);
 CREATE INDEX ix_chat_person_id ON chat (person_id);
+CREATE INDEX ix_console_job_state ON console_job (state);
 CREATE INDEX ix_link_expires_at ON link (expires_at);
 CREATE INDEX ix_production_batch_id ON production (batch_id);
 CREATE INDEX production_by_month ON production (competence, procedure);
