@@ -19,7 +19,7 @@ def erase(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only list the cases.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Erase for good a case's patient identity, label, notes and chat copies. The case itself stays."""
+    """Erase for good a case's patient identity, label, notes, protocol and chat copies. The case itself stays."""
     if not (codes or patient):
         raise InputError("Name the cases by their codes, or add --patient to find them by CNS or CPF.")
     with open_deployment() as deployment:

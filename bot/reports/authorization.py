@@ -63,7 +63,9 @@ def _sheet(work: Work, tr: Translator, case: Referral, procedure: str, patient: 
         language=tr.language,
         filename=tr("authorization-{code}.pdf", code=case.code),
         title=tr("Referral authorization"),
-        subtitle=tr("Unified Health System (SUS)"),
+        subtitle=tr("DEMONSTRATION: not a real authorization")
+        if work.facts.simulated
+        else tr("Unified Health System (SUS)"),
         code=case.code,
         check_url=authorization.check_url,
         check_caption=tr("Scan the QR code to check that this authorization is still valid, or open:"),

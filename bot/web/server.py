@@ -3,11 +3,13 @@
 from aiohttp import web
 
 from bot.app import APP, App
-from bot.web import assets, errors, guards, operations, webhook
+from bot.web import assets, errors, guards, identity, operations, verification, webhook
 
 # Each has `routes = web.RouteTableDef()`.
 PAGES = [
     assets,
+    identity,
+    verification,
 ]
 # Called by programs, which an address's rate limit must never turn away.
 MACHINES = [operations, webhook]

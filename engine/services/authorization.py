@@ -51,11 +51,12 @@ class Check:
     validity: Validity
     destination: str
     confirmed_on: date
+    simulated: bool
 
 
 def authorization_of(work: Work, case: Referral) -> Authorization | None:
     """None unless a confirmation stands. It checks no role."""
-    if not _stands(case):
+    if not stands(case):
         return None
     attempt = confirmed_attempt(work, case)
     return Authorization(
@@ -77,16 +78,16 @@ def check_authorization(work: Work, code: str, signature: str) -> Check | None:
         if attempt.closed_at and hmac.compare_digest(signature, _signature(work, case, attempt)):
             confirmed_on = attempt.closed_at.astimezone(work.settings.zone).date()
             destination = work.network.destination_name(attempt.destination)
-            return Check(case.code, _validity(work, case, attempt), destination, confirmed_on)
+            return Check(case.code, _validity(work, case, attempt), destination, confirmed_on, work.facts.simulated)
     return None
 
 
-def _stands(case: Referral) -> bool:
+def stands(case: Referral) -> bool:
     return case.confirmed_attempt_id is not None and case.status != Status.CANCELLED
 
 
 def _validity(work: Work, case: Referral, attempt: Attempt) -> Validity:
-    if not _stands(case) or case.confirmed_attempt_id != attempt.id:
+    if not stands(case) or case.confirmed_attempt_id != attempt.id:
         return Validity.VOID
     continuing = case.periods > 1 and any(work.today < period.next.starts for period in _periods(work, case, attempt))
     return Validity.VALID if case.status == Status.CONFIRMED or continuing else Validity.SPENT

@@ -29,6 +29,7 @@ CHEMOTHERAPY, HERNIA = Care("0304020010"), Care("0407040102")
 CHEMOTHERAPY_NAME = "QUIMIOTERAPIA DO ADENOCARCINOMA DE COLON AVANÇADO"
 # Made up, with sound check digits.
 PATIENT = Patient("Paciente Fictícia da Conceição", date(1961, 4, 23), "700000000000005", "52998224725")
+PATIENT_FORM = {"name": PATIENT.name, "born": "23/04/1961", "cns": "700 0000 0000 0005", "cpf": "529.982.247-25"}
 LABEL, NOTE = "dona Zefa", "usa cadeira de rodas"
 VISIT = Visit(date(2026, 3, 12), time(9, 30))
 _STAFF = {
@@ -98,11 +99,11 @@ class Case:
         with self.deployment.write(now) as work:
             return action(work, who(work, job), case_by_code(work, self.code), *arguments, **options)
 
-    def answer(self, job, action, *arguments, **options):
+    def answer(self, job, action, *arguments, now=MONDAY, **options):
         def on_the_request(work, staff, case):
             action(work, staff, open_attempt(work, case), *arguments, **options)
 
-        self.do(job, on_the_request)
+        self.do(job, on_the_request, now=now)
         return self
 
     def confirm(self, visit=VISIT):

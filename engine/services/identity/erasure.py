@@ -1,19 +1,17 @@
 """Erasing what could point to a patient. The case stays, as a record of what the network did."""
 
-import re
 from datetime import datetime, timedelta
 
 from sqlmodel import col, delete, func, select, text
 
 from engine.referrals.access import Staff, allow
-from engine.referrals.privacy import MASK
-from engine.referrals.terms import OPEN
+from engine.referrals.terms import OPEN, Happened
 from engine.services.cases.lookup import attempts_of, history_of
 from engine.services.deployment import Work
 from engine.services.identity.audit import Access, audit
+from engine.services.identity.chat_copies import blank_messages_about, strike_from_chats
 from engine.store.tables.identity import Expiry, Identity
-from engine.store.tables.messages import OutboxRow
-from engine.store.tables.referrals import Attempt, Event, Referral
+from engine.store.tables.referrals import Event, Referral
 
 # Few, since every other writer waits meanwhile.
 BATCH = 10
@@ -22,6 +20,8 @@ BATCH = 10
 def erase(work: Work, by: Staff | None, case: Referral) -> None:
     """On request. An open case carries on. `by` is None on the command line."""
     allow(by is None or by.requests(case))
+    # A case that expires needs none of this, since those messages are pruned sooner.
+    strike_from_chats(work, case, _private_words(work, case))
     _erase(work, case)
     audit(work, case, Access.ERASED, by)
 
@@ -58,28 +58,23 @@ def _noted_after_expiry(work: Work, cutoff: datetime) -> list[Referral]:
 
 def _erase(work: Work, case: Referral) -> bool:
     """Tells whether it had an identity."""
-    noted: list[Attempt | Event] = [*attempts_of(work, case), *history_of(work, case)]
-    _blank_messages(work, case, {case.label, *(row.note for row in noted)} - {""})
-    for row in noted:
-        row.note = ""
-    case.label = ""
+    blank_messages_about(work, case, _private_words(work, case))
+    for attempt in attempts_of(work, case):
+        attempt.note = ""
+    for event in history_of(work, case):
+        event.note = ""
+        if event.kind == Happened.PROTOCOL:
+            event.detail = ""
+    # The protocol number leads to the patient's record in the official system.
+    case.label = case.protocol = ""
     # An open case still walks its list.
     if case.status not in OPEN:
         case.options = []
     return bool(work.session.exec(delete(Identity).where(col(Identity.referral_id) == case.id)).rowcount)
 
 
-def _blank_messages(work: Work, case: Referral, private: set[str]) -> None:
-    for row in work.session.exec(select(OutboxRow).where(OutboxRow.referral_id == case.id)).all():
-        if case.status in OPEN and row.done_at is None and "text" in row.payload:
-            # Somebody is still owed it.
-            row.payload = {**row.payload, "text": _strike(row.payload["text"], private)}
-        else:
-            kept = {"card": row.card} if "sealed" in row.payload else row.payload
-            row.payload = {**kept, "text": f"{case.code} {MASK}", "buttons": []}
-
-
-def _strike(message: str, private: set[str]) -> str:
-    for words in sorted(private, key=len, reverse=True):
-        message = re.sub(rf"(?<!\w){re.escape(words)}(?!\w)", MASK, message)
-    return message
+def _private_words(work: Work, case: Referral) -> set[str]:
+    events = history_of(work, case)
+    protocols = (event.detail for event in events if event.kind == Happened.PROTOCOL)
+    notes = [attempt.note for attempt in attempts_of(work, case)] + [event.note for event in events]
+    return {case.label, *protocols, *notes} - {""}

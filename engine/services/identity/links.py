@@ -40,6 +40,10 @@ def pass_holder(work: Work, token: str) -> tuple[Staff, Referral] | None:
     return _still_allowed(work, follow_link(work, token, _PASS))
 
 
+def give_up_pass(work: Work, token: str) -> None:
+    follow_link(work, token, _PASS, spend=True)
+
+
 def _still_allowed(work: Work, followed: tuple[Staff, str] | None) -> tuple[Staff, Referral] | None:
     if followed is None:
         return None
