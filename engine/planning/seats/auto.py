@@ -16,6 +16,7 @@ ROOT_STEPS = 40
 NODE_STEPS = 22
 STALLED_PACE = 0.02
 ROOT_RESTARTS = 3
+LEAST_NODES = 30
 NODE_GAIN = 0.2
 """A node is worked on again, before it is split, while a round closes this share of its gap."""
 
@@ -128,10 +129,11 @@ def _node_allowance(root: Node) -> float:
     """How many nodes to try before the MIP.
 
     The MIP's time grows with the pairs that it must hold. The tree's grows with the seats left, because
-    gaps in far-apart places multiply its size.
+    gaps in far-apart places multiply its size. Where most seats are beyond doubt, the MIP is quick at any size.
     """
+    in_doubt = np.count_nonzero(np.abs(root.ascent.shares - 0.5) < 0.4) / root.part.p
     pairs = np.count_nonzero(root.part.costs < root.ascent.prices * 1.2)
-    return float((pairs / 60) ** 1.5 * max(60 / root.part.p, 1) ** 2)
+    return max(float((pairs / 60) ** 1.5 * (max(60 / root.part.p, 1) * min(in_doubt, 1)) ** 2), LEAST_NODES)
 
 
 def _branch_and_bound(root: Node, allowance: float, search: Search) -> bool:
