@@ -7,6 +7,7 @@ import csv
 import gzip
 import json
 import os
+import struct
 import subprocess
 import sys
 import tempfile
@@ -20,6 +21,7 @@ from engine.services.municipalities import shipped_municipalities
 from tests.support.shared_data import ROOT
 
 FLOWS = ROOT / "health" / "flows_sih_rs_2022.csv.gz"
+OUTPATIENT = ROOT / "samples" / "PAAC2401.dbc"
 
 
 @dataclass
@@ -76,8 +78,25 @@ def production() -> None:
 
 
 def dbc() -> None:
+    """Acre's outpatient month, and the same records thirty times over, which is a large state's."""
     with rio_grande_do_sul() as folder:
-        print(f"PAAC2401.dbc, {encaminha(folder, 'import', 'production', ROOT / 'samples' / 'PAAC2401.dbc', '--json')}")
+        print(f"PAAC2401.dbc, {encaminha(folder, 'import', 'production', OUTPATIENT, '--json')}")
+        large = folder / "large.dbc"
+        large.write_bytes(repeated(OUTPATIENT.read_bytes(), 30))
+        print(f"{large.stat().st_size >> 20} MB of .dbc, {encaminha(folder, 'import', 'production', large, '--json')}")
+
+
+def repeated(content: bytes, times: int) -> bytes:
+    """There is no compressor to hand, but a compressed stream's tokens can be repeated as they are."""
+    records, header_bytes = struct.unpack_from("<IH", content, 4)
+    opening, stream = content[header_bytes + 4 :][:2], int.from_bytes(content[header_bytes + 6 :], "little")
+    # It ends in a Ctrl-Z of 9 bits and an end mark of 16.
+    size = stream.bit_length() - 25
+    tokens, joined = stream & ((1 << size) - 1), stream
+    for _ in range(times - 1):
+        joined = joined << size | tokens
+    header = content[:4] + struct.pack("<I", records * times) + content[8:header_bytes]
+    return header + bytes(4) + opening + joined.to_bytes(joined.bit_length() // 8 + 1, "little")
 
 
 def matrix() -> None:

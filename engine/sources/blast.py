@@ -1,8 +1,11 @@
 """The PKWARE "implode" compression inside DATASUS's .dbc files, undone as a stream.
 
-The published readers expand a whole file at once, in memory or on disk. A state's outpatient month is
-gigabytes of patient rows, which must be neither held nor written. The format's fixed code lengths are those
-recorded in Mark Adler's blast.c, in zlib's contrib folder.
+No library will do. A state's outpatient month expands to gigabytes of patient rows, which must be neither held nor
+written, and each of these expands a whole file at once. Also, datasus-dbc has no wheel for Python 3.13, pyreaddbc is
+AGPL, and climasus-readdbc-py is many times slower than this and needs pandas. dclimplode, which streams, has no
+wheel for 3.13 either.
+
+The format's fixed code lengths are those recorded in Mark Adler's blast.c, in zlib's contrib folder.
 """
 
 import struct

@@ -19,6 +19,9 @@ _MONTH_NAMES = (
 )
 MONTHS = {name: number for names in _MONTH_NAMES for number, name in enumerate(names.split(), 1)}
 
+# Ends a workbook's number in the rows that it is merged down over. A code holds for each, but a figure may not.
+MERGED = "\ue001"
+
 _BLANKS = {"", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none", "\\n", "-", "–", "—"}
 _FOOTNOTES = re.compile(
     r"(fontes?|notas?|obs\.?|observa\w+|legenda|sources?|notes?) ?(:|-|$)|(gerado|exportado|generated|exported) ",
@@ -38,7 +41,7 @@ _AROUND_A_NUMBER = re.compile(r"^R\$ ?|(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))")
 
 def trimmed(cell: str) -> str:
     """A cell without its padding, or the guards that keep a spreadsheet from taking it for a number."""
-    text = " ".join(cell.replace("\0", " ").split())
+    text = " ".join(cell.replace("\0", " ").removesuffix(MERGED).split())
     if formula := _AS_FORMULA.fullmatch(text):
         return formula[1].strip()
     if len(text) > 1 and text[0] == text[-1] == "'":
@@ -86,7 +89,7 @@ def digits(cell: str) -> str | None:
 def procedure_code(cell: str) -> str:
     """SIGTAP's codes get their leading zero back. Others, such as those from before 2008, stay as given."""
     code = digits(cell) or digits(cell.partition(" ")[0]) or cell
-    if not re.fullmatch(r"[0-9A-Za-z][0-9A-Za-z._-]{0,19}", code):
+    if not re.fullmatch(r"(?!(sub)?total$|soma$)[0-9a-z][0-9a-z._-]{0,19}", code, re.IGNORECASE | re.ASCII):
         raise InputError(f"{quoted(cell)} is not a procedure's code. Write it as in 0407030034.")
     return f"0{code}" if len(code) == 9 and code.isdigit() and code[0] != "0" else code
 
@@ -99,14 +102,20 @@ def cnes(cell: str) -> str:
 
 
 def cbo(cell: str) -> str:
-    code = digits(cell) or _CODE_PUNCTUATION.sub("", cell).upper()
+    code = digits(cell) or digits(cell.partition(" ")[0]) or _CODE_PUNCTUATION.sub("", cell).upper()
     if not re.fullmatch(r"[0-9]{3,4}[0-9A-Z]{2}", code):
         raise InputError(f"{quoted(cell)} is not an occupation's code (CBO). Write it as in 225120.")
     return code.zfill(6)
 
 
+def phone(cell: str) -> str:
+    """As it was written, or as its digits where a spreadsheet took it for a number."""
+    as_number = _WITH_ZERO_DECIMALS.fullmatch(cell) or _SCIENTIFIC.fullmatch(cell)
+    return (as_number and digits(cell)) or text(cell)
+
+
 def month(cell: str) -> str:
-    """A month as YYYY-MM, from 202201, 2022-01, 01/2022, jan/22, or a date on its first day."""
+    """A month as YYYY-MM, from 202201, 2022-01, 01/2022, jan/22, or a date that can be read only one way."""
     words = fold(digits(cell) or cell if _WITH_ZERO_DECIMALS.fullmatch(cell) else cell).split()[:3]
     if len(words) == 1 and len(words[0]) in (6, 8):
         compact = words[0]
@@ -119,9 +128,10 @@ def month(cell: str) -> str:
     elif len(numbers) > 1 and numbers[0] > 31:
         year, number = numbers[:2]
     elif len(numbers) > 1:
-        # The first of the month is the only day that reads the same day first and month first.
+        # Day first or month first, a competence is dated on its first day, or on one that no month could be.
         *day_and_month, year = numbers
-        number = max(day_and_month) if len(day_and_month) == 1 or min(day_and_month) == 1 else 0
+        low, high = min(day_and_month), max(day_and_month)
+        number = low if low == high or 12 < high <= 31 else high if low == 1 else 0
     if not (1990 <= year <= 2099 and 1 <= number <= 12):
         raise InputError(f"{quoted(cell)} is not a month. Write it as in 202201 or 2022-01.")
     return f"{year}-{number:02}"

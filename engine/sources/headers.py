@@ -13,7 +13,7 @@ from engine.sources.problems import quoted
 from engine.sources.sheets import Sheet
 
 _HEADER_WITHIN_ROWS = 50
-_FILLER_WORDS = {"de", "do", "da", "dos", "das", "em", "of"}
+_FILLER_WORDS = {"de", "do", "da", "dos", "das", "em", "por", "of", "per"}
 _SHORT_FOR = {"cod": "codigo", "co": "codigo", "cd": "codigo", "no": "nome", "nm": "nome", "mun": "municipio"}
 
 
@@ -35,7 +35,18 @@ class Column:
 
 def header_key(header: str) -> str:
     words = fold(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", header)).split()
-    return "".join(_SHORT_FOR.get(word, word) for word in words if word not in _FILLER_WORDS)
+    # "De", alone or in "de_ibge", means "from".
+    kept = words[:1] + [word for word in words[1:] if word not in _FILLER_WORDS]
+    return "".join(_SHORT_FOR.get(word, word) for word in kept)
+
+
+def headers_of_a_town(*roles: str) -> tuple[str, ...]:
+    """The ways of heading a column of towns in a role, such as "origem". Codes come before names."""
+    coded = ("ibge", "ibge6", "ibge7", "código ibge", "código", "código município", "código ibge município")
+    named = ("município", "nome município", "cidade")
+    either_way = (f"{a} {b}" for word in (*coded, *named) for role in roles for a, b in ((word, role), (role, word)))
+    # The first is the one that messages suggest.
+    return (*either_way, *roles)
 
 
 @dataclass(frozen=True)
@@ -51,6 +62,11 @@ class Header:
     @property
     def missing(self) -> list[Column]:
         return [column for column in self.columns if column.required and column.name not in self.positions]
+
+    @property
+    def unused(self) -> list[str]:
+        used = set(self.positions.values())
+        return [cell for position, cell in enumerate(self.cells) if position not in used and cell.strip()]
 
 
 def find_header(source: Source, sheets: Sequence[Sheet], layouts: Sequence[Sequence[Column]]) -> Header | None:

@@ -7,7 +7,7 @@ from engine.network.text import fold
 from engine.sources import cells
 from engine.sources.datasus import parse_name
 from engine.sources.files import Source
-from engine.sources.headers import find_header
+from engine.sources.headers import find_header, headers_of_a_town
 from engine.sources.sheets import Sheet
 from engine.sources.table import Column, Reading, Table
 
@@ -17,7 +17,7 @@ _ELECTIVE, _CONTINUED_STAY, _MAIN_PROCEDURE_OF_AN_APAC = 1, 5, "P"
 TownParser = Callable[[str], int]
 
 
-# What production is summed by, within a month: residence (0 where it was not recorded), place of care, CNES,
+# What production is summed by, within a month: residence (as its parser gives it), place of care, CNES,
 # procedure, CBO, and whether it is outpatient care that an APAC file lists too.
 Cell = tuple[int, int, str, str, str, bool]
 # YYYYMM, the cell, the count, and its elective part.
@@ -40,39 +40,21 @@ def _layouts(residence: TownParser, care: TownParser) -> dict[str, list[Column]]
             for (name, *synonyms), (parse, may_be_blank) in zip(names, rules, strict=True)
         ]
 
-    residences = ("município de residência", "residência", "ibge residência", "código município residência")
-    places_of_care = (
-        "município de atendimento",
-        "atendimento",
-        "ibge atendimento",
-        "código município atendimento",
-    )
+    residences = (*headers_of_a_town("residência", "residence", "origem"), "munic_res")
+    places_of_care = (*headers_of_a_town("atendimento", "care", "internação", "ocorrência", "destino"), "munic_mov")
+    counts = ("quantidade", "qtd", "qtde", "quantidade aprovada", "qtd aprovada", "contagem", "total")
     return {
         "": [
             Column("competence", ("competência", "mês", "month", "ano mês", "mês ano"), _competence),
             *where_and_what(
-                ("residence_ibge6", *residences, "residence_ibge", "residence", "munic_res", "origem"),
-                (
-                    "care_ibge6",
-                    *places_of_care,
-                    "care_ibge",
-                    "munic_mov",
-                    "município de internação",
-                    "destino",
-                ),
+                ("residence_ibge6", *residences),
+                ("care_ibge6", *places_of_care),
                 ("cnes", "código cnes", "estabelecimento"),
                 ("procedure", "código do procedimento", "procedimento", "procedure_code", "sigtap"),
             ),
+            Column("count", counts, number=cells.whole_number),
             Column(
-                "count",
-                ("quantidade", "qtd", "qtde", "quantidade aprovada", "qtd aprovada", "total"),
-                number=cells.whole_number,
-            ),
-            Column(
-                "elective",
-                ("eletivos", "eletivas", "eletivo", "eletiva"),
-                number=cells.whole_number,
-                required=False,
+                "elective", ("eletivos", "eletivas", "eletivo", "eletiva"), number=cells.whole_number, required=False
             ),
             Column("cbo", ("código cbo", "ocupação"), cells.cbo, required=False, deferred=True),
             Column("instrument", ("instrumento",), required=False),

@@ -51,6 +51,8 @@ class _Parsed(dict[str, Any]):
 
     def __missing__(self, cell: str) -> Any:
         column, text = self.column, cells.trimmed(cell)
+        if column.number and cell.endswith(cells.MERGED):
+            raise InputError("It is merged with the cell above. Unmerge them, and give each row its own figure.")
         if text == "-" and column.number and column.required and not column.may_be_blank:
             value = column.number("0", None)
         elif not cells.is_blank(text):
@@ -71,6 +73,7 @@ class Table:
         self.columns = self._header.columns
         self.format = self._header.sheet.format
         self.header_row = self._header.row
+        self.unused_headers = self._header.unused
         self.sampled_whole = len(self._header.sheet.head) < HEAD_ROWS
         self._parsed = {
             column.name: _Parsed(column, reading.decimal_mark or self._decimal_mark(column)) for column in self.columns
@@ -147,7 +150,8 @@ class Table:
             self.problems.add(row, None, f"It has more cells than the header. {remedy}")
             return
         for column, cell in zip(self.columns, picked, strict=False):
-            self.parse(row, column.name, cell)
+            if not column.deferred or column.required:
+                self.parse(row, column.name, cell)
 
 
 def _is_footnote(found: list[str], in_footer: bool) -> bool:

@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from engine.sources import limits
-from engine.sources.cells import number_as_text
+from engine.sources.cells import MERGED, is_number, number_as_text
 from engine.sources.files import Source
 from engine.sources.sheets import Rows, Sheet
 
@@ -77,7 +77,7 @@ def _convert(content: bytes) -> dict[str, str] | str:
             for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
                 for row in grid[top + 1 : bottom + 1]:
                     if left < len(row):
-                        row[left] = grid[top][left]
+                        row[left] = grid[top][left] + (MERGED if is_number(grid[top][left]) else "")
             text = io.StringIO()
             csv.writer(text).writerows(grid)
             sheets[about.name] = text.getvalue()

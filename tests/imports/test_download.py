@@ -81,10 +81,18 @@ def test_a_later_run_resumes_unless_the_file_was_published_again(download, mirro
     assert failed.status == 1 and "RDRS2202.dbc" in failed.err and "resumes" in failed.err
     assert load_once.rows("SELECT * FROM procedure") == []
     mirror.misbehave("")
-    assert download(mirror.url, "--dry-run").json["production"]["total"] == 2110
+    rehearsed = download(mirror.url, "--dry-run").json["production"]
+    assert rehearsed["total"] == 2110 and "patients' rows" in rehearsed["notes"][-1]
     assert (mirror.offsets("RDRS2201.dbc"), mirror.offsets("RDRS2202.dbc")[-1]) == ([0], 2000)
     mirror.publish("RDRS2202", 200)
     assert download(mirror.url).json["production"]["total"] == 2210
+
+
+def test_months_left_by_an_earlier_run_go_once_newer_ones_are_imported(download, mirror, data_dir):
+    assert download(mirror.url, "--dry-run").status == 0
+    mirror.publish("RDRS2203", 1)
+    assert download(mirror.url).json["production"]["total"] == 2101
+    assert list((data_dir / "downloads").iterdir()) == []
 
 
 def test_a_damaged_file_is_refused_and_not_kept(download, mirror, load_once, data_dir):

@@ -44,7 +44,7 @@ def test_the_national_hierarchy_is_usable_without_choosing_a_state(load_once):
     hierarchy = load_once.network.hierarchy
     assert (len(hierarchy.at("region")), len(hierarchy.at("macro")), hierarchy.at("micro")) == (450, 115, [])
     assert hierarchy.tier(4300109, 4316907) == "region"
-    assert "--uf" in report.notes[0]
+    assert "--uf" in report.notes[-1]
     load_once("regions", shared("geo/health_hierarchy.csv"), uf=("rs",), replace=True)
     assert (len(load_once.network.towns), len(load_once.network.hierarchy.regions)) == (497, 37)
 
@@ -82,6 +82,12 @@ def test_outpatient_care_with_no_residence_is_kept_and_reported(load_once):
     consultations = "SELECT sum(count) FROM production WHERE procedure = '0301010072' AND cbo <> ''"
     assert load_once.rows(consultations) == [(45_927,)]
     assert load_once.rows(f"{consultations} AND residence_ibge IS NULL") == [(39_616,)]
+
+
+def test_real_outpatient_records_give_the_true_unrecorded_quantity(load_once):
+    report = load_once("production", shared("samples/PAAC2401.dbc"))
+    assert (report.rows, report.total, report.counts["residence_not_recorded"]) == (105_836, 1_405_188, 1_146_671)
+    assert load_once.rows("SELECT sum(count) FROM production") == [(1_405_188,)]
 
 
 def test_a_month_counts_once_though_it_comes_as_records_and_as_sums(load_once):

@@ -63,6 +63,10 @@ def test_an_unrecognised_level_column_is_not_mistaken_for_one_level(load_once):
         '"3",4300109,2605459,NA,NA\n',
         ";Agudo;Santa Maria;Porto Alegre\nAgudo;0;68,5;\nSanta Maria;;0;\nPorto Alegre;;290;-\n",
         "Matriz, em km\nibge,4300109,431690,4314902.0\n4300109,0,68.5,\n4316907,68.5,0,290\n",
+        "ibge,nome,4300109,4316907,4314902\n4300109,Agudo,0,68.5,0\n4316907,Santa Maria,0,0,290\n",
+        ",origin_ibge7,dest_ibge7,road_km\n0,4300109,4316907,68.5\n1,4314902,4316907,290\n",
+        "de;para;km\nAgudo;Santa Maria;68,5\nPorto Alegre;Santa Maria;290\n",
+        "Origem;Cód. IBGE origem;Destino;IBGE do destino;km\nA;430010;SM;431690;68,5\nPOA;431490;SM;431690;290\n",
     ],
 )
 def test_every_shape_of_distances_gives_the_same_kilometres(load_once, content):
@@ -73,13 +77,20 @@ def test_every_shape_of_distances_gives_the_same_kilometres(load_once, content):
     assert distances.between(AGUDO, PORTO_ALEGRE).estimated
 
 
+def test_imported_estimates_stay_marked_until_a_measured_figure_comes(load):
+    load("distances", "from_ibge,to_ibge,estimated_km\nAgudo,4316907,70\nAgudo,São Sepé,90\n")
+    load("distances", "from_ibge,to_ibge,km\n4316907,Agudo,68\n")
+    assert load.network.distances.between(SAO_SEPE, AGUDO) == (90, True)
+    assert load.network.distances.between(AGUDO, SANTA_MARIA) == (68, False)
+
+
 def test_a_national_matrix_keeps_only_the_networks_pairs(load):
     load("regions", "ibge,region\nAgudo,A\n")
     elsewhere = [town.ibge for town in load.network.places if town.uf == "BA"][:110]
     rows = [f"{a},{b},1000,1" for a in elsewhere for b in [AGUDO, *elsewhere]]
     report = load("distances", "\n".join(["orig,dest,dist,dur", *rows, f"{AGUDO},{SAO_SEPE},92000,80"]))
     assert report.rows == 12_211
-    assert load.rows("SELECT * FROM distance") == [(AGUDO, SAO_SEPE, 92, 80)]
+    assert load.rows("SELECT from_ibge, to_ibge, km, minutes FROM distance") == [(AGUDO, SAO_SEPE, 92, 80)]
 
 
 def test_metres_in_a_column_of_kilometres_and_disagreeing_rows_are_refused(load_once):

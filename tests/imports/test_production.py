@@ -24,12 +24,13 @@ def test_records_are_summed_and_nothing_of_a_patient_is_stored(load):
 
 
 def test_unrecorded_residences_and_other_states_are_counted_and_kept(load):
-    residences = {"999999": 1, "430000": 2, "": 4, "439998": 8, "420540": 16, "530120": 32, "430010": 64}
+    residences = {"999999": 1, "430000": 2, "": 4, "439998": 8, "420540": 16, "530120": 32, "350000": 64}
     rows = "".join(f"202201,{code},431690,2244306,0407030034,{count}\n" for code, count in residences.items())
     report = load("production", HEADER + rows)
     assert report.counts["residence_not_recorded"] == 15
-    assert report.counts["residents_of_other_states"] == 48
+    assert report.counts["residents_of_other_states"] == 112
     assert report.total == total(load) == 127
+    assert load.rows("SELECT sum(count) FROM production WHERE residence_ibge IS NULL") == [(79,)]
     assert any("439998" in note for note in report.notes)
 
 
@@ -59,6 +60,18 @@ def test_an_extract_amends_only_its_own_rows(load):
     load("production", HEADER + GALLBLADDER.format(5) + HERNIA.format(30) + CATARACT.format(100))
     load("production", HEADER + CATARACT.format(200))
     assert total(load) == 235
+
+
+def test_exports_that_share_a_few_rows_count_them_once_or_say_that_they_did_not(load_once):
+    def export(*hospitals, count=1):
+        return HEADER + "".join(f"202201,430010,431690,{cnes},0407030034,{count}\n" for cnes in hospitals)
+
+    load_once("production", export(1, 2, 3, 4))
+    load_once("production", export(4, 5, 6, 7))
+    assert total(load_once) == 7
+    report = load_once("production", export(7, 8, 9, count=10))
+    assert total(load_once) == 37
+    assert any("added up" in note and "file2.csv" in note for note in report.notes)
 
 
 def test_tables_of_different_care_or_states_coexist(load):

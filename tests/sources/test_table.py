@@ -111,6 +111,16 @@ def test_merged_cells_dates_and_three_decimals_keep_their_meaning(read, tmp_path
     assert read(tmp_path / "a.xlsx", columns) == [["Vales", "2022-01", 1.234], ["Vales", "2022-02", 1.234]]
 
 
+def test_a_merged_code_holds_for_each_row_but_a_merged_figure_is_refused(read, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.write("A1", "n")
+        sheet.merge_range("A2:A3", 120)
+    assert read(tmp_path / "a.xlsx", [Column("n", parse=cells.cnes)]) == [["0000120"], ["0000120"]]
+    with pytest.raises(BadFile, match="row 3, column n: It is merged"):
+        read(tmp_path / "a.xlsx", [Column("n", number=cells.whole_number)])
+
+
 def test_a_stray_cell_in_a_workbooks_far_corner_is_refused_without_harm(read, tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as workbook:
         sheet = workbook.add_worksheet()
@@ -144,7 +154,7 @@ def test_a_figure_with_two_meanings_is_never_guessed(read, content, parser):
 
 
 @pytest.mark.parametrize(
-    "cell", ["202203", "2022-03", "03/2022", "mar/22", "2022/Mar", "01/03/2022", "202203.0", "032022"]
+    "cell", ["202203", "2022-03", "03/2022", "mar/22", "2022/Mar", "01/03/2022", "31/03/2022", "202203.0", "032022"]
 )
 def test_a_month_is_read_in_any_spelling(cell):
     assert cells.month(cell) == "2022-03"
@@ -168,6 +178,7 @@ def test_what_is_not_clearly_a_month_is_refused(cell):
         ("name,km\nAgudo,1\n", 1, "No column is named code"),
         ("name,code,Code\nAgudo,1,2\n", 1, "Two columns"),
         ("\n\n", None, "empty"),
+        (biff(GRID)[:-22], None, "cut short"),
         (b"%PDF-1.7", None, "a PDF"),
         (gzip.compress(TEXT.encode())[:-12], None, "cut short"),
         (zipped(a=TEXT, b=TEXT), None, "2 files"),

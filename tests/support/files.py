@@ -38,7 +38,7 @@ def _dbase_parts(fields, records, deleted, width=10):
 
 def biff(rows):
     """As TabWin writes .xls."""
-    records = [(0x0809, bytes(8))]
+    records = [(0x0809, struct.pack("<HH4x", 0, 0x10))]
     for row, cells in enumerate(rows):
         for column, cell in enumerate(cells):
             place = struct.pack("<HHH", row, column, 0)

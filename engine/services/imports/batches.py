@@ -3,8 +3,9 @@
 import hashlib
 import marshal
 import zlib
+from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from sqlalchemy import select
@@ -43,10 +44,13 @@ class Changes:
     # The new batches that replace something, and those that were stored already.
     corrections: int = 0
     repeats: int = 0
+    # Files that have a few rows about the same things as a new one's, and stay whole.
+    overlapping: set[str] = field(default_factory=set)
 
 
 class _Relation(Enum):
     APART = auto()
+    OVERLAPS = auto()
     REPLACES = auto()
     AMENDS = auto()
 
@@ -54,22 +58,21 @@ class _Relation(Enum):
 def plan_changes(work: Work, batches: Sequence[Batch], *, replace_all: bool) -> Changes:
     stored = [_stored(work, about) for about in work.session.scalars(select(ProductionBatch))]
     standing = [] if replace_all else list(stored)
-    corrections = repeats = 0
+    changes = Changes([], [])
     for new in batches:
         peers = [old for old in standing if _same_series(old.about, new.about)]
         if any(old.about.digest == new.about.digest and old.about.system == new.about.system for old in peers):
-            repeats += 1
+            changes.repeats += 1
             continue
         relations = {old: _relation(old, new) for old in peers}
-        for old, relation in relations.items():
-            if relation is not _Relation.APART:
-                standing.remove(old)
-            if relation is _Relation.AMENDS:
-                standing.append(_without(old, new))
-        corrections += any(relation is not _Relation.APART for relation in relations.values())
-        standing.append(new)
-    added = [batch for batch in standing if not batch.stored]
-    return Changes(added, [batch for batch in stored if batch not in standing], corrections, repeats)
+        corrected = [old for old in peers if relations[old] in (_Relation.REPLACES, _Relation.AMENDS)]
+        standing = [batch for batch in standing if batch not in corrected]
+        standing += [*(_without(old, new) for old in corrected if relations[old] is _Relation.AMENDS), new]
+        changes.corrections += bool(corrected)
+        changes.overlapping |= {old.about.file for old in peers if relations[old] is _Relation.OVERLAPS}
+    changes.added = [batch for batch in standing if not batch.stored]
+    changes.removed = [batch for batch in stored if batch not in standing]
+    return changes
 
 
 def apply_changes(work: Work, changes: Changes) -> None:
@@ -104,8 +107,20 @@ def _relation(old: Batch, new: Batch) -> _Relation:
     same_name = old.stored and old.about.file == new.about.file
     if same_name and {each[3] for each in before} & {each[3] for each in after}:
         return _Relation.REPLACES
-    # An extract, such as one hospital's corrected figures.
-    return _Relation.AMENDS if common and 2 * common >= len(after) else _Relation.APART
+    if not common:
+        return _Relation.APART
+    # An extract, such as one hospital's corrected figures, or two exports that both hold some hospitals.
+    if 2 * common >= len(after) or _counts(old, after) == _counts(new, before):
+        return _Relation.AMENDS
+    return _Relation.OVERLAPS
+
+
+def _counts(batch: Batch, among: set[tuple[object, ...]]) -> Counter[tuple[object, ...]]:
+    counts: Counter[tuple[object, ...]] = Counter()
+    for each in batch.sums():
+        if each[:_IDENTITY] in among:
+            counts[each[:_IDENTITY]] += each[6]
+    return counts
 
 
 def _identities(batch: Batch) -> set[tuple[object, ...]]:

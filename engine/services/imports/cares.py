@@ -13,14 +13,12 @@ from engine.sources.problems import quoted
 from engine.sources.table import Column
 
 PROCEDURE_HEADERS = (
-    *(
-        "código do procedimento",
-        "procedimento",
-        "código sigtap",
-        "sigtap",
-        "procedure_code",
-        "nome do procedimento",
-    ),
+    "código do procedimento",
+    "procedimento",
+    "código sigtap",
+    "sigtap",
+    "procedure_code",
+    "nome do procedimento",
 )
 CBO = Column("cbo", ("código cbo", "ocupação"), cells.cbo, required=False)
 

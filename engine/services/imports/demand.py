@@ -1,90 +1,35 @@
-"""What each town needs in a month, and the centres that it has agreed to use."""
+"""What each town needs in a month."""
 
 import re
 from dataclasses import replace
 
-from sqlmodel import col, delete, select
+from sqlmodel import col, delete
 
 from engine.errors import InputError
-from engine.network.catalogue import Care
 from engine.network.text import fold
 from engine.services.deployment import Work
 from engine.services.imports import bulk
-from engine.services.imports.cares import CBO, PROCEDURE_HEADERS, Cares, with_specialty
-from engine.services.imports.importer import Importer, ImportOptions, ImportReport, some_of
-from engine.services.imports.towns import STATE
+from engine.services.imports.importer import ImportOptions, ImportReport, some_of
+from engine.services.imports.states import STATE
+from engine.services.imports.subjects import SubjectImporter
 from engine.sources import cells, limits
 from engine.sources.files import Source
 from engine.sources.formats import sheets_of
-from engine.sources.headers import find_header
+from engine.sources.headers import find_header, headers_of_a_town
 from engine.sources.periods import months_covered
 from engine.sources.problems import quoted
 from engine.sources.table import Column, Table
 from engine.sources.tabnet import Tabulation, read_tabulation
-from engine.store.tables.network import Offer
-from engine.store.tables.production import AgreedReference, Demand
+from engine.store.tables.production import Demand
 
-_COUNTS = (
-    "quantidade",
-    "demanda",
-    "demanda mensal",
-    "quantidade mensal",
-    "qtd",
-    "qtde",
-    "necessidade",
-    "demand",
+_COUNTS = tuple(
+    f"{word} {period}".strip()
+    for word in ("quantidade", "demanda", "qtd", "qtde", "necessidade", "contagem", "demand")
+    for period in ("", "mensal", "mês")
 )
-_CENTRES = ("referência", "município de referência", "ibge referência", "reference", "centre_ibge", "destino")
 
 
-class _AboutSubjects(Importer):
-    """A subject is a procedure, or the name of a capacity that several procedures share."""
-
-    def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
-        super().__init__(work, options, report)
-        self._cares = Cares(self.network.catalogue)
-        self._pools = {fold(name): name for name in work.session.exec(select(Offer.pool).distinct())}
-        self.unknown: set[str] = set()
-        self.chosen = self.subject(options.procedure.strip()) if options.procedure else None
-
-    def subject(self, cell: str) -> str:
-        if fold(cell) in self._pools:
-            return self._pools[fold(cell)]
-        try:
-            return str(self._cares.known(cell))
-        except InputError:
-            if not re.fullmatch("[0-9]{10}", (care := self._coded(cell)).code):
-                raise
-        self.unknown.add(care.code)
-        return str(care)
-
-    def subject_columns(self) -> list[Column]:
-        return [
-            Column("procedure", (*PROCEDURE_HEADERS, "pool"), self.subject, required=not self.chosen),
-            CBO,
-        ]
-
-    def subject_of(self, table: Table, row: int, written: str | None, cbo: str | None) -> str:
-        if written and self.chosen and written != self.chosen:
-            table.problems.add(
-                row, table.header("procedure"), "It is not the one in --procedure. Leave that option out."
-            )
-        subject = written or self.chosen or ""
-        return str(with_specialty(Care.parse(subject), cbo)) if cbo and subject.isdigit() else subject
-
-    def note_unknown(self) -> None:
-        if self.unknown:
-            self.note(f"These procedures are not in the catalogue: {some_of(self.unknown)}.")
-            self.unknown.clear()
-
-    def _coded(self, cell: str) -> Care:
-        try:
-            return self._cares.coded(cell)
-        except InputError:
-            return Care("")
-
-
-class DemandImporter(_AboutSubjects):
+class DemandImporter(SubjectImporter):
     takes = ("uf", "replace", "procedure", "column", "months")
 
     def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
@@ -99,20 +44,11 @@ class DemandImporter(_AboutSubjects):
         count = Column("count", _COUNTS, number=cells.amount)
         if self.options.column:
             count = replace(count, name=self.options.column, synonyms=())
-        columns = [
-            self.towns.column("município de residência", "origem"),
-            STATE,
-            *self.subject_columns(),
-            count,
-        ]
+        columns = [self.towns.column(*headers_of_a_town("residência", "origem")), STATE, *self.subject_columns(), count]
         sheets = sheets_of(source, self.options.sheet)
         header = find_header(source, sheets, [columns])
         plain = header is not None and not header.missing
-        titled_only_by_town = header is not None and not header.positions.keys() & {
-            "procedure",
-            "uf",
-            "count",
-        }
+        titled_only_by_town = header is not None and not header.positions.keys() & {"procedure", "uf", "count"}
         tabulation = None
         if not plain or titled_only_by_town:
             tabulation = read_tabulation(source, sheets, self.options.decimal)
@@ -149,7 +85,7 @@ class DemandImporter(_AboutSubjects):
                 table.problems.add(row, table.header("ibge"), message)
             self._demand[key] = count / (self.options.months or 1)
             self._count(count)
-        self.report.rows += table.rows
+        self.count_rows(table)
 
     def _read_tabulation(self, source: Source, tabulation: Tabulation) -> None:
         problems = source.problems
@@ -172,7 +108,7 @@ class DemandImporter(_AboutSubjects):
                 continue
             if not 0 <= figures[column] <= limits.LARGEST_NUMBER:
                 problems.add(row, tabulation.columns[column], f"{figures[column]} is not a count. Check --column.")
-            elif not ibge:
+            elif ibge not in self.network.places:
                 self.report.counts["residence_not_recorded"] += float(figures[column])
             elif self.towns.keeps(ibge):
                 demand[ibge] = demand.get(ibge, 0) + float(figures[column]) / (months or 1)
@@ -191,6 +127,8 @@ class DemandImporter(_AboutSubjects):
             self.note("It counts by place of care. Demand should be by residence (por local de residência).")
         if count := self.report.counts["residence_not_recorded"]:
             self.note(f"{count:,.0f} have no municipality recorded, and are no town's demand.")
+        if codes := self.towns.unknown_residences:
+            self.note(f"Among those are codes that name no municipality: {some_of(codes)}.")
         if tabulation.total_line is None:
             self.note("It has no Total row to check the sum against.")
 
@@ -200,30 +138,3 @@ class DemandImporter(_AboutSubjects):
 
 def _has_subjects(tabulation: Tabulation) -> bool:
     return any(fold(name).startswith(("procedure", "procedimento")) for name in tabulation.columns)
-
-
-class ReferencesImporter(_AboutSubjects):
-    takes = ("uf", "replace", "procedure")
-
-    def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
-        super().__init__(work, options, report)
-        self._centres: dict[tuple[str, int], set[int]] = {}
-
-    def read(self, source: Source) -> None:
-        centres = Column(
-            "reference_ibge",
-            _CENTRES,
-            lambda cell: [self.towns.one(each.strip()) for each in cell.split("|")],
-        )
-        table = self.open(source, [self.towns.column("origem"), STATE, *self.subject_columns(), centres])
-        for row, ibge, (written, cbo, towns) in self.towns.rows(table):
-            self._centres.setdefault((self.subject_of(table, row, written, cbo), ibge), set()).update(towns)
-        self.report.rows += table.rows
-        self.note_unknown()
-
-    def write(self, work: Work) -> None:
-        if self.options.replace:
-            work.session.exec(delete(AgreedReference))
-        bulk.delete(work, AgreedReference, ("subject", "ibge"), self._centres)
-        rows = ((*key, centre) for key, centres in self._centres.items() for centre in centres)
-        bulk.insert(work, AgreedReference, ("subject", "ibge", "centre_ibge"), rows)

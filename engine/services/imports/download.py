@@ -48,8 +48,14 @@ def download_and_import(
         reports[1].notes += notes
     # The files hold patients' rows, so they stay only while they save downloading again.
     damaged = {problem.file for report in reports for problem in report.problems}
-    for path in (release, *files):
-        if path.name in damaged or not (damaged or dry_run):
+    if damaged or dry_run:
+        for name in damaged:
+            discard(folder / name)
+        reports[-1].notes.append(f"The files hold patients' rows, and stay in {folder} until they are imported.")
+    else:
+        # Earlier runs may have left months that are no longer wanted.
+        earlier = [path for path in folder.iterdir() if (about := datasus.parse_name(path.name)) and about.uf in states]
+        for path in (release, *files, *earlier):
             discard(path)
     return reports
 

@@ -7,22 +7,14 @@ from sqlmodel import select
 from engine.services.deployment import Work
 from engine.services.imports import bulk
 from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport
-from engine.services.imports.towns import STATE
+from engine.services.imports.states import STATE
 from engine.sources import cells
 from engine.sources.files import Source
 from engine.sources.table import Column
 from engine.store.tables.network import FacilityRow, Offer
 
 CNES_HEADERS = ("código cnes", "número cnes", "código do estabelecimento")
-_NAMES = (
-    "nome",
-    "nome fantasia",
-    "fantasia",
-    "nome do estabelecimento",
-    "estabelecimento",
-    "hospital",
-    "unidade",
-)
+_NAMES = ("nome", "nome fantasia", "fantasia", "nome do estabelecimento", "estabelecimento", "hospital", "unidade")
 _FIELDS = ("ibge", "cnes", "name", "phone", "address")
 
 
@@ -40,17 +32,23 @@ class FacilitiesImporter(Importer):
             STATE,
             Column("cnes", CNES_HEADERS, cells.cnes, may_be_blank=True),
             Column("name", (*_NAMES, "razão social"), may_be_blank=True),
-            Column("phone", ("telefone", "fone", "tel", "nu_telefone", "telephone"), _phone, required=False),
+            Column(
+                "phone", ("telefone", "fone", "tel", "nu_telefone", "telephone", "contato"), cells.phone, required=False
+            ),
             Column("address", ("endereço", "logradouro", "nome do logradouro", "logradou"), required=False),
+            Column("area_code", ("ddd",), cells.phone, required=False),
+            Column("street_number", ("número", "nu_endereco"), cells.phone, required=False),
         ]
         table = self.open(source, columns)
         agreement = Agreement(table)
         nameless = 0
-        for row, ibge, (cnes, *details) in self.towns.rows(table):
+        for row, ibge, (cnes, name, phone, address, area_code, number) in self.towns.rows(table):
+            phone = f"({area_code.strip('()')}) {phone}" if area_code and phone else phone
+            details = [name, phone, f"{address}, {number}" if address and number else address]
             agreement.check(cnes or ibge, (ibge, details), row, "cnes")
             self._given[ibge, cnes or ""] = details
-            nameless += bool(cnes) and details[0] is None
-        self.report.rows += table.rows
+            nameless += bool(cnes) and name is None
+        self.count_rows(table)
         if nameless:
             self.note(f"{nameless:,} facilities have no name in the file. A nameless one is shown by its CNES.")
 
@@ -81,7 +79,3 @@ def name_destinations(work: Work) -> None:
         if cnes in listed_in and (ibge, cnes) not in described:
             listed = work.session.get_one(FacilityRow, (listed_in[cnes], cnes), populate_existing=True)
             bulk.upsert(work, FacilityRow, _FIELDS, [(ibge, cnes, listed.name, listed.phone, listed.address)])
-
-
-def _phone(cell: str) -> str:
-    return cells.text(cell.removesuffix(".0").removesuffix(",0"))

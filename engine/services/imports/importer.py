@@ -10,7 +10,7 @@ from engine.network.network import Network
 from engine.services.deployment import Work
 from engine.services.imports.towns import Towns
 from engine.sources.files import Source
-from engine.sources.problems import Problem
+from engine.sources.problems import Problem, quoted
 from engine.sources.table import Column, Reading, Table, open_table
 
 
@@ -88,8 +88,15 @@ class Importer(ABC):
     def open(self, source: Source, columns: Sequence[Column]) -> Table:
         return open_table(source, columns, self.options.reading)
 
+    def count_rows(self, table: Table) -> None:
+        """Once it has been read. A column with an unforeseen header would otherwise be lost in silence."""
+        self.report.rows += table.rows
+        if unused := table.unused_headers:
+            self.note(f"Columns not used: {some_of([quoted(header)[1:-1] for header in unused], 12)}.")
+
     def note(self, text: str) -> None:
-        self.report.notes.append(text)
+        if text not in self.report.notes:
+            self.report.notes.append(text)
 
 
 class Agreement:
@@ -104,6 +111,10 @@ class Agreement:
         if first_value != value:
             message = f"It disagrees with row {first_row}, which is about the same thing. Keep one of the two."
             self._table.problems.add(row, self._table.header(column), message)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def some_of(items: Collection[object], shown: int = 5) -> str:

@@ -9,9 +9,9 @@ from engine.services.deployment import Work
 from engine.services.imports import bulk
 from engine.services.imports.cares import CBO, PROCEDURE_HEADERS, Cares, with_specialty
 from engine.services.imports.facilities import CNES_HEADERS
-from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, some_of
+from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, counted, some_of
 from engine.services.imports.inferred_offers import OFFER_KEY, infer_offers
-from engine.services.imports.towns import STATE
+from engine.services.imports.states import STATE
 from engine.sources import cells
 from engine.sources.files import Source
 from engine.sources.table import Column
@@ -20,15 +20,10 @@ from engine.store.tables.network import Offer
 
 # Stands before the file's name, as the author of a capacity.
 _IMPORTED = "import: "
-_CAPACITIES = (
-    "capacidade",
-    "vagas",
-    "capacidade mensal",
-    "vagas por mês",
-    "vagas mês",
-    "cota",
-    "quantidade",
-    "slots",
+_CAPACITIES = tuple(
+    f"{word} {period}".strip()
+    for word in ("capacidade", "vagas", "capacidade declarada", "número de vagas", "cota", "quantidade", "slots")
+    for period in ("", "mensal", "mensais", "mês", "month")
 )
 _PERIODS = {"month": ("mês", "mensal", "monthly"), "week": ("semana", "semanal", "weekly")}
 
@@ -63,7 +58,7 @@ class OffersImporter(Importer):
         ]
         table = self.open(source, columns)
         agreement = Agreement(table)
-        retired = set()
+        retired, blanks = set(), 0
         for row, ibge, (care, slots, cnes, cbo, pool, period) in self.towns.rows(table):
             care = with_specialty(care, cbo)
             offer, shared = (*care, ibge, cnes or ""), (ibge, cnes or "", pool or str(care))
@@ -75,11 +70,14 @@ class OffersImporter(Importer):
                 self._capacities[shared] = capacity
             elif table.has("capacity"):
                 self._capacities.setdefault(shared, capacity)
+                blanks += pool is None
             if self.network.catalogue.procedures[care.code].retired:
                 retired.add(care.code)
-        self.report.rows += table.rows
+        self.count_rows(table)
         if retired:
             self.note(f"SIGTAP has retired some of these procedures: {some_of(retired)}.")
+        if blanks:
+            self.note(f"Capacity is blank, and so no limit, in {counted(blanks, 'row')}.")
         if not table.has("capacity"):
             self.note(f"{source.path.name} has no capacity column, so it sets no limits.")
 
@@ -110,15 +108,5 @@ class OffersImporter(Importer):
             for key, (slots, period, file) in capacities.items()
             if slots is not None or authors.get(key, "").startswith(_IMPORTED)
         ]
-        columns = (
-            "ibge",
-            "cnes",
-            "name",
-            "period",
-            "slots",
-            "declared_by",
-            "declared_at",
-            "units",
-            "auto_accept",
-        )
+        columns = ("ibge", "cnes", "name", "period", "slots", "declared_by", "declared_at", "units", "auto_accept")
         bulk.upsert(work, Pool, columns, rows, changing=columns[3:7], key=columns[:3])

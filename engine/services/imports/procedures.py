@@ -69,7 +69,7 @@ class ProceduresImporter(Importer):
             code = cares.as_stored(written)
             agreement.check(code, (name, complexity, group), row, "code")
             self._listed[code] = Procedure(code, name, complexity, group or "")
-        self.report.rows += table.rows
+        self.count_rows(table)
 
     def rehearse(self, work: Work) -> None:
         self._merged(work)

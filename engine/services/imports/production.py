@@ -47,7 +47,10 @@ class ProductionImporter(Importer):
                 # A blank doesn't tell, so all of that row may be planned.
                 if file.tells_elective and elective != 0:
                     electives[month][cell] = electives[month].get(cell, 0) + (elective or count)
-        self.report.rows += file.table.rows
+        if file.is_records:
+            self.report.rows += file.table.rows
+        else:
+            self.count_rows(file.table)
         self.report.total = (self.report.total or 0) + total
         if any(max(sums.values()) > limits.LARGEST_NUMBER for sums in counts.values()):
             raise source.problems.fatal(f"Some rows add up to over {limits.LARGEST_NUMBER:,}. Check the counts.")
@@ -86,12 +89,14 @@ class ProductionImporter(Importer):
             # A code's first two digits are its state.
             state, code = care // 100_000, spelling[code]
             by_procedure[code] += count
-            if not residence:
-                parts["residence_not_recorded"] += count
-            elif residence // 100_000 != state:
+            if residence and residence // 100_000 != state:
                 parts["residents_of_other_states"] += count
+            elif not residence % 100_000:
+                parts["residence_not_recorded"] += count
             elective = None if electives is None else electives.get(cell, 0)
-            states[state].append((residence or None, care, cnes, code, cbo, by_apac, count, elective))
+            states[state].append(
+                (residence if residence % 100_000 else None, care, cnes, code, cbo, by_apac, count, elective)
+            )
         return ((self.network.places[sums[0][1]].uf, sums) for sums in states.values())
 
     def _describe(self, changes: Changes) -> None:
@@ -114,6 +119,11 @@ class ProductionImporter(Importer):
         if changes.removed or changes.corrections:
             earlier = some_of({batch.about.file for batch in changes.removed}) or "an earlier file of this import"
             self.note(f"This takes the place of the same months' figures from {earlier}.")
+        if changes.overlapping:
+            self.note(
+                f"Some rows are about the same month, towns, facility and procedure as rows of "
+                f"{some_of(changes.overlapping)}, with other counts. They were added up, as different care."
+            )
         if changes.repeats:
             self.note(f"{changes.repeats:,} of its months were in already, with the same figures.")
 

@@ -1,5 +1,6 @@
 """Health regions: a row for each town and level, or a row for each town with a column for each level."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,8 +11,8 @@ from engine.network.regions import Level
 from engine.network.text import fold
 from engine.services.deployment import Work
 from engine.services.imports import bulk
-from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport
-from engine.services.imports.towns import STATE
+from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, some_of
+from engine.services.imports.states import STATE
 from engine.sources import cells
 from engine.sources.files import Source
 from engine.sources.formats import sheets_of
@@ -19,31 +20,24 @@ from engine.sources.headers import find_header
 from engine.sources.table import Column, Table
 from engine.store.tables.network import RegionRow, RegionTown
 
+# The health system's own divisions come first, since a file may have IBGE's too.
 _WORDS = {
     Level.MICRO: (
-        "microrregião",
         "microrregião de saúde",
+        "health micro",
+        "microrregião",
         "microrregional",
         "microregião",
         "microregion",
-        "health micro",
     ),
-    Level.REGION: (
-        "região",
-        "região de saúde",
-        "regional",
-        "regional de saúde",
-        "health region",
-        "cir",
-        "crs",
-    ),
+    Level.REGION: ("região de saúde", "health region", "regional de saúde", "cir", "regional", "crs", "região"),
     Level.MACRO: (
-        "macrorregião",
         "macrorregião de saúde",
+        "health macro",
+        "macrorregião",
         "macrorregional",
         "macroregião",
         "macroregion",
-        "health macro",
     ),
 }
 _SEATS = ("sede", "ibge da sede", "sede ibge", "código da sede", "município sede", "seat", "seat_ibge7")
@@ -73,25 +67,32 @@ class RegionsImporter(Importer):
         long = [
             *town,
             Column("level", ("nível", "tipo"), cells.one_of(_WORDS)),
-            Column("region", ("região", "nome da região", "região de saúde", "region_name", "regional", "nome")),
-            Column("region_code", ("código da região",), _region_code, required=False),
+            Column(
+                "region", ("região de saúde", "região", "nome da região", "region_name", "regional", "nome"), _label
+            ),
+            Column("region_code", ("código da região",), _label, required=False),
             Column("seat_ibge", _SEATS, self.towns.one, required=False),
         ]
-        wide = [*town, *(column for level in Level for column in _level_columns(level))]
+        wide = [*town, long[-1], *(column for level in Level for column in self._level_columns(level))]
         sheets = sheets_of(source, self.options.sheet)
         header = find_header(source, sheets, [long, wide])
-        if header and header.columns is wide and not header.positions.keys() - {"ibge", "uf"}:
+        if header and header.columns is wide and not header.positions.keys() - {"ibge", "uf", "seat_ibge"}:
             header = find_header(source, sheets, [long])
         table = Table(source, header, self.options.reading)
-        seats = Agreement(table)
+        agreement = Agreement(table)
         for row, ibge, level, name, code, seat in self._long(table) if table.columns is long else self._wide(table):
-            key = (level, fold(code or name) or name, "" if code else self.network.places[ibge].uf)
+            key = (level, _spelling(code or name), "" if code else self.network.places[ibge].uf)
             draft = self._drafts.setdefault(key, _Draft(level, code or name, name or code, bool(code)))
             draft.towns.add(ibge)
+            if code and name:
+                # Otherwise the codes of one division would quietly merge the regions of another.
+                agreement.check(
+                    (key, "name"), _spelling(name), row, "region" if table.columns is long else f"{level}_name"
+                )
             if seat:
-                seats.check(key, seat, row, "seat_ibge")
+                agreement.check(key, seat, row, "seat_ibge" if table.has("seat_ibge") else f"{level}_seat")
                 draft.seat = seat
-        self.report.rows += table.rows
+        self.count_rows(table)
         states = self._states({ibge for draft in self._drafts.values() for ibge in draft.towns})
         if len(states) >= _MANY_STATES and not self.options.uf:
             self.note(
@@ -106,7 +107,7 @@ class RegionsImporter(Importer):
             members[region_id].add(ibge)
         # A town that the files place at a level leaves the regions that it had there.
         placed = {(draft.level, ibge) for draft in self._drafts.values() for ibge in draft.towns}
-        regions = {(region.level, fold(region.code) or region.code): region for region in stored}
+        regions = {(region.level, _spelling(region.code)): region for region in stored}
         towns = {
             key: {
                 ibge for ibge in members[region.id] if not self.options.replace and (region.level, ibge) not in placed
@@ -116,10 +117,10 @@ class RegionsImporter(Importer):
         held = {key: set(members[region.id]) for key, region in regions.items()}
         for draft in self._drafts.values():
             code = draft.code
-            key = (draft.level.value, fold(code) or code)
+            key = (draft.level.value, _spelling(code))
             if not draft.coded and not self._one_region(draft, held.get(key, set()), regions.get(key)):
                 code = f"{code}/{min(self._states(draft.towns))}"
-                key = (draft.level.value, fold(code))
+                key = (draft.level.value, _spelling(code))
             region = regions.setdefault(key, RegionRow(level=draft.level.value, code=code, name=draft.name))
             region.name, region.seat_ibge = draft.name, draft.seat or region.seat_ibge
             towns.setdefault(key, set()).update(draft.towns)
@@ -138,11 +139,29 @@ class RegionsImporter(Importer):
     def _wide(self, table: Table) -> Iterator[tuple[int, int, Level, str, str, int | None]]:
         # A file whose `level` column went unrecognised shows itself by naming a town again.
         once = Agreement(table)
-        for row, ibge, values in self.towns.rows(table):
+        levels = [level for level in Level if table.has(f"{level}_code") or table.has(f"{level}_name")]
+        if table.has("seat_ibge") and len(levels) > 1:
+            self.note(f"The column {table.header('seat_ibge')} was not used: name its level, as in sede da região.")
+        unplaced = set()
+        for row, ibge, (only_seat, *values) in self.towns.rows(table):
             once.check(ibge, values, row, "ibge")
-            for level, code, name in zip(Level, values[::2], values[1::2], strict=True):
+            for level, code, name, seat in zip(Level, values[::3], values[1::3], values[2::3], strict=True):
                 if code or name:
-                    yield row, ibge, level, name, code, None
+                    yield row, ibge, level, name, code, seat or (only_seat if len(levels) == 1 else None)
+                elif level in levels:
+                    unplaced.add(self.network.places[ibge])
+        if unplaced:
+            self.note(
+                f"These towns have a level left blank, so the file gives them no region there: {some_of(unplaced)}."
+            )
+
+    def _level_columns(self, level: Level) -> Iterator[Column]:
+        def headers(*forms: str) -> tuple[str, ...]:
+            return tuple(form.format(word) for word in (level.value, *_WORDS[level]) for form in forms)
+
+        yield Column(f"{level}_code", headers("código {}", "{} código", "{} code"), _label, required=False)
+        yield Column(f"{level}_name", headers("nome {}", "{} nome", "{} name", "{}"), _label, required=False)
+        yield Column(f"{level}_seat", headers("sede {}", "{} sede", "{} seat"), self.towns.one, required=False)
 
     def _one_region(self, draft: _Draft, namesake_towns: set[int], namesake: RegionRow | None) -> bool:
         if namesake is None or not namesake_towns or self._states(draft.towns) & self._states(namesake_towns):
@@ -155,12 +174,10 @@ class RegionsImporter(Importer):
         return {self.network.places[ibge].uf for ibge in towns}
 
 
-def _level_columns(level: Level) -> tuple[Column, Column]:
-    words = (level.value, *_WORDS[level])
-    codes = tuple(header for word in words for header in (f"código {word}", f"{word} código", f"{word} code"))
-    names = tuple(header for word in words for header in (f"nome {word}", f"{word} nome", f"{word} name", word))
-    return Column(f"{level}_code", codes, _region_code, required=False), Column(f"{level}_name", names, required=False)
+def _label(cell: str) -> str:
+    """A region's code or name, which a spreadsheet may have taken for a number."""
+    return cells.text(re.sub(r"^([0-9]+)[.,]0$", r"\1", cell))
 
 
-def _region_code(cell: str) -> str:
-    return cells.text(cell.removesuffix(".0").removesuffix(",0"))
+def _spelling(label: str) -> str:
+    return fold(label).lstrip("0") or label.lstrip("0")

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from sqlmodel import select
+from sqlmodel import col, select
 
 from engine.errors import InputError
 from engine.services.deployment import Deployment
@@ -27,12 +27,13 @@ def fill_from_osrm(
     dry_run: bool = False,
     progress: Progress,
 ) -> ImportReport:
-    """Pairs that have an imported figure keep it, unless `replace` is set."""
+    """Pairs that have a measured figure keep it, unless `replace` is set."""
     server = OsrmServer(url)
     with deployment.read() as work:
         wanted = Towns(work.network, uf)
         towns = [work.network.places[ibge] for ibge in sorted(work.network.towns) if wanted.keeps(ibge)]
-        known = set() if replace else set(work.session.exec(select(DistanceRow.from_ibge, DistanceRow.to_ibge)))
+        measured = select(DistanceRow.from_ibge, DistanceRow.to_ibge).where(~col(DistanceRow.estimated))
+        known = set() if replace else set(work.session.exec(measured))
     if len(towns) < 2:
         raise InputError("The network has no pair of towns to measure. Import regions first, or check --uf.")
     if len(towns) ** 2 > limits.STORED_PAIRS:
@@ -49,7 +50,7 @@ def fill_from_osrm(
         asked += len(missing)
         for origin, destination, km, minutes in server.routes(origins, destinations) if missing else ():
             if (origin, destination) in missing:
-                pairs.setdefault(origin, {})[destination] = (km, minutes)
+                pairs.setdefault(origin, {})[destination] = (km, minutes, False)
                 report.rows += 1
     if asked and not report.rows and not known:
         raise InputError("The server has no route between any of these towns. Check that its map covers them.")

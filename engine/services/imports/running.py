@@ -8,14 +8,15 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.services.deployment import Deployment
-from engine.services.imports.demand import DemandImporter, ReferencesImporter
+from engine.services.imports.demand import DemandImporter
 from engine.services.imports.distances import DistancesImporter, RoadsImporter
 from engine.services.imports.facilities import FacilitiesImporter
-from engine.services.imports.importer import Importer, ImportOptions, ImportReport, Kind
+from engine.services.imports.importer import Importer, ImportOptions, ImportReport, Kind, counted
 from engine.services.imports.offers import OffersImporter
 from engine.services.imports.places import BoundariesImporter, MunicipalitiesImporter
 from engine.services.imports.procedures import ProceduresImporter
 from engine.services.imports.production import ProductionImporter
+from engine.services.imports.references import ReferencesImporter
 from engine.services.imports.regions import RegionsImporter
 from engine.sources.files import Source
 from engine.sources.problems import BadFile
@@ -67,7 +68,7 @@ def run_import(
     if left_out := importer.towns.left_out:
         if left_out >= report.rows:
             raise InputError(f"Nothing in it is in {', '.join(importer.towns.states)}. Check --uf, and the file.")
-        report.notes.append(f"Left out {left_out:,} rows from outside {', '.join(importer.towns.states)}.")
+        report.notes.append(f"Left out {counted(left_out, 'row')} from outside {', '.join(importer.towns.states)}.")
     if dry_run:
         with deployment.read(now) as work:
             importer.rehearse(work)

@@ -1,78 +1,76 @@
 """Which municipality a cell means, by code or by name."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.errors import InputError
 from engine.network.network import Network
 from engine.network.places import Municipality
 from engine.network.text import fold
+from engine.services.imports.states import UF_BY_PREFIX
 from engine.sources import cells
 from engine.sources.problems import quoted
 from engine.sources.table import Column, Table
 
 CODE_HEADERS = (
-    *(
-        "código ibge",
-        "ibge7",
-        "ibge6",
-        "código ibge do município",
-        "código do município",
-        "código município ibge",
-    ),
-    *(
-        "ibge município",
-        "município ibge",
-        "ibge code",
-        "codmun",
-        "codibge",
-        "codufmun",
-        "code_muni",
-        "geocódigo",
-    ),
+    *("código ibge", "ibge7", "ibge6", "código ibge do município", "código do município", "código município ibge"),
+    *("ibge município", "município ibge", "ibge code", "codmun", "codibge", "codufmun", "code_muni", "geocódigo"),
 )
 NAME_HEADERS = ("município", "nome do município", "cidade", "municipality", "town", "city")
-STATE = Column("uf", ("sigla uf", "sg_uf", "estado", "state"), required=False)
 
 _BRASILIA = 5300108
-_CODE_AND_NAME = re.compile(r"([0-9]{6,7})[ :–-]+\D.*")
+_CODE_AND_NAME = re.compile(r"([0-9]{6,7})[ :–-]+\D.*|\D+[ (:–-]([0-9]{6,7})\)?")
+_STATE_AND_NAME = re.compile(r"([A-Z]{2}) ?[-–/] ?(.+)")
 _NOT_RECORDED = re.compile(r"(municipio )?(ignorado|nao informado|exterior)\b.*")
+# A file with this many towns in one state, and hardly any elsewhere, is about that state.
+_TELLING_TOWNS, _TELLING_SHARE = 5, 0.9
+
+
+class Mention(NamedTuple):
+    """The towns that a cell may mean. None, for a new or mistyped code of a state that --uf leaves out."""
+
+    towns: tuple[Municipality, ...]
+    # By a name alone, with no code or state.
+    bare: bool = False
 
 
 class Towns:
     def __init__(self, network: Network, states: Sequence[str]) -> None:
         self.places = network.places
         self._network_towns = network.towns
+        self._network_states = {self.places[ibge].uf for ibge in network.towns}
         # Those of --uf.
         self.states = sorted({uf for given in states for uf in re.split(r"[ ,;]+", given.upper()) if uf})
-        known = {town.uf for town in self.places}
-        if unknown := [uf for uf in self.states if uf not in known]:
+        if unknown := [uf for uf in self.states if uf not in UF_BY_PREFIX.values()]:
             raise InputError(f"There is no state {quoted(unknown[0])}. Give --uf two letters, such as RS.")
-        self._states_of_the_file: set[str] = set()
+        self._states_of_the_file: Counter[str] = Counter()
         self.left_out = 0
         # Codes given as a residence that name no municipality.
         self.unknown_residences: set[str] = set()
 
     def column(self, *more_headers: str) -> Column:
         """A row's own town, to come first and be followed by STATE, for `rows`."""
-        headers = (*CODE_HEADERS, *NAME_HEADERS, *more_headers)
-        return Column("ibge", headers, self._candidates)
+        return Column("ibge", (*CODE_HEADERS, *NAME_HEADERS, *more_headers), self._own_town)
 
     def rows(
         self, table: Table, on_left_out: Callable[[list[Any]], None] | None = None
     ) -> Iterator[tuple[int, int, list[Any]]]:
         """Each wanted row's number, its town's code, and its values after the state."""
         self.learn_from(table, "ibge")
-        for row, (candidates, uf, *values) in table:
+        for row, (mention, state, *values) in table:
+            uf = table.parse(row, "uf", state) if mention.bare else None
             try:
-                ibge = self._choose(candidates, uf)
+                ibge = self.choose(mention, uf) if mention.towns else None
             except InputError as error:
                 table.problems.add(row, table.header("ibge"), str(error))
                 continue
-            if self.keeps(ibge):
+            if ibge and self.keeps(ibge):
                 yield row, ibge, values
-            elif on_left_out:
+                continue
+            self.left_out += ibge is None
+            if on_left_out:
                 on_left_out(values)
 
     def learn_from(self, table: Table, *columns: str) -> None:
@@ -82,7 +80,7 @@ class Towns:
     def learn(self, sample: Sequence[str]) -> None:
         """In a file whose other towns are all in one state, "Bom Jesus" is that state's."""
         named = (self.places.matching(cell) for cell in set(sample) if cell)
-        self._states_of_the_file = {towns[0].uf for towns in named if len(towns) == 1}
+        self._states_of_the_file = Counter(towns[0].uf for towns in named if len(towns) == 1)
 
     def keeps(self, ibge: int) -> bool:
         """Whether --uf wants a row about this town. The rest are counted."""
@@ -91,30 +89,72 @@ class Towns:
         return wanted
 
     def one(self, cell: str) -> int:
-        return self._choose(self._candidates(cell), None)
+        return self.choose(self.mention(cell), None)
 
     def residence(self, cell: str) -> int:
-        """0 where none was recorded: 999999, a state's "município ignorado", or a code that is no town's."""
+        """A town's code; the state's and five zeros, for its "município ignorado"; or else 0."""
         code = _code(cell)
         if code is None:
             return 0 if _NOT_RECORDED.fullmatch(fold(cell)) else self.one(cell)
         if town := self._by_code(code):
             return town.ibge
-        if not re.fullmatch(r"0+|9{6,7}|[0-9]{2}0{4,5}", code):
+        if re.fullmatch(r"[0-9]{2}0{4,5}", code) and int(code[:2]) in UF_BY_PREFIX:
+            return int(code[:2]) * 100_000
+        if not re.fullmatch(r"0+|9{6,7}", code):
             self.unknown_residences.add(code)
         return 0
 
-    def _candidates(self, cell: str) -> tuple[Municipality, ...]:
+    def mention(self, cell: str) -> Mention:
         if code := _code(cell):
             if town := self._by_code(code):
-                return (town,)
+                return Mention((town,))
             raise InputError(f"No municipality has the code {quoted(code)}. Give its 6 or 7 IBGE digits, or its name.")
         if towns := self.places.matching(cell):
-            return tuple(towns)
+            return Mention(tuple(towns), bare=not fold(cell).endswith(f" {towns[0].uf.lower()}"))
+        if (prefixed := _STATE_AND_NAME.fullmatch(cell)) and (towns := self.places.matching(prefixed.expand(r"\2/\1"))):
+            return Mention(tuple(towns))
         states = self.states or self._states_of_the_file
         likely = {town.ibge for town in self.places if town.uf in states} or self._network_towns
         # It raises, with its "did you mean".
-        return (self.places.resolve(quoted(cell)[1:-1], likely),)
+        return Mention((self.places.resolve(quoted(cell)[1:-1], likely),))
+
+    def choose(self, mention: Mention, uf: str | None) -> int:
+        """The one town meant, given the row's state if it has one."""
+        towns = mention.towns
+        if not mention.bare:
+            return towns[0].ibge
+        if uf:
+            return self.places.resolve(f"{towns[0].name}/{uf}").ibge
+        in_network = {town for town in towns if town.ibge in self._network_towns}
+        in_file = {town for town in towns if town.uf == self._state_of_the_file()}
+        if in_file and self._states_of_the_file.total() >= _TELLING_TOWNS:
+            in_network = set()
+        likely = [town for town in towns if town.uf in self.states] or [*(in_network | in_file)] or towns
+        choices = likely if len(likely) > 1 else [likely[0], *self._shortened_to(likely[0])]
+        if len(choices) > 1:
+            listed = ", ".join(sorted(map(str, choices)))
+            raise InputError(f"{quoted(towns[0].name)} is ambiguous. Add a uf column, or write one of: {listed}.")
+        return choices[0].ibge
+
+    def _state_of_the_file(self) -> str | None:
+        for uf, towns in self._states_of_the_file.most_common(1):
+            if towns >= _TELLING_SHARE * self._states_of_the_file.total():
+                return uf
+        return None
+
+    def _shortened_to(self, stranger: Municipality) -> list[Municipality]:
+        """In Rio Grande do Sul's files, "Caxias" is more likely Caxias do Sul than the town in Maranhão."""
+        several = (uf for uf, towns in self._states_of_the_file.items() if towns > 1)
+        home = {*self.states, *self._network_states, *several}
+        if stranger.uf in home:
+            return []
+        words = f" {fold(stranger.name)} "
+        return [town for town in self.places if town.uf in home and words in f" {fold(town.name)} "]
+
+    def _own_town(self, cell: str) -> Mention:
+        code = _code(cell) or ""
+        uf = UF_BY_PREFIX.get(int(code[:2])) if len(code) in (6, 7) else None
+        return Mention(()) if self.states and uf and uf not in self.states else self.mention(cell)
 
     def _by_code(self, code: str) -> Municipality | None:
         if len(code) not in (6, 7):
@@ -123,23 +163,7 @@ class Towns:
         in_brasilia = len(code) == 6 and code.startswith("53") and code != "530000"
         return self.places.by_code(_BRASILIA if in_brasilia else int(code))
 
-    def _choose(self, towns: Sequence[Municipality], uf: str | None) -> int:
-        if len(towns) == 1:
-            return towns[0].ibge
-        preferences: tuple[Callable[[Municipality], bool], ...] = (
-            lambda town: town.uf == (uf or "").upper(),
-            lambda town: town.uf in self.states,
-            lambda town: town.ibge in self._network_towns,
-            lambda town: {town.uf} == self._states_of_the_file,
-        )
-        for prefers in preferences:
-            towns = list(filter(prefers, towns)) or towns
-        if len(towns) > 1:
-            choices = ", ".join(map(str, towns))
-            raise InputError(f"{quoted(towns[0].name)} is ambiguous. Give --uf, or write one of: {choices}.")
-        return towns[0].ibge
-
 
 def _code(cell: str) -> str | None:
     labelled = _CODE_AND_NAME.fullmatch(cell)
-    return labelled[1] if labelled else cells.digits(cell)
+    return labelled[1] or labelled[2] if labelled else cells.digits(cell)
