@@ -115,6 +115,7 @@ def test_a_merged_code_holds_for_each_row_but_a_merged_figure_is_refused(read, t
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as workbook:
         sheet = workbook.add_worksheet()
         sheet.write("A1", "n")
+        sheet.write_column("B1", ["procedure", "A", "B"])
         sheet.merge_range("A2:A3", 120)
     assert read(tmp_path / "a.xlsx", [Column("n", parse=cells.cnes)]) == [["0000120"], ["0000120"]]
     with pytest.raises(BadFile, match="row 3, column n: It is merged"):

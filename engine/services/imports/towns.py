@@ -130,7 +130,7 @@ class Towns:
         if in_file and self._states_of_the_file.total() >= _TELLING_TOWNS:
             in_network = set()
         likely = [town for town in towns if town.uf in self.states] or [*(in_network | in_file)] or towns
-        choices = likely if len(likely) > 1 else [likely[0], *self._shortened_to(likely[0])]
+        choices = likely if len(towns) > 1 else [towns[0], *self._shortened_to(towns[0])]
         if len(choices) > 1:
             listed = ", ".join(sorted(map(str, choices)))
             raise InputError(f"{quoted(towns[0].name)} is ambiguous. Add a uf column, or write one of: {listed}.")
