@@ -6,7 +6,6 @@ import tempfile
 import unicodedata
 import weakref
 from functools import cache
-from importlib.util import find_spec
 from io import BytesIO
 from pathlib import Path
 
@@ -14,9 +13,9 @@ from fontTools import subset, ttLib
 from fpdf import FPDF
 
 from bot.i18n import LANGUAGES
+from bot.reports.fonts import FILES, font_folder
 
 FONT = "DejaVu"
-_FILES = {"": "DejaVuSans.ttf", "B": "DejaVuSans-Bold.ttf"}
 _MISSING = "\N{REPLACEMENT CHARACTER}"
 _WESTERN = frozenset([*map(chr, range(0x20, 0x7F)), *map(chr, range(0xA0, 0x100)), *"–—‘’“”•…→\u202f\n", _MISSING])
 
@@ -35,8 +34,8 @@ class Document(FPDF):
         super().__init__(orientation="landscape" if landscape else "portrait", format="A4")
         western = wording is not None and _WESTERN.issuperset(wording)
         self._drawable = _WESTERN if western else _all_characters()
-        folder = self._western_fonts() if western else _font_folder()
-        for style, name in _FILES.items():
+        folder = self._western_fonts() if western else font_folder()
+        for style, name in FILES.items():
             self.add_font(FONT, style, folder / name)
         self.set_font(FONT, size=10)
         # Otherwise "{nb}" in somebody's text would turn into the number of pages.
@@ -64,23 +63,16 @@ class Document(FPDF):
         # fpdf2 reads fonts only from files.
         folder = Path(tempfile.mkdtemp(prefix="encaminha-fonts-"))
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        for name in _FILES.values():
+        for name in FILES.values():
             (folder / name).write_bytes(_cut_down(name))
         return folder
-
-
-def _font_folder() -> Path:
-    """Matplotlib's, found without the second that importing it takes."""
-    spec = find_spec("matplotlib")
-    assert spec is not None and spec.origin is not None
-    return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
 
 
 @cache
 def _all_characters() -> frozenset[str]:
     in_each = []
-    for name in _FILES.values():
-        with ttLib.TTFont(_font_folder() / name, lazy=True) as font:
+    for name in FILES.values():
+        with ttLib.TTFont(font_folder() / name, lazy=True) as font:
             in_each.append(frozenset(map(chr, font.getBestCmap())))
     return frozenset.intersection(*in_each) | {"\n"}
 
@@ -91,7 +83,7 @@ def _cut_down(name: str) -> bytes:
     options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH", "kern"]
     cutter = subset.Subsetter(options)
     cutter.populate(text="".join(_WESTERN))
-    with ttLib.TTFont(_font_folder() / name, recalcTimestamp=False, recalcBBoxes=False) as font:
+    with ttLib.TTFont(font_folder() / name, recalcTimestamp=False, recalcBBoxes=False) as font:
         cutter.subset(font)
         font.save(cut := BytesIO())
     return cut.getvalue()

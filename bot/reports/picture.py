@@ -14,8 +14,6 @@ Point = tuple[float, float]
 INK, MUTED, RULE, PAPER, WHITE = "#1b2733", "#55626e", "#c9d1d8", "#f1f4f6", "#ffffff"
 # These differ in lightness as well as hue, so colour-blind readers and grey printers tell them apart.
 BLUE, ORANGE, GREY = "#0b5c8a", "#e08214", "#a9b3bc"
-# DejaVu Sans, the widest font that a picture is shown in, as a share of its size.
-_LETTER_WIDTH = 0.58
 
 
 class Area(NamedTuple):
@@ -50,11 +48,6 @@ class Text(NamedTuple):
 
 
 Shape = Area | Line | Dot | Text
-
-
-def text_width(text: str, size: float) -> float:
-    """An estimate, for laying labels out."""
-    return len(text) * size * _LETTER_WIDTH
 
 
 def box(left: float, top: float, width: float, height: float, fill: str, edge: str = "") -> Area:

@@ -3,19 +3,25 @@
 from aiohttp import web
 
 from bot.app import APP, App
-from bot.web import assets, errors, guards, identity, operations, verification, webhook
+from bot.web import assets, chat_entry, errors, guards, identity, operations, unsubscribe, verification, webhook
+from bot.web.pages import redirect
 
 # Each has `routes = web.RouteTableDef()`.
 PAGES = [
     assets,
+    chat_entry,
     identity,
+    unsubscribe,
     verification,
 ]
 # Called by programs, which an address's rate limit must never turn away.
 MACHINES = [operations, webhook]
 
 
-def build_web_app(app: App) -> web.Application:
+def build_web_app(app: App, home: str = chat_entry.CHAT) -> web.Application:
+    async def go_home(request: web.Request) -> web.Response:
+        return redirect(home)
+
     unlimited = {route.handler for module in MACHINES for route in module.routes}
     site = web.Application(
         middlewares=[errors.friendly_errors, guards.Guards(unlimited).check], client_max_size=guards.LARGEST_REQUEST
@@ -24,4 +30,5 @@ def build_web_app(app: App) -> web.Application:
     site.on_response_prepare.append(guards.add_security_headers)
     for module in (*PAGES, *MACHINES):
         site.add_routes(module.routes)
+    site.router.add_get("/", go_home)
     return site

@@ -29,7 +29,7 @@ def distance_map(
     sheet = Sheet(Frame(atlas, focus or fills), title or tr("Distance to care"))
     sheet.paint_towns(fills)
     sheet.name_towns(sorted(focus or fills, key=lambda town: -atlas.network.places[town].population), most=8)
-    ranges = [f"< {_BREAKS[0]}", *(f"{low}–{high}" for low, high in pairwise(_BREAKS)), f"≥ {_BREAKS[-1]} km"]
+    ranges = [f"< {_BREAKS[0]}", *(f"{low}–{high}" for low, high in pairwise(_BREAKS)), f"{_BREAKS[-1]}+ km"]
     for text, shade in zip(ranges, _SHADES, strict=True):
         sheet.explain(text, shade)
     sheet.explain(tr("Residents' mean trip, one way. Grey: no patients."))

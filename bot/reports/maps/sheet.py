@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bot.reports.fonts import text_width
 from bot.reports.picture import (
     INK,
     MUTED,
@@ -21,7 +22,6 @@ from bot.reports.picture import (
     Shape,
     Text,
     box,
-    text_width,
 )
 from engine.network.network import Network
 from engine.services.boundaries import Ring, outlines
@@ -143,7 +143,7 @@ class Sheet:
             "dot": Dot((x + 6, y - 3), 3.5, colour, INK),
         }
         self._key += [*([marks[mark]] if colour else []), Text((x + indent, y), text, 9.5, MUTED)]
-        self._key_at = (x + width + 8, y)
+        self._key_at = (x + width + 10, y)
 
     def finish(self) -> Picture:
         height = max(self._key_at[1], BOTTOM + 2 * _ROW) + 6

@@ -9,7 +9,7 @@ from sqlmodel import col, func, select
 from engine.network.scope import Scope, ScopeKind
 from engine.referrals.terms import Outcome
 from engine.services.deployment import Work
-from engine.services.reports.activity import ANSWERS
+from engine.services.reports.activity import ANSWERS, Activity
 from engine.services.reports.window import Window
 from engine.store.tables.referrals import Attempt, Referral
 
@@ -20,6 +20,12 @@ class Tally(NamedTuple):
     met: Counter[str]
     # How the requests to the scope's own services ended.
     received: Counter[str]
+
+
+def tally_of(activity: Activity) -> Tally:
+    """The same counts, of a month that has been read in full."""
+    met = Counter({outcome: n for outcome, n in activity.met_outcomes.items() if outcome != Outcome.CONFIRMED})
+    return Tally(Counter(case.status for case in activity.cases), met, activity.given_outcomes)
 
 
 def tally_month(work: Work, scope: Scope) -> Tally:

@@ -1,0 +1,83 @@
+"""One scope's figures and one language, with the names and phrases that every section needs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import timedelta
+
+from bot.i18n import Translator, later
+from bot.reports.maps import Atlas
+from engine.network.catalogue import Care
+from engine.network.network import Network
+from engine.network.options import Destination
+from engine.network.regions import Level
+from engine.network.scope import ScopeKind
+from engine.planning.regions.division import Division
+from engine.referrals.privacy import is_sensitive
+from engine.services.planning.reading import subject_name
+from engine.services.reports.figures import Figures, Month
+
+LEVELS: dict[str, str] = {
+    Level.MICRO: later("micro-region"),
+    Level.REGION: later("health region"),
+    Level.MACRO: later("macro-region"),
+}
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What all of a month's reports are made from."""
+
+    month: Month
+    division: Division | None
+    atlas: Atlas
+    simulated: bool
+    sensitive_groups: Iterable[str]
+
+
+@dataclass(frozen=True)
+class Context:
+    sources: Sources
+    figures: Figures
+    tr: Translator
+
+    @property
+    def network(self) -> Network:
+        return self.sources.month.network
+
+    @property
+    def towns(self) -> frozenset[int]:
+        return self.network.towns_in(self.figures.scope)
+
+    @property
+    def is_facility(self) -> bool:
+        return self.figures.scope.kind is ScopeKind.FACILITY
+
+    @property
+    def is_state(self) -> bool:
+        return self.figures.scope.kind is ScopeKind.STATE
+
+    def town(self, ibge: int) -> str:
+        return self.network.places[ibge].name
+
+    def place(self, destination: Destination) -> str:
+        return self.network.destination_name(destination)
+
+    def subject(self, key: str) -> str:
+        """A care's name, or a shared pool's."""
+        return subject_name(self.network, key)
+
+    def discreet(self, care: Care, name: str) -> str:
+        """For a row about one case, where a town and a date could point to the patient."""
+        return self.tr("Specialized procedure") if is_sensitive(care, name, self.sources.sensitive_groups) else name
+
+    def about_km(self, km: float) -> str:
+        """To three figures, since it comes from a model."""
+        return self.tr.km(float(f"{abs(km):.3g}"))
+
+    def duration(self, span: timedelta | None) -> str:
+        if span is None:
+            return "–"
+        hours = span / timedelta(hours=1)
+        if hours < 1:
+            return f"{int(hours * 60)} min"
+        return f"{round(hours)} h" if hours < 48 else self.tr.plural("{n} day", "{n} days", round(hours / 24))

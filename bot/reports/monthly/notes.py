@@ -1,0 +1,64 @@
+"""What a reader must know before trusting the figures."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from bot.i18n import later
+from bot.reports.monthly.context import Context
+from engine.services.planning.records import BaselineSource, DemandSource, FlowPlan
+
+_DEMAND = {
+    DemandSource.IMPORTED: later("imported figures"),
+    DemandSource.PRODUCTION: later("the latest production"),
+    DemandSource.MODELLED: later("a model by population"),
+    DemandSource.REFERRALS: later("the month's referrals"),
+}
+_BASELINE = {
+    BaselineSource.OBSERVED: later("where patients really went"),
+    BaselineSource.REFERENCES: later("a model of the agreed references"),
+    BaselineSource.OPTION_LIST: later("a model of the option list"),
+}
+
+
+def warnings(context: Context) -> Iterator[str]:
+    tr, window = context.tr, context.sources.month.window
+    if context.sources.simulated:
+        yield tr("Simulated data: the referrals, answers and people are made up, and say nothing of real services.")
+    if window.partial:
+        yield tr("Partial report: the month is still open. Figures up to {day}.", day=tr.date(window.seen_at.date()))
+
+
+def notes(context: Context) -> Iterator[str]:
+    tr, month = context.tr, context.sources.month
+    yield tr(
+        "A referral counts in the month when it was opened, as it stood on {day}. An answer counts in the month when "
+        "it was given. Waits run by the clock. The month before is taken as it stood a month earlier.",
+        day=tr.date(month.window.seen_at.date()),
+    )
+    if month.plan and context.figures.travel.trips:
+        yield " ".join(_about_the_plan(context, month.plan))
+    yield tr("No patient is identified. Free-text notes stay out, since they may speak of the patient.")
+
+
+def _about_the_plan(context: Context, plan: FlowPlan) -> Iterator[str]:
+    tr = context.tr
+    demand = {problem.demand_source for problem in plan.problems}
+    baseline = {source for problem in plan.problems for source in problem.baseline_sources}
+    yield tr(
+        "Flows and kilometres are estimates for a month's whole demand, and may go beyond the referrals made here. "
+        "Demand comes from: {demand}. Today's flows come from: {baseline}.",
+        demand=", ".join(tr(text) for source, text in _DEMAND.items() if source in demand),
+        baseline=", ".join(tr(text) for source, text in _BASELINE.items() if source in baseline),
+    )
+    if plan.data_months:
+        months = (tr.month(date.fromisoformat(f"{month}-01")) for month in plan.data_months)
+        yield tr("The data is of: {months}.", months=", ".join(months))
+    if plan.request.slack:
+        yield tr("The optimum assumes {share} more capacity at every centre.", share=tr.percent(plan.request.slack))
+    if plan.capacity_estimated:
+        yield tr("Some capacity is estimated from past production, so the saving is an upper figure.")
+    if plan.distances_estimated:
+        yield tr("Some distances are estimated from the straight line.")
+    if not plan.proved:
+        yield tr("The search ran out of time, so a slightly better plan may exist.")
+    yield tr("The plan is a proposal, and changes nothing until a regulator adopts it.")

@@ -1,0 +1,170 @@
+"""Kilometres now against the optimum, and the flows that reach it."""
+
+from collections.abc import Iterator
+
+from bot.i18n import later
+from bot.reports.maps import flow_maps
+from bot.reports.monthly.context import Context
+from bot.reports.monthly.outline import Bar, Bars, Block, Cell, Column, Kind, Paragraph, Pictures, Section, Table
+from bot.reports.picture import ORANGE
+from engine.services.planning.records import Flag, FlowPlan
+
+_FLAGS = {
+    Flag.TOO_MANY_PEOPLE: later("too many people for each unit"),
+    Flag.UNDER_MINIMUM_VOLUME: later("under the minimum volume"),
+}
+
+
+def kilometres(context: Context) -> Section:
+    tr, plan = context.tr, context.sources.month.plan
+    title = tr("Kilometres now against the optimum")
+    if plan is None:
+        return Section(title, [Paragraph(tr("The flows could not be planned for this report."))])
+    if not context.figures.travel.trips:
+        return Section(title, [Paragraph(tr("There are no flows to plan here: no demand is known, or no offer."))])
+    return Section(title, list(_blocks(context, plan)))
+
+
+def verdict(context: Context) -> str:
+    """What the optimized flows would change. They may add kilometres, and then it says why."""
+    tr, travel = context.tr, context.figures.travel
+    if context.is_facility:
+        return tr(
+            "For the care that this facility offers, its municipality does {now} procedures a month today, and would "
+            "do {planned} with the optimized flows (estimate).",
+            now=tr.number(travel.served_now),
+            planned=tr.number(travel.served_in_plan),
+        )
+    km = context.about_km(travel.saving_km)
+    if travel.saving_km >= 1:
+        share = tr.percent(travel.saving_km / travel.now_km)
+        return tr("The optimized flows would save about {km} a month, or {share} (estimate).", km=km, share=share)
+    if travel.saving_km > -1:
+        return tr("The optimized flows would save no kilometres here.")
+    if context.is_state:
+        return tr(
+            "There is no saving: today's flows send some centres more than their capacity, and the best flows that "
+            "keep within it add about {km} a month (estimate).",
+            km=km,
+        )
+    return tr(
+        "There is no saving here. The plan keeps each centre within its capacity and shortens the whole network's "
+        "travel as far as that allows, which adds about {km} a month for these residents (estimate).",
+        km=km,
+    )
+
+
+def _blocks(context: Context, plan: FlowPlan) -> Iterator[Block]:
+    tr, travel = context.tr, context.figures.travel
+    yield Paragraph(verdict(context))
+    yield Bars(
+        tr("Round trips in a month (estimate)"),
+        [
+            Bar(tr("Today's flows"), travel.now_km, _total(context, travel.now_km, travel.served_now), ORANGE),
+            Bar(tr("Optimum"), travel.optimal_km, _total(context, travel.optimal_km, travel.served_in_plan)),
+        ],
+    )
+    if travel.served_now != travel.served_in_plan and not context.is_facility:
+        text = tr(
+            "Today's flows cover {now} procedures and the optimum {planned}. The saving counts only those in both.",
+            now=tr.number(travel.served_now),
+            planned=tr.number(travel.served_in_plan),
+        )
+        yield Paragraph(text, small=True)
+    now, planned = travel.flows(planned=False), travel.flows(planned=True)
+    yield Pictures(flow_maps(context.sources.atlas, tr, now, planned, modelled=plan.baseline_modelled))
+    yield _flows(context)
+    if not context.is_facility:
+        yield _moves(context)
+    yield _more_slots(context)
+    yield _centres(context)
+    yield _trips(context)
+
+
+def _total(context: Context, km: float, procedures: int) -> str:
+    tr = context.tr
+    return tr("{total} · {each} each", total=tr.km(km), each=tr.km(km / procedures)) if procedures else tr.km(0)
+
+
+def _flows(context: Context) -> Table:
+    tr = context.tr
+    columns = [
+        Column(tr("Residence")),
+        Column(tr("Place of care")),
+        Column(tr("Round trip (km)"), Kind.WHOLE, in_email=False),
+        Column(tr("Today"), Kind.WHOLE),
+        Column(tr("Optimized"), Kind.WHOLE),
+        Column(tr("Difference"), Kind.CHANGE, in_email=False),
+    ]
+    rows: list[list[Cell]] = [
+        [context.town(origin), context.town(to), km, now, planned, planned - now]
+        for origin, to, _, km, now, planned in context.figures.travel.by_pair
+    ]
+    note = tr("Procedures a month (estimate), the largest changes first.")
+    return Table(tr("Optimized flows"), columns, rows, 10, 20, tr("Flows (estimate)"), note)
+
+
+def _trips(context: Context) -> Table:
+    tr = context.tr
+    columns = [
+        *map(Column, (tr("Residence"), tr("Place of care"), tr("Procedure"))),
+        *(Column(title, Kind.WHOLE) for title in (tr("Round trip (km)"), tr("Today"), tr("Optimized"))),
+    ]
+    rows: list[list[Cell]] = [
+        [context.town(origin), context.town(to), context.subject(subject), km, now, planned]
+        for origin, to, subject, km, now, planned in context.figures.travel.trips
+    ]
+    return Table("", columns, rows, sheet=tr("By procedure (estimate)"))
+
+
+def _moves(context: Context) -> Table:
+    tr = context.tr
+    columns = [
+        *map(Column, (tr("Residence"), tr("Procedure"), tr("Goes today to"), tr("Would go to"))),
+        Column(tr("Procedures"), Kind.WHOLE),
+        Column(tr("Km saved"), Kind.WHOLE),
+    ]
+    moves = context.figures.travel.moves
+    rows: list[list[Cell]] = [
+        [context.town(origin), context.subject(subject), context.town(old), context.town(new), count, km]
+        for origin, subject, old, new, count, km in moves
+    ]
+    note = tr("A month (estimate). A change may need slots that another change in the plan frees.")
+    shown = sum(move.saving_km >= 1 for move in moves[:8])
+    return Table(tr("The changes that would save most"), columns, rows, 0, shown, tr("Changes (estimate)"), note)
+
+
+def _more_slots(context: Context) -> Table:
+    tr = context.tr
+    columns = [
+        Column(tr("Place of care")),
+        Column(tr("Procedure")),
+        Column(tr("More slots"), Kind.WHOLE),
+        Column(tr("Km saved"), Kind.WHOLE),
+    ]
+    rows: list[list[Cell]] = [[context.town(row.ibge), row.name, row.slots, row.km] for row in context.figures.savings]
+    note = tr("A month, in the whole network, on top of the optimized flows (estimate). They don't add up.")
+    return Table(tr("Where more slots would save most"), columns, rows, 0, 5, tr("More slots (estimate)"), note)
+
+
+def _centres(context: Context) -> Table:
+    tr = context.tr
+    centres = sorted(context.figures.centres, key=lambda centre: -abs(centre.load - centre.baseline_load))
+    flagged = any(centre.flags for centre in centres)
+    columns = [
+        Column(tr("Place of care")),
+        *(Column(title, Kind.WHOLE) for title in (tr("Capacity"), tr("Today"), tr("Optimized"))),
+        Column(tr("Difference"), Kind.CHANGE),
+        Column(tr("Mean round trip (km)"), Kind.WHOLE),
+        *([Column(tr("Warning, once optimized"))] if flagged else []),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            context.town(centre.ibge),
+            *(centre.capacity, centre.baseline_load, centre.load, centre.load - centre.baseline_load, centre.mean_km),
+            *(["; ".join(tr(_FLAGS[flag]) for flag in centre.flags)] if flagged else []),
+        ]
+        for centre in centres
+    ]
+    note = tr("Procedures a month for patients from anywhere in the network (estimate).")
+    return Table(tr("Each centre's load"), columns, rows, 0, 20, tr("Centres (estimate)"), note)

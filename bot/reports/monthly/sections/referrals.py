@@ -1,0 +1,148 @@
+"""Referrals and their outcomes, beside the month before."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import timedelta
+
+from bot.phrases import PRIORITIES, STATUSES, TIERS
+from bot.reports.monthly.charts import daily_chart
+from bot.reports.monthly.context import Context
+from bot.reports.monthly.outline import Bar, Bars, Block, Cell, Column, Kind, Paragraph, Pictures, Section, Table, Tile
+from bot.reports.picture import BLUE, GREY, ORANGE
+from bot.reports.summary import capitalized
+from engine.network.regions import Tier
+from engine.referrals.terms import UNPLACED, Outcome, Status
+from engine.services.reports.activity import Activity
+
+_EVERY_ROW = 30
+
+
+def tiles(context: Context) -> list[Tile]:
+    now, before = context.figures.now, context.figures.before
+    earlier = _headlines(context, before) if before else {}
+    return [
+        Tile(label, value, context.tr("month before: {value}", value=earlier[label]) if before else "")
+        for label, value in _headlines(context, now).items()
+    ]
+
+
+def _headlines(context: Context, activity: Activity) -> dict[str, str]:
+    tr, given = context.tr, activity.given_outcomes
+    if context.is_facility:
+        return {
+            tr("Requests received"): tr.number(given.total()),
+            tr("Requests confirmed"): tr.number(given[Outcome.CONFIRMED]),
+            tr("Requests refused"): tr.number(given[Outcome.REFUSED]),
+            tr("Requests unanswered"): tr.number(given[Outcome.EXPIRED]),
+        }
+    return {
+        tr("Referrals opened"): tr.number(len(activity.cases)),
+        tr("Got a slot"): tr.percent(len(activity.slots) / len(activity.cases)) if activity.cases else "–",
+        tr("Median wait for a slot"): context.duration(activity.usual_wait),
+        tr("Refusals met"): tr.number(activity.met_outcomes[Outcome.REFUSED]),
+    }
+
+
+def referrals(context: Context) -> Section:
+    title = context.tr("Patients accepted") if context.is_facility else context.tr("Referrals and outcomes")
+    return Section(title, list(_blocks(context)))
+
+
+def _blocks(context: Context) -> Iterator[Block]:
+    tr, now, before = context.tr, context.figures.now, context.figures.before
+    statuses, tiers = Counter(case.status for case in now.cases), Counter(slot.tier for slot in now.slots)
+    if not now.cases:
+        nothing = tr("No patient was accepted this month.") if context.is_facility else tr("No referrals were opened.")
+        yield Paragraph(nothing)
+    else:
+        colours: dict[str, str] = {**dict.fromkeys(UNPLACED, ORANGE), Status.CANCELLED: GREY, Status.NO_SHOW: GREY}
+        bars = [
+            _bar(context, tr(STATUSES[status]), count, len(now.cases), colours.get(status, BLUE))
+            for status, count in statuses.most_common()
+        ]
+        yield Bars(tr("Where the month's cases stand"), bars)
+    if tiers:
+        bars = [_bar(context, capitalized(tr(TIERS[tier])), tiers[tier], tiers.total()) for tier in Tier if tiers[tier]]
+        yield Bars(tr("Where they came from") if context.is_facility else tr("Where the slot was found"), bars)
+    if now.cases:
+        days = Counter(case.opened for case in now.cases)
+        yield Pictures([daily_chart(tr("Referrals opened each day"), context.sources.month.window.month, days)])
+    anything = any(month and (month.cases or month.met or month.given) for month in (now, before))
+    yield _comparison(context, _EVERY_ROW if anything else 0)
+    yield _by_priority(context)
+    counts = [Column(tr("Referrals"), Kind.WHOLE), Column(tr("Share"), Kind.SHARE)]
+    rows: list[list[Cell]] = [[tr(STATUSES[key]), n, n / len(now.cases)] for key, n in statuses.most_common()]
+    yield Table("", [Column(tr("Status")), *counts], rows, sheet=tr("Outcomes"))
+    rows = [[tr(TIERS[tier]), tiers[tier], tiers[tier] / tiers.total()] for tier in Tier if tiers]
+    yield Table("", [Column(tr("Where the slot was found")), *counts], rows, sheet=tr("Tiers"))
+
+
+def _bar(context: Context, label: str, count: int, total: int, colour: str = BLUE) -> Bar:
+    return Bar(label, count, f"{context.tr.number(count)} ({context.tr.percent(count / total)})", colour)
+
+
+def _comparison(context: Context, rows_shown: int) -> Table:
+    tr, before = context.tr, context.figures.before
+    earlier = _measures(context, before) if before else {}
+    rows: list[list[Cell]] = []
+    for label, value in _measures(context, context.figures.now).items():
+        was = earlier.get(label)
+        rows.append([label, value, was, None if value is None or was is None else round(value - was, 1)])
+    columns = [
+        Column(tr("Measure")),
+        Column(tr("This month"), Kind.NUMBER),
+        Column(tr("Month before"), Kind.NUMBER, in_email=bool(before)),
+        Column(tr("Difference"), Kind.CHANGE, in_email=bool(before)),
+    ]
+    title = tr("Beside the month before") if before else tr("The month in figures")
+    note = "" if before else tr("There is no earlier month to compare with.")
+    return Table(title, columns, rows, rows_shown, rows_shown, tr("Summary"), note)
+
+
+def _measures(context: Context, activity: Activity) -> dict[str, float | None]:
+    tr, met, given = context.tr, activity.met_outcomes, activity.given_outcomes
+    measures: dict[str, float | None] = {}
+    if not context.is_facility:
+        measures |= {
+            tr("Referrals opened"): len(activity.cases),
+            tr("Got a slot"): len(activity.slots),
+            tr("Still without a slot"): len(activity.unplaced),
+            tr("Refusals met"): met[Outcome.REFUSED],
+            tr("Requests unanswered"): met[Outcome.EXPIRED],
+        }
+    before = context.figures.before
+    both = [*context.figures.now.slots, *(before.slots if before else ())]
+    estimated = any(slot.estimated for slot in both)
+    trip = tr("Mean trip, one way (km, estimate)") if estimated else tr("Mean trip, one way (km)")
+    measures[tr("Median wait for a slot (hours)")] = _hours(activity.usual_wait)
+    measures[trip] = None if activity.mean_km is None else round(activity.mean_km, 1)
+    if context.is_facility or (not context.is_state and (context.figures.now.given or (before and before.given))):
+        measures |= {
+            tr("Own services: requests received"): given.total(),
+            tr("Own services: confirmed"): given[Outcome.CONFIRMED],
+            tr("Own services: refused"): given[Outcome.REFUSED],
+            tr("Own services: unanswered"): given[Outcome.EXPIRED],
+        }
+    return measures
+
+
+def _by_priority(context: Context) -> Table:
+    tr = context.tr
+    rows: list[list[Cell]] = []
+    for priority, name in PRIORITIES.items():
+        part = Activity([case for case in context.figures.now.cases if case.priority == priority], (), ())
+        longest = max((slot.waited for slot in part.slots), default=None)
+        if part.cases:
+            rows.append([tr(name), len(part.cases), len(part.slots), _hours(part.usual_wait), _hours(longest)])
+    columns = [
+        Column(tr("Priority")),
+        Column(tr("Referrals"), Kind.WHOLE),
+        Column(tr("Got a slot"), Kind.WHOLE),
+        Column(tr("Median wait (hours)"), Kind.NUMBER),
+        Column(tr("Longest wait (hours)"), Kind.NUMBER),
+    ]
+    return Table(tr("Time to confirmation"), columns, rows, pdf_rows=_EVERY_ROW, sheet=tr("Time to confirmation"))
+
+
+def _hours(span: timedelta | None) -> float | None:
+    return None if span is None else round(span / timedelta(hours=1), 1)

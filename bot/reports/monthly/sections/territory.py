@@ -1,0 +1,98 @@
+"""Distance to care, the parts that add up to the scope, and the regions as they could be."""
+
+from collections.abc import Iterator
+
+from bot.reports.maps import distance_map, region_maps
+from bot.reports.monthly.context import LEVELS, Context
+from bot.reports.monthly.outline import Block, Cell, Column, Kind, Paragraph, Pictures, Section, Table
+from bot.reports.summary import capitalized
+from engine.network.regions import Level, Region
+from engine.network.scope import Scope, ScopeKind
+from engine.planning.regions.division import Division
+from engine.referrals.terms import Outcome
+
+
+def territory(context: Context) -> Section:
+    return Section(context.tr("The territory"), [] if context.is_facility else list(_blocks(context)))
+
+
+def _blocks(context: Context) -> Iterator[Block]:
+    tr, travel, towns = context.tr, context.figures.travel, context.towns
+    several = len(towns) > 1
+    if travel.trips and several:
+        titles = {False: tr("Distance now (estimate)"), True: tr("Distance if optimized (estimate)")}
+        yield Pictures(
+            [
+                distance_map(context.sources.atlas, tr, travel.flows(planned=planned), title=title, focus=towns)
+                for planned, title in titles.items()
+            ]
+        )
+    by_region = False
+    for level in (Level.MACRO, Level.REGION, Level.MICRO):
+        inside = [region for region in context.network.hierarchy.at(level) if region.towns < towns]
+        if len(inside) > 1:
+            scopes = [Scope(ScopeKind(level), region.code) for region in inside]
+            yield _parts(context, tr(LEVELS[level]), scopes, 0 if by_region and level is Level.MICRO else 35)
+            by_region = True
+    if several:
+        yield _parts(context, tr("municipality"), [Scope.of_town(town) for town in towns], 0 if by_region else 60)
+    if (division := context.sources.division) and towns:
+        yield from _proposal(context, division) if several else _own_seats(context, division)
+
+
+def _parts(context: Context, kind: str, scopes: list[Scope], pdf_rows: int) -> Table:
+    tr, month = context.tr, context.sources.month
+    rows: list[list[Cell]] = []
+    for scope in scopes:
+        activity, travel = month.activity(scope), month.travel(scope)
+        met = activity.met_outcomes
+        counts = len(activity.cases), len(activity.slots), met[Outcome.REFUSED], met[Outcome.EXPIRED]
+        rows.append([context.network.scope_name(scope), *counts, travel.now_km, travel.optimal_km])
+    rows.sort(key=lambda row: (row[1], row[5], row[0]), reverse=True)
+    titles = tr("Referrals"), tr("Got a slot"), tr("Refusals"), tr("No answer")
+    titles_km = tr("Km now (estimate)"), tr("Km optimized (estimate)")
+    columns = [Column(capitalized(kind)), *(Column(title, Kind.WHOLE) for title in (*titles, *titles_km))]
+    title = tr("By {part}", part=kind)
+    return Table(title, columns, rows, pdf_rows=pdf_rows, sheet=title, note=tr("By the patient's residence."))
+
+
+def _proposal(context: Context, division: Division) -> Iterator[Block]:
+    tr = context.tr
+    rows: list[list[Cell]] = [
+        [capitalized(tr(LEVELS[part.level])), len(part.seats), part.current.mean_km, part.mean_km]
+        for part in division.levels
+        if part.current
+    ]
+    columns = [
+        Column(tr("Level")),
+        Column(tr("Seats"), Kind.WHOLE),
+        Column(tr("Km to the seat now"), Kind.NUMBER),
+        Column(tr("Km as proposed"), Kind.NUMBER),
+    ]
+    note = tr(
+        "The mean for each resident of the whole network, one way (estimate). The proposal counts only distance and "
+        "population, and changes nothing until a regulator adopts it."
+    )
+    yield Table(tr("Regions now and as proposed"), columns, rows, 0, len(rows), tr("Regions (proposal)"), note)
+    kind = context.figures.scope.kind
+    wanted = Level.MICRO if kind is ScopeKind.MICRO else Level.REGION
+    part = next((part for part in division.levels if part.level is wanted), division.levels[-1])
+    proposed = [Region(part.level, str(seat), "", frozenset(towns), seat) for seat, towns in part.regions.items()]
+    today = context.network.hierarchy.at(part.level)
+    yield Pictures(region_maps(context.sources.atlas, tr, today, proposed, focus=context.towns))
+
+
+def _own_seats(context: Context, division: Division) -> Iterator[Block]:
+    (town,) = context.towns
+    seats = [
+        f"{context.town(part.seat_of[town])} ({context.tr(LEVELS[part.level])})"
+        for part in reversed(division.levels)
+        if town in part.seat_of
+    ]
+    if seats:
+        text = context.tr(
+            "If the regions were redrawn by distance and population, this municipality's seats would be: {seats}. It "
+            "is only a proposal.",
+            seats=", ".join(seats),
+        )
+        yield Paragraph(text)

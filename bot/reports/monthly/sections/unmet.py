@@ -1,0 +1,56 @@
+"""Demand that found no slot, and demand that no plan could serve."""
+
+from collections import Counter, defaultdict
+
+from bot.i18n import later
+from bot.reports.monthly.context import Context
+from bot.reports.monthly.outline import Block, Cell, Column, Kind, Paragraph, Section, Table
+from engine.referrals.terms import Priority
+from engine.services.planning.records import Obstacle
+
+_OBSTACLES = {
+    Obstacle.NO_CENTRE: later("nobody offers it"),
+    Obstacle.TOO_FAR: later("every centre is too far"),
+    Obstacle.CAPACITY: later("capacity is used up"),
+    Obstacle.LIMITS: later("the plan's limits"),
+}
+
+
+def unmet(context: Context) -> Section:
+    tr, figures = context.tr, context.figures
+    blocks: list[Block] = [_unplaced(context), _unserved(context)]
+    if figures.now.cases and not figures.now.unplaced:
+        blocks.insert(0, Paragraph(tr("None of the month's referrals is waiting for a slot.")))
+    return Section(tr("Unmet demand"), [] if context.is_facility else blocks)
+
+
+def _unplaced(context: Context) -> Table:
+    tr, by_name = context.tr, defaultdict(list)
+    for case in context.figures.now.unplaced:
+        by_name[case.name].append(case)
+    rows: list[list[Cell]] = [
+        [name, len(cases), sum(case.priority <= Priority.YELLOW for case in cases), min(case.opened for case in cases)]
+        for name, cases in sorted(by_name.items(), key=lambda item: -len(item[1]))
+    ]
+    columns = [
+        Column(tr("Procedure")),
+        Column(tr("Cases"), Kind.WHOLE),
+        Column(tr("Red or yellow"), Kind.WHOLE, in_email=False),
+        Column(tr("Oldest"), Kind.DATE, in_email=False),
+    ]
+    return Table(tr("The month's referrals still without a slot"), columns, rows, 5, 12, tr("Without a slot"))
+
+
+def _unserved(context: Context) -> Table:
+    tr = context.tr
+    counts: Counter[tuple[str, Obstacle]] = Counter()
+    for shortfall in context.figures.travel.shortfalls:
+        counts[shortfall.subject, shortfall.obstacle] += shortfall.procedures
+    rows: list[list[Cell]] = [
+        [context.subject(subject), tr(_OBSTACLES[obstacle]), count]
+        for (subject, obstacle), count in counts.most_common()
+    ]
+    columns = [Column(tr("Procedure")), Column(tr("Why"), in_email=False), Column(tr("A month"), Kind.WHOLE)]
+    note = tr("It shows where capacity is missing, and never whom to refuse.")
+    title = tr("Beyond the network's capacity (estimate)")
+    return Table(title, columns, rows, 5, 10, tr("Unserved (estimate)"), note)
