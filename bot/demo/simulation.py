@@ -4,7 +4,7 @@ import heapq
 import itertools
 import random
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from functools import partial
 
 from bot.demo.behaviour import People
@@ -20,6 +20,11 @@ _HARD_CASES_AT_THE_END = 4
 _EVERY_DUE_CASE = 10_000
 
 Act = Callable[[], None]
+
+
+def start_of_last_month(now: datetime, zone: tzinfo) -> datetime:
+    last_day = now.astimezone(zone).date().replace(day=1) - timedelta(days=1)
+    return datetime.combine(last_day.replace(day=1), time(), zone).astimezone(UTC)
 
 
 def simulate(

@@ -43,6 +43,9 @@ async def static_file(request: web.Request) -> web.Response:
         raise web.HTTPNotFound
     current = request.query.get("v") == asset.version
     headers = {"Cache-Control": "max-age=31536000, immutable" if current else "no-cache", "Vary": "Accept-Encoding"}
+    headers["ETag"] = f'W/"{asset.version}"'
+    if request.headers.get("If-None-Match") == headers["ETag"]:
+        return web.Response(status=304, headers=headers)
     body = asset.plain
     if "gzip" in request.headers.get("Accept-Encoding", ""):
         body, headers["Content-Encoding"] = asset.compressed, "gzip"

@@ -1,0 +1,58 @@
+"""How far the newcomer has got, read from her cases."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from bot.demo.cast import HOME, Cast
+from engine.referrals.terms import Outcome, Status
+from engine.services.cases.lists import cases_of, was_sent
+from engine.services.cases.lookup import attempts_of
+from engine.services.deployment import Work
+from engine.services.options import option_list
+from engine.services.people.staff import staff_by_id
+from engine.services.records import Attempt
+
+EXAMPLE_REQUEST = "/encaminhar 0304020010; Sobradinho; verde; JS"
+# A refusal counts at once, but its phone stays in view this long for the reason to be tapped.
+_TIME_FOR_A_REASON = timedelta(seconds=6)
+
+
+@dataclass(frozen=True)
+class Progress:
+    # From 1: refer, refuse, confirm, close the month.
+    step: int
+    # The centres that her latest case has asked, and the one whose phone is in view.
+    asked: list[int]
+    in_view: int
+
+
+def progress(work: Work, cast: Cast, since: datetime) -> Progress:
+    staff = staff_by_id(work, cast.requesters[HOME].person_id)
+    latest = cases_of(work, staff, Status, limit=1) if staff else []
+    case = next((case for case in latest if case.opened_at > since), None)
+    attempts = [
+        attempt
+        for attempt in (attempts_of(work, case) if case else ())
+        if was_sent(attempt) and attempt.ibge in cast.providers
+    ]
+    if case is None or not attempts:
+        first = _first_choice(work, cast)
+        return Progress(1, [first], first)
+    if case.status == Status.SEARCHING:
+        step = 3 if any(attempt.outcome == Outcome.REFUSED for attempt in attempts) else 2
+    else:
+        step = 4
+    in_view = attempts[-1]
+    if step == 3 and len(attempts) > 1 and _owes_a_reason(work, attempts[-2]):
+        step, in_view = 2, attempts[-2]
+    return Progress(step, list(dict.fromkeys(attempt.ibge for attempt in attempts)), in_view.ibge)
+
+
+def _owes_a_reason(work: Work, attempt: Attempt) -> bool:
+    unexplained = attempt.outcome == Outcome.REFUSED and not attempt.reason
+    return unexplained and attempt.closed_at is not None and work.now - attempt.closed_at < _TIME_FOR_A_REASON
+
+
+def _first_choice(work: Work, cast: Cast) -> int:
+    options = (option.ibge for care in work.network.offered for option in option_list(work, HOME, care))
+    return next((ibge for ibge in options if ibge in cast.providers), min(cast.providers))

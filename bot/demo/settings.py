@@ -1,0 +1,43 @@
+"""The demo's settings: the defaults, whatever database, bot or mail server the user has configured."""
+
+import socket
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from config.settings import BadSettings, Settings
+
+
+class _Honoured(BaseSettings):
+    """All that is read from the environment."""
+
+    model_config = SettingsConfigDict(env_prefix="ENCAMINHA_", env_ignore_empty=True)
+
+    host: str = "127.0.0.1"
+    port: Annotated[int, Field(ge=0, le=65535)] | None = None
+    language: Literal["pt", "en"] = "pt"
+
+
+def demo_settings(folder: Path) -> Settings:
+    try:
+        given = _Honoured()
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise BadSettings(f"Bad setting, ENCAMINHA_{str(fault['loc'][0]).upper()}: {fault['msg']}.") from None
+    # Constructed rather than called, which would read the rest of the environment.
+    settings = Settings.model_construct(data_dir=folder, host=given.host, language=given.language)
+    if given.port is not None:
+        settings.port = given.port
+    elif not _is_free(settings.host, settings.port):
+        settings.port = 0
+    return settings
+
+
+def _is_free(host: str, port: int) -> bool:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError:
+        return False
+    return True
