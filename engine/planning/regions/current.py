@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from engine.network.places import Places
 from engine.network.regions import Level, Region
 from engine.network.text import fold
 from engine.planning.regions.division import CurrentLevel
@@ -54,7 +53,6 @@ def _seat(region: Region, territory: Territory) -> int:
     """The one given, else the town that the region is named after, else its most populous."""
     if region.seat is not None and region.seat in territory.position:
         return region.seat
-    places: Places = territory.places
-    towns, name = [places[town] for town in sorted(region.towns) if town in territory.position], fold(region.name)
+    towns, name = [territory.towns[town] for town in territory.positions(region.towns)], fold(region.name)
     named = [town for town in towns if name.endswith(own := fold(town.name)) and re.fullmatch(_TITLE + own, name)]
     return max(named or towns, key=lambda town: town.population).ibge

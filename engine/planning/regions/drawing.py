@@ -31,13 +31,13 @@ def divide(scenario: Scenario, territory: Territory, progress: Progress | None =
         report = _reporter(progress, rules.level)
         report(f"choosing {rules.seats} seats for {len(territory.towns):,} towns")
         higher = np.unique([drawn[above].seat_of for above in drawn if above < position]).astype(np.intp)
+        nested = position > first and scenario.order is not Order.INDEPENDENT
+        parent_of = drawn[position - 1].seat_of if nested else None
         try:
-            terms = level_terms(rules, territory, higher)
+            terms = level_terms(rules, territory, higher, parent_of)
             if position < first:
                 drawn[position] = join(territory, terms, drawn[position + 1].seat_of, until, report)
             else:
-                nested = position > first and scenario.order is not Order.INDEPENDENT
-                parent_of = drawn[position - 1].seat_of if nested else None
                 drawn[position] = split(territory, terms, parent_of, until, report)
         except InputError as error:
             raise InputError(f"{scenario.title}, level {rules.level}: {error}") from None

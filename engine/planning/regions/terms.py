@@ -23,33 +23,39 @@ class Terms:
     capacities: Floats | None
 
 
-def level_terms(rules: LevelRules, territory: Territory, higher_seats: Indices) -> Terms:
+def level_terms(rules: LevelRules, territory: Territory, higher_seats: Indices, parent_of: Indices | None) -> Terms:
     assert rules.seats is not None
     fixed = territory.positions(rules.fixed)
-    candidates = territory.positions(rules.candidates)
-    if rules.largest is not None:
-        ranking = np.lexsort((-territory.people, -_weights(rules.largest_by, territory)))
-        candidates = np.union1d(candidates, ranking[: rules.largest])
-    elif not rules.candidates:
-        candidates = np.arange(len(territory.towns))
-    if rules.bar_higher_seats:
-        for town in np.intersect1d(fixed, higher_seats)[:1]:
-            raise InputError(
-                f"{territory.towns[town].name} is a fixed seat, but it is barred as the seat of a higher level. "
-                "Take it out of `fixed`, or drop `bar_higher_seats`."
-            )
-        candidates = np.setdiff1d(candidates, higher_seats)
-    candidates = fixed if len(fixed) == rules.seats else np.union1d(candidates, fixed)
-    if len(candidates) < rules.seats:
-        barred = ", once the higher seats are barred" if rules.bar_higher_seats and len(higher_seats) else ""
+    barred = higher_seats if rules.bar_higher_seats else higher_seats[:0]
+    if len(clashes := np.intersect1d(fixed, barred)):
         raise InputError(
-            f"{rules.seats:,} seats are asked for, and only {len(candidates):,} of the {len(territory.towns):,} towns "
-            f"can be one{barred}. Ask for fewer seats, or allow more candidates."
+            f"{territory.towns[clashes[0]].name} is a fixed seat, but it is barred as the seat of a higher level. "
+            "Take it out of `fixed`, or drop `bar_higher_seats`."
+        )
+    candidates = fixed if len(fixed) == rules.seats else _candidates(rules, territory, barred, parent_of)
+    if len(candidates) < rules.seats:
+        why = ", once the higher seats are barred" if len(barred) else ""
+        raise InputError(
+            f"Only {len(candidates):,} of the {len(territory.towns):,} towns can be a seat{why}, and the level needs "
+            f"{rules.seats:,}. Ask for fewer seats, or allow more candidates."
         )
     capacities = _capacities(rules, rules.seats, territory)
     terms = Terms(rules.seats, fixed, candidates, _weights(rules.weight, territory), capacities)
     _refuse_a_town_too_large(terms, territory)
     return terms
+
+
+def _candidates(rules: LevelRules, territory: Territory, barred: Indices, parent_of: Indices | None) -> Indices:
+    named = territory.positions((*rules.fixed, *rules.candidates))
+    if rules.largest is None:
+        return np.setdiff1d(named if rules.candidates else np.arange(len(territory.towns)), barred)
+    ranking = np.lexsort((-territory.people, -_weights(rules.largest_by, territory)))
+    candidates = np.setdiff1d(np.union1d(named, ranking[: rules.largest]), barred)
+    if parent_of is None:
+        return candidates
+    # A parent region with none of the largest towns still needs a seat, and puts up its own largest.
+    others = ranking[~np.isin(ranking, barred) & ~np.isin(parent_of[ranking], parent_of[candidates])]
+    return np.union1d(candidates, others[np.unique(parent_of[others], return_index=True)[1]])
 
 
 def _weights(weight: Weight, territory: Territory) -> Floats:
