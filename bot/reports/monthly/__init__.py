@@ -1,1 +1,1 @@
-"""The monthly report. `sections` words a scope's figures as one `Outline`, which is then set as email, PDF and workbook."""
+"""The monthly report. `sections` words a scope's figures as an `Outline`, which is set as email, PDF and workbook."""

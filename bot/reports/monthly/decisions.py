@@ -149,7 +149,8 @@ def _stopped(context: Context) -> Iterator[str]:
 def _lacking(context: Context) -> Iterator[str]:
     for gap in islice((gap for gap in context.figures.gaps if gap.needed), 1):
         yield context.tr(
-            "Nobody in {region} ({level}) offers {care}, which that level should have. Estimated need: {count} a month.",
+            "Nobody in {region} ({level}) offers {care}, which that level should have. "
+            "Estimated need: {count} a month.",
             region=gap.region.name,
             level=context.tr(LEVELS[gap.region.level]),
             care=context.subject(gap.subject),
