@@ -97,6 +97,10 @@ def scope_name(tr: Translator, network: Network, scope: Scope) -> str:
     return network.scope_name(scope) or tr("the whole network")
 
 
+def grant_name(tr: Translator, network: Network, role: Role, scope: Scope) -> str:
+    return f"{tr(ROLES[role])} · {scope_name(tr, network, scope)}"
+
+
 def discreet_name(tr: Translator, work: Work, care: Care, name: str) -> str:
     """The procedure as messages about a case give it: its code, and its name unless that reveals a condition."""
     sensitive = is_sensitive(care, name, work.settings.sensitive_groups)

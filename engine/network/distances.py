@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from engine.network.places import Places
+from engine.network.places import Municipality, Places
 
 EARTH_RADIUS_KM = 6371.0088
 # Roads are typically this much longer than the straight line.
 ROAD_FACTOR = 1.3
+# Municipalities in the Amazon reach this far.
+_FURTHEST_FROM_A_SEAT_KM = 400
 
 
 class Distance(NamedTuple):
@@ -29,6 +31,13 @@ def great_circle_km(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b:
     lat_a, lon_a, lat_b, lon_b = (np.radians(degrees) for degrees in (lat_a, lon_a, lat_b, lon_b))
     haversine = np.sin((lat_b - lat_a) / 2) ** 2 + np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_b - lon_a) / 2) ** 2
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine)))
+
+
+def nearest_town(places: Places, lat: float, lon: float) -> Municipality | None:
+    """The town whose seat is nearest. None for a point that can't be in Brazil."""
+    towns = list(places)
+    km = great_circle_km(lat, lon, [town.lat for town in towns], [town.lon for town in towns])
+    return towns[int(km.argmin())] if km.min() <= _FURTHEST_FROM_A_SEAT_KM else None
 
 
 class _KnownPairs:

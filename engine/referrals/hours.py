@@ -26,6 +26,10 @@ class WorkingHours:
             or day == easter(day.year) - 2 * _DAY
         )
 
+    def open_at(self, moment: datetime) -> bool:
+        local = moment.astimezone(self.zone)
+        return self.works_on(local.date()) and self.starts <= local.time() < self.ends
+
     def after(self, moment: datetime, minutes: float) -> datetime:
         left = timedelta(minutes=minutes)
         day = moment.astimezone(self.zone).date()

@@ -39,6 +39,12 @@ def subject_of(work: Work, chat: str, message_id: str) -> tuple[int | None, int 
     return work.session.exec(query.order_by(col(OutboxRow.id).desc()).limit(1)).first() or (None, None, "")
 
 
+def case_of_card(work: Work, chat: str, card: str) -> int | None:
+    """The case that the chat's latest message with this card key was about."""
+    query = select(OutboxRow.referral_id).where(OutboxRow.chat == chat, OutboxRow.card == card)
+    return work.session.exec(query.order_by(col(OutboxRow.id).desc()).limit(1)).first()
+
+
 def cards_shown(work: Work, referral_id: int) -> set[tuple[str, str]]:
     """Each (chat, card key) that was ever drawn for a case."""
     query = select(OutboxRow.chat, OutboxRow.card).where(OutboxRow.referral_id == referral_id, OutboxRow.card != "")

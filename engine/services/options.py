@@ -7,6 +7,7 @@ from sqlmodel import col, func, select
 from engine.errors import InputError
 from engine.network.catalogue import Care
 from engine.network.options import Destination, Option, rank_options
+from engine.network.text import fold
 from engine.referrals.terms import Status
 from engine.services.deployment import Work
 from engine.store.tables.network import Offer
@@ -45,12 +46,30 @@ def find_care(work: Work, text: str) -> Care:
     if Care.parse(text.strip()) in work.network.offered or text.strip() in work.network.catalogue.procedures:
         return Care.parse(text.strip())
     matches = work.search().find(text, limit=5, offered=work.network.offered)
-    if matches and (matches[0].exact or len(matches) == 1):
+    if matches and matches[0].exact:
         return matches[0].care
     if not matches:
         raise InputError(f"Unknown procedure {text!r}. Find its code with `encaminha search`, or import it.")
     listed = "".join(f"\n  {match.care}  {match.name}" for match in matches)
-    raise InputError(f"{text!r} may mean several procedures. Give the code of one:{listed}")
+    raise InputError(f"{text!r} is not a procedure's code or full name. Give the code of one of these:{listed}")
+
+
+def destinations_named(work: Work, text: str, care: Care | None = None) -> list[Destination]:
+    """What a CNES code, a municipality or part of a facility's name may mean. Those that offer the care come first."""
+    network, words = work.network, fold(text)
+    if coded := network.by_cnes.get(text.strip()):
+        return [coded]
+    towns = network.places.matching(text, network.towns)
+    found = (
+        []
+        if towns or len(words) < 3
+        else [one for one, place in network.facilities.items() if words in fold(place.name)]
+    )
+    if not found:
+        for town in towns or network.places.similar(text):
+            found += sorted(one for one in network.destinations if one.ibge == town.ibge) or [Destination(town.ibge)]
+    offering = offers_of(work, care) if care else {}
+    return sorted(found, key=lambda one: one not in offering)
 
 
 def _with_quota_left(work: Work, origin: int, pools: dict[Destination, str]) -> set[Destination]:

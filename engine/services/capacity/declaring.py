@@ -26,6 +26,8 @@ def declare(work: Work, staff: Staff, destination: Destination, name: str, slots
     pool = _own_pool(work, staff, destination, name)
     if not 0 <= slots <= MOST_SLOTS:
         raise BadNumber(MOST_SLOTS)
+    if day and not period_of(pool, work.today).starts <= day <= work.today + FURTHEST:
+        raise TooLate
     booked = room(work, pool, day).booked if day else _most_booked_ahead(work, pool)
     if slots < booked:
         raise BelowBooked(booked)
@@ -35,6 +37,13 @@ def declare(work: Work, staff: Staff, destination: Destination, name: str, slots
     else:
         _replace_standing(work, staff, pool, slots)
     wake_waiting(work, destination, name)
+
+
+def add_one_slot(work: Work, staff: Staff, destination: Destination, name: str, day: date) -> None:
+    """Makes room for one more booking in the day's period, unless there is some."""
+    space = room(work, _own_pool(work, staff, destination, name), day)
+    if space.free == 0:
+        declare(work, staff, destination, name, space.booked + 1, day)
 
 
 def count_by(work: Work, staff: Staff, destination: Destination, name: str, *, weekly: bool) -> None:
@@ -62,7 +71,7 @@ def accept_automatically(work: Work, staff: Staff, destination: Destination, nam
 
 def close_until(work: Work, staff: Staff, destination: Destination, last_day: date | None) -> None:
     """None reopens it."""
-    allow(_declares_for(staff, destination))
+    allow(declares_for(staff, destination))
     if last_day and not work.today <= last_day <= work.today + FURTHEST:
         raise BadDate
     last_day = last_day or work.today - timedelta(days=1)
@@ -107,13 +116,13 @@ def _offers_at(destination: Destination, name: str | None) -> ColumnElement[bool
     return here if name is None else here & (col(Offer.pool) == name)
 
 
-def _declares_for(staff: Staff, destination: Destination) -> bool:
+def declares_for(staff: Staff, destination: Destination) -> bool:
     # A regulator stands in for destinations that have nobody enrolled.
     return staff.answers_for(destination) or staff.regulates_town(destination.ibge)
 
 
 def _own_pool(work: Work, staff: Staff, destination: Destination, name: str) -> Pool:
-    allow(_declares_for(staff, destination))
+    allow(declares_for(staff, destination))
     if work.session.exec(select(Offer.pool).where(_offers_at(destination, name))).first() is None:
         raise TooLate
     return find_pool(work, destination, name)

@@ -73,6 +73,8 @@ def find_cases(work: Work, staff: Staff, text: str, limit: int) -> list[Referral
 
 def open_requests(work: Work, staff: Staff) -> list[Attempt]:
     """Those awaiting her destination's answer, most urgent first."""
+    if not staff.has(Role.PROVIDER):
+        return []
     query = select(Attempt).join(Referral, col(Referral.id) == Attempt.referral_id)
     mine = at_her_destinations(staff, Attempt.ibge, Attempt.cnes)
     return list(work.session.exec(query.where(col(Attempt.outcome).is_(None), mine).order_by(*IN_LINE)))

@@ -15,7 +15,7 @@ from engine.store.tables.referrals import Referral
 
 def take(work: Work, staff: Staff, case: Referral) -> None:
     """From then on only she is chased about it."""
-    _check(staff, case, reason=None)
+    check_decidable(staff, case)
     if case.regulator_id != staff.id:
         case.regulator_id = staff.id
         record(work, case, Happened.TAKEN, staff)
@@ -24,7 +24,8 @@ def take(work: Work, staff: Staff, case: Referral) -> None:
 def assign(work: Work, staff: Staff, case: Referral, destination: Destination, reason: str) -> None:
     """Asks any destination, in the network or not. It must still say yes; if it doesn't, the case comes back."""
     _check(staff, case, reason)
-    if destination.ibge not in work.network.places:
+    known = not destination.cnes or work.network.by_cnes.get(destination.cnes) == destination
+    if destination.ibge not in work.network.places or not known:
         raise TooLate
     offer = (*destination, offers_of(work, case.care).get(destination, str(case.care)))
     options = rank_options(case.origin, [offer], work.network.hierarchy, work.network.distances)
@@ -63,9 +64,13 @@ def return_to_origin(work: Work, staff: Staff, case: Referral, reason: str) -> N
     plan_next_look(work, case)
 
 
-def _check(staff: Staff, case: Referral, reason: str | None) -> None:
+def check_decidable(staff: Staff, case: Referral) -> None:
     allow(staff.regulates(case))
     if case.status not in UNPLACED:
         raise TooLate
-    if reason is not None and not reason.strip():
+
+
+def _check(staff: Staff, case: Referral, reason: str) -> None:
+    check_decidable(staff, case)
+    if not reason.strip():
         raise ReasonNeeded

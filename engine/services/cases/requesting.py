@@ -1,5 +1,6 @@
 """What the origin does: open a case, steer its walk, and choose when the list runs out."""
 
+import re
 import secrets
 
 from engine.network.catalogue import Care
@@ -17,9 +18,10 @@ from engine.services.deployment import Work
 from engine.services.options import option_list
 from engine.store.tables.referrals import Attempt, Referral
 
-LONGEST_LABEL = 40
+LONGEST_LABEL = 60
 # No vowels, so that a code spells nothing, and nothing that is misread over the phone.
 _LETTERS, _DIGITS = "BCDFGHJKMNPQRSTVWXZ", "23456789"
+CASE_CODE = re.compile(rf"\b[{_LETTERS}][{_DIGITS}][{_LETTERS}{_DIGITS}]{{4}}[{_LETTERS}]\b", re.IGNORECASE | re.ASCII)
 
 
 def open_case(work: Work, staff: Staff, origin: int, care: Care, priority: Priority, label: str) -> Referral:

@@ -3,7 +3,8 @@
 from engine.network.options import Option
 from engine.network.regions import Tier
 from engine.referrals.access import Staff, allow
-from engine.referrals.faults import TooLate
+from engine.referrals.faults import NameNeeded, TooLate
+from engine.referrals.privacy import one_line
 from engine.referrals.terms import UNPLACED, Happened, Outcome, Reason, Status
 from engine.referrals.visit import Visit
 from engine.services.capacity import ledger
@@ -15,6 +16,7 @@ from engine.services.cases.lookup import case_by_id, history_of, options_of
 from engine.services.cases.visits import check_date, set_visit
 from engine.services.cases.waiting import offer_freed_slot
 from engine.services.deployment import Work
+from engine.services.people.invitations import LONGEST_NAME
 from engine.store.tables.referrals import Attempt, Event, Referral
 
 
@@ -66,6 +68,18 @@ def late_yes(work: Work, staff: Staff, attempt: Attempt, visit: Visit | None = N
         record(work, case, Happened.LATE_YES, staff, attempt=attempt, detail=str(visit or ""))
 
 
+def late_yes_by_phone(work: Work, staff: Staff, attempt: Attempt, name: str, visit: Visit | None = None) -> None:
+    """The deadline passed while the origin was on the phone, and she chooses that slot by recording it."""
+    case = case_by_id(work, attempt.referral_id)
+    allow(staff.steers(case))
+    if not missed_its_turn(case, attempt):
+        raise TooLate
+    if not (name := one_line(name, LONGEST_NAME)):
+        raise NameNeeded
+    check_date(work, visit)
+    _confirm_late(work, case, attempt, staff, name, visit, phoned=True)
+
+
 def late_offers(work: Work, case: Referral) -> list[Event]:
     """Those that can still be taken. Taking one, even if that was then undone, uses all of them up."""
     offers: list[Event] = []
@@ -93,12 +107,14 @@ def _slots_for(work: Work, case: Referral, attempt: Attempt, visit: Visit | None
     ledger.free_days(work, case.id, pool, visit.day if visit else work.today)
 
 
-def _confirm_late(work: Work, case: Referral, missed: Attempt, by: Staff, name: str, visit: Visit | None) -> None:
+def _confirm_late(
+    work: Work, case: Referral, missed: Attempt, by: Staff, name: str, visit: Visit | None, *, phoned: bool = False
+) -> None:
     _slots_for(work, case, missed, visit)
     walk.withdraw(work, case, by)
     move(work, case, Status.SEARCHING)
     attempt = walk.new_attempt(work, case, _back_on_the_list(case, missed))
-    attempt.answered_by = name
+    attempt.answered_by, attempt.phoned = name, phoned
     walk.close(work, case, attempt, Outcome.CONFIRMED, by)
     pool = ledger.find_pool(work, attempt.destination, attempt.pool)
     walk.take_slot(work, case, attempt, pool, [visit.day if visit else work.today])

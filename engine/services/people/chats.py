@@ -2,7 +2,7 @@
 
 from sqlmodel import col, update
 
-from engine.network.scope import Scope
+from engine.network.scope import Scope, ScopeKind
 from engine.referrals.access import Staff, allow
 from engine.referrals.terms import Role
 from engine.services.cases.reach import reconsider_reach
@@ -29,6 +29,17 @@ def heard_from(work: Work, address: str) -> None:
 def group_scope(work: Work, address: str) -> Scope | None:
     chat = work.session.get(Chat, address)
     return Scope.parse(chat.group_scope) if chat and chat.group_scope else None
+
+
+def grant_in_group(work: Work, staff: Staff, address: str) -> tuple[Role, Scope] | None:
+    """The group's own role, if she is one of those who answer for its destination."""
+    scope = group_scope(work, address)
+    facility = work.network.by_cnes.get(scope.key) if scope and scope.kind is ScopeKind.FACILITY else None
+    return (
+        (Role.PROVIDER, scope)
+        if scope and (scope in staff.scopes(Role.PROVIDER) or staff.answers_for(facility))
+        else None
+    )
 
 
 def link_group(work: Work, staff: Staff, address: str, scope: Scope) -> None:

@@ -15,6 +15,29 @@ ALLOWED = {
 }
 
 
+_ROLE_NAMES = {
+    Role.REQUESTER: ("requester", "solicitante", "requisitante"),
+    Role.PROVIDER: ("provider", "prestador", "prestadora", "executante"),
+    Role.REGULATOR: ("regulator", "regulador", "reguladora", "regulacao"),
+    Role.ADMIN: ("admin", "administrador", "administradora", "administrator"),
+}
+
+
+def role_named(text: str) -> Role | None:
+    return next((role for role, names in _ROLE_NAMES.items() if fold(text) in names), None)
+
+
+def scope_for(network: Network, role: Role, place: str) -> Scope:
+    """From one text, read as the kind of place that the role usually has."""
+    if role is Role.ADMIN or (role is Role.REGULATOR and not place):
+        return WHOLE_NETWORK
+    if role is Role.REGULATOR and (regions_named(network, place) or ":" in place):
+        return find_scope(network, region=place)
+    if role is Role.PROVIDER and place.zfill(7) in network.by_cnes:
+        return find_scope(network, facility=place)
+    return Scope.of_town(network.town(place).ibge)
+
+
 def regions_named(network: Network, text: str, level: Level | None = None) -> list[Scope]:
     return [
         Scope(ScopeKind(region.level), region.code)

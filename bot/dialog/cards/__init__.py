@@ -1,0 +1,1 @@
+"""How cases, requests, drafts and capacity look in a chat. Cards read and never change anything."""

@@ -1,0 +1,112 @@
+"""The dialog's front door: who is speaking, and which handler the message is for."""
+
+import re
+from copy import deepcopy
+from dataclasses import replace
+from datetime import datetime
+
+from bot.dialog.arguments import call
+from bot.dialog.memory import Memory
+from bot.dialog.topics import COMMANDS, GROUP_COMMANDS, TAPS, account, drafting
+from bot.dialog.turn import Turn
+from bot.dialog.typed import read_text
+from bot.i18n import translator
+from bot.messages import Incoming, Outgoing, Urgency, send
+from bot.phrases import fault_text
+from engine.network.text import fold
+from engine.referrals.access import Staff
+from engine.referrals.faults import BadInvitation, NotAllowed, RuleError, TooLate
+from engine.services.deployment import Work
+from engine.services.people import chats
+from engine.services.people.invitations import enrol
+from engine.services.people.staff import staff_at
+
+_COMMAND = re.compile(r"/\s?(\w+)(?:@\w+)?(.*)", re.DOTALL)
+
+
+def respond(work: Work, incoming: Incoming, received_at: datetime) -> None:
+    """Acts on one message and queues the replies. The caller then announces what happened to cases."""
+    if incoming.invitation_hash and not incoming.in_group:
+        _enrol(work, incoming, received_at)
+        return
+    staff = staff_at(work, incoming.sender)
+    if staff is None:
+        if not incoming.in_group:
+            tr = translator(work.settings.language)
+            line = tr("Hello! This assistant is for invited health staff. Ask your coordinator for an invitation.")
+            send(work, incoming.chat, Outgoing(line), Urgency.NOTICE)
+        return
+    if incoming.in_group and (staff := _as_member(work, incoming, staff)) is None:
+        return
+    chats.heard_from(work, incoming.chat)
+    remembered = Memory.load(work, incoming.chat, staff.id)
+    turn = Turn(work, incoming, staff, received_at, deepcopy(remembered), incoming.text)
+    if incoming.masked:
+        turn.say(
+            turn.tr(
+                "🔒 I hid a CPF or CNS in your message. Chats pass through other people's servers, so a patient's documents go only on the identification page."
+            )
+        )
+    try:
+        _route(turn)
+    except RuleError as fault:
+        if incoming.kind == "text" and not isinstance(fault, TooLate | NotAllowed):
+            # She can put it right by typing again.
+            turn.memory = remembered
+        turn.say(fault_text(turn.tr, fault))
+    if turn.memory != remembered:
+        turn.memory.save(work, incoming.chat, staff.id)
+
+
+def _enrol(work: Work, incoming: Incoming, received_at: datetime) -> None:
+    try:
+        staff = enrol(work, incoming.invitation_hash, incoming.chat)
+    except BadInvitation as fault:
+        known = staff_at(work, incoming.chat)
+        tr = translator(known.language if known else work.settings.language)
+        send(work, incoming.chat, Outgoing(fault_text(tr, fault)), Urgency.REPLY)
+    else:
+        account.welcome(Turn(work, incoming, staff, received_at, Memory(), ""))
+
+
+def _as_member(work: Work, incoming: Incoming, staff: Staff) -> Staff | None:
+    """In a group she is its destination's provider and nothing else, so nothing else of hers is shown there."""
+    if _command(incoming)[0] in ("grupo", "group") or incoming.text.startswith(("group:", "ungroup")):
+        return staff
+    grant = chats.grant_in_group(work, staff, incoming.chat)
+    return replace(staff, grants=(grant,)) if grant else None
+
+
+def _command(incoming: Incoming) -> tuple[str, str]:
+    found = _COMMAND.fullmatch(incoming.text) if incoming.kind == "text" else None
+    return (fold(found[1]), found[2].strip()) if found else ("", "")
+
+
+def _route(turn: Turn) -> None:
+    incoming, tr = turn.incoming, turn.tr
+    name, rest = _command(incoming)
+    if incoming.kind == "tap":
+        turn.memory.question, turn.text = "", ""
+        handler = TAPS.get(incoming.text.partition(":")[0])
+        if handler is None:
+            raise TooLate
+        call(handler, turn, incoming.text)
+    elif name:
+        turn.memory.question, turn.text = "", rest
+        if incoming.in_group and name not in GROUP_COMMANDS:
+            if name in COMMANDS:
+                turn.say(tr("That command works only in a private chat with me."))
+        elif name in COMMANDS:
+            COMMANDS[name](turn)
+        else:
+            turn.say(tr("I don't know that command. /ajuda lists them."))
+    elif incoming.kind == "text":
+        read_text(turn)
+    elif incoming.in_group and not incoming.reply_to:
+        return
+    elif incoming.kind == "location":
+        drafting.from_location(turn)
+    elif incoming.kind == "edit":
+        turn.say(tr("Editing a message changes nothing here. Send a new one, or tap Undo if an answer was wrong."))
+    else:
+        turn.say(tr("I can't read audio, photos or files, so nothing was recorded. Please type or use the buttons."))

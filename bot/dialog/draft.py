@@ -1,0 +1,112 @@
+"""A referral that is being put together, and how typed text fills it in."""
+
+import secrets
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from rapidfuzz import fuzz, process
+
+from engine.network.catalogue import Care
+from engine.network.text import fold
+from engine.referrals.access import Staff
+from engine.referrals.privacy import one_line
+from engine.referrals.terms import Priority
+from engine.services.cases.lists import recent_cares
+from engine.services.cases.requesting import LONGEST_LABEL
+from engine.services.deployment import Work
+
+MOST_CHOICES = 6
+
+_PRIORITY_WORDS = {
+    word: priority
+    for priority, words in {
+        Priority.RED: "vermelho vermelha red emergencia emergency 🔴",
+        Priority.YELLOW: "amarelo amarela yellow urgente urgencia urgent 🟡",
+        Priority.GREEN: "verde green 🟢",
+        Priority.BLUE: "azul blue 🔵",
+    }.items()
+    for word in words.split()
+}
+
+
+class Step(StrEnum):
+    ORIGIN = "origin"
+    PROCEDURE = "procedure"
+    PRIORITY = "priority"
+    LABEL = "label"
+    SUMMARY = "summary"
+
+
+@dataclass
+class Draft:
+    origin: int | None
+    care: str | None = None
+    priority: int | None = None
+    label: str | None = None
+    # What the last text may have meant, for her to choose from.
+    towns: list[int] = field(default_factory=list)
+    cares: list[str] = field(default_factory=list)
+    # The steps whose last text meant nothing.
+    missed: list[str] = field(default_factory=list)
+    # Written in one line, so she sees a summary before it opens.
+    reviewed: bool = False
+    shown_at: float = 0
+    # In its buttons, so that an earlier draft's can't change it.
+    nonce: str = field(default_factory=lambda: secrets.token_hex(3))
+
+    @property
+    def step(self) -> Step:
+        values = (self.origin, self.care, self.priority, self.label)
+        return next((step for step, value in zip(Step, values, strict=False) if value is None), Step.SUMMARY)
+
+    def go_back(self) -> None:
+        match self.step:
+            case Step.PROCEDURE if self.cares:
+                self.cares = []
+            case Step.PROCEDURE:
+                self.origin, self.towns = None, []
+            case Step.PRIORITY:
+                self.care = None
+            case Step.LABEL:
+                self.priority = None
+            case Step.SUMMARY:
+                self.label = None
+
+    def fill(self, work: Work, staff: Staff, step: Step, text: str) -> None:
+        match step:
+            case Step.ORIGIN:
+                understood = self._fill_origin(work, text)
+            case Step.PROCEDURE:
+                understood = self._fill_care(work, staff, text)
+            case Step.PRIORITY:
+                self.priority = read_priority(text)
+                understood = self.priority is not None
+            case _:
+                self.label, understood = one_line(text, LONGEST_LABEL), True
+        self.missed = [other for other in self.missed if other != step] + ([] if understood else [step])
+
+    def _fill_origin(self, work: Work, text: str) -> bool:
+        places, network = work.network.places, work.network.towns
+        found = places.matching(text, network) or places.similar(text, network) or places.similar(text)
+        self.towns = [town.ibge for town in found[:MOST_CHOICES]]
+        # A lone guess is taken, since every later step shows it.
+        self.origin = self.towns[0] if len(self.towns) == 1 else None
+        return bool(found)
+
+    def _fill_care(self, work: Work, staff: Staff, text: str) -> bool:
+        offered = work.network.offered
+        if Care.parse(text) in offered:
+            self.care, self.cares = text, []
+            return True
+        matches = work.search().find(text, limit=MOST_CHOICES, offered=offered, recent=recent_cares(work, staff, 10))
+        exact = bool(matches) and matches[0].exact
+        self.care = str(matches[0].care) if exact else None
+        self.cares = [] if exact else [str(match.care) for match in matches]
+        return bool(matches)
+
+
+def read_priority(text: str) -> Priority | None:
+    words = fold(text).removeprefix("prioridade ").removeprefix("priority ") or text.strip()
+    found = process.extractOne(words, list(_PRIORITY_WORDS), scorer=fuzz.ratio, score_cutoff=78)
+    # "Não urgente" is close to "urgente" in letters only.
+    return _PRIORITY_WORDS[found[0]] if found and " " not in words else None

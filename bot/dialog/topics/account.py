@@ -1,0 +1,159 @@
+"""A person's own things: welcome, help, language, reports and links."""
+
+from dataclasses import replace
+
+from bot.dialog.actions import Rows, Tap, button, one_a_row
+from bot.dialog.cards.parts import paragraphs
+from bot.dialog.topic import Topic
+from bot.dialog.turn import Turn
+from bot.i18n import LANGUAGES, later
+from bot.phrases import grant_name, scope_name
+from bot.reports.summary import month_so_far
+from engine.errors import InputError
+from engine.network.scope import Scope
+from engine.network.text import fold
+from engine.referrals.access import allow
+from engine.referrals.faults import TooLate
+from engine.referrals.terms import Role
+from engine.services.people import subscriptions
+from engine.services.people.invitations import invite_own_device
+from engine.services.people.links import LINK_MINUTES, issue_link
+from engine.services.people.staff import set_language
+
+_LANGUAGE_NAMES = {"pt": "Português", "en": "English"}
+_EVERYONE = tuple(Role)
+_HELP = (
+    ((Role.REQUESTER,), later("/encaminhar — refer a patient, step by step")),
+    ((Role.REQUESTER,), later("/encaminhar procedure; origin; priority; label — the same in one line")),
+    (_EVERYONE, later("/pendentes — what awaits you")),
+    (_EVERYONE, later("/casos — your cases; add a code or label to find one")),
+    ((Role.REQUESTER,), later("/viagens — who travels tomorrow, or on the day you add")),
+    ((Role.PROVIDER, Role.REGULATOR), later("/vagas — see and set slots")),
+    ((Role.PROVIDER,), later("/grupo — answer as a team, in a Telegram group")),
+    ((Role.ADMIN,), later("/convidar — invite somebody")),
+    ((Role.ADMIN,), later("/equipe — list and remove people")),
+    (_EVERYONE, later("/resumo — the month so far")),
+    (_EVERYONE, later("/relatorio — the monthly report by email")),
+    (_EVERYONE, later("/painel — open the console")),
+    (_EVERYONE, later("/aparelho — use another phone or browser")),
+    (_EVERYONE, later("/idioma — Português or English")),
+    (_EVERYONE, later("/cancelar — leave the current question")),
+)
+
+
+def welcome(turn: Turn) -> None:
+    tr, staff = turn.tr, turn.staff
+    roles = [f"• {grant_name(tr, turn.work.network, *grant)}" for grant in staff.grants]
+    lines = [
+        tr("To refer a patient, write /encaminhar.") if staff.has(Role.REQUESTER) else "",
+        tr("Requests will arrive here. Answer by button or in words.") if staff.has(Role.PROVIDER) else "",
+        tr("Cases that need a decision will arrive here.") if staff.has(Role.REGULATOR) else "",
+        tr("Never write a patient's name, CPF, CNS or clinical notes in this chat. /ajuda shows the commands."),
+    ]
+    turn.say(paragraphs([tr("Hello, {name}! You are enrolled as:", name=staff.name), *roles], lines), _shortcuts(turn))
+
+
+def show_help(turn: Turn) -> None:
+    tr = turn.tr
+    lines = [tr(text) for roles, text in _HELP if any(map(turn.staff.has, roles))]
+    turn.say(paragraphs(lines, [tr("In an emergency, call SAMU 192. I give no clinical advice.")]), _shortcuts(turn))
+
+
+def puzzled(turn: Turn) -> None:
+    text = turn.tr("I didn't understand, so nothing changed.")
+    turn.say(
+        f"{text} {turn.tr('To act on a case, reply to one of its messages. /ajuda shows the commands.')}",
+        _shortcuts(turn),
+    )
+
+
+def leave(turn: Turn) -> None:
+    """The button leaves its own question. The command leaves a draft too."""
+    turn.memory.question = ""
+    if turn.incoming.kind == "tap":
+        turn.say(turn.tr("All right, nothing changed."))
+        return
+    turn.memory.draft = {}
+    turn.say(turn.tr("All right, I left that. Open cases go on; to cancel one, find it in /casos."))
+
+
+def choose_language(turn: Turn) -> None:
+    typed = fold(turn.text)[:2].replace("in", "en").replace("po", "pt")
+    if typed in LANGUAGES:
+        change_language(turn, typed)
+    else:
+        turn.say("Idioma / Language", [[button(name, Tap.LANGUAGE, code) for code, name in _LANGUAGE_NAMES.items()]])
+
+
+def change_language(turn: Turn, language: str) -> None:
+    if language not in LANGUAGES:
+        raise TooLate
+    set_language(turn.work, turn.staff, language)
+    turn.staff = replace(turn.staff, language=language)
+    turn.say(turn.tr("From now on I'll write to you in English."))
+
+
+def summary(turn: Turn) -> None:
+    turn.say(month_so_far(turn.work, turn.staff))
+
+
+def reports(turn: Turn) -> None:
+    work, tr, staff = turn.work, turn.tr, turn.staff
+    if turn.text:
+        try:
+            email = subscriptions.checked_email(turn.text)
+        except InputError:
+            turn.say(tr("That is not an email address. Write it like “/relatorio saude@example.org”."))
+            return
+        for scope in dict.fromkeys(scope for _, scope in staff.grants):
+            subscriptions.subscribe(work, email, scope, staff.name, staff.language, staff.id)
+    hers = subscriptions.subscriptions(work, staff.id)
+    names = [f"{one.email} · {scope_name(tr, work.network, Scope.parse(one.scope))}" for one in hers]
+    top = tr("The monthly report goes to:") if hers else tr("You get no monthly report by email.")
+    buttons = [
+        button(tr("Stop: {name}", name=name), Tap.UNSUBSCRIBE, one.id) for name, one in zip(names, hers, strict=True)
+    ]
+    text = paragraphs(
+        [top, *(f"• {name}" for name in names)], [tr("To subscribe, write /relatorio and your email address.")]
+    )
+    turn.show("reports", text, one_a_row(buttons))
+
+
+def unsubscribe(turn: Turn, subscription_id: int) -> None:
+    if any(one.id == subscription_id for one in subscriptions.subscriptions(turn.work, turn.staff.id)):
+        subscriptions.unsubscribe(turn.work, subscription_id)
+    reports(turn)
+
+
+def console_link(turn: Turn) -> None:
+    link = f"{turn.work.settings.base_url}/console/entrar/{issue_link(turn.work, turn.staff, 'console')}"
+    turn.confide(
+        turn.tr("Your link to the console. It works once, for {minutes} minutes:", minutes=LINK_MINUTES) + f"\n{link}"
+    )
+
+
+def another_device(turn: Turn) -> None:
+    allow(not turn.incoming.in_group)
+    invited = invite_own_device(turn.work, turn.staff)
+    text = turn.tr("Open one of these on your other phone or browser, within 30 minutes. Whoever opens it acts as you:")
+    turn.confide(paragraphs([text, invited.telegram_link or "", invited.web_link]))
+
+
+def _shortcuts(turn: Turn) -> Rows:
+    new = [button(turn.tr("➕ Refer a patient"), Tap.NEW)] if turn.staff.has(Role.REQUESTER) else []
+    return [[*new, button(turn.tr("What awaits me"), Tap.PENDING)]]
+
+
+TOPIC = Topic(
+    commands={
+        "start": welcome,
+        "ajuda help": show_help,
+        "cancelar cancel": leave,
+        "idioma language": choose_language,
+        "resumo summary": summary,
+        "relatorio report": reports,
+        "painel console": console_link,
+        "aparelho device": another_device,
+    },
+    taps={Tap.LEAVE: leave, Tap.LANGUAGE: change_language, Tap.UNSUBSCRIBE: unsubscribe},
+)

@@ -1,0 +1,211 @@
+"""A destination answers a request, by button or in words."""
+
+from datetime import timedelta
+
+from bot.dialog.actions import Ask, Rows, Tap, button, in_pairs, one_a_row
+from bot.dialog.cards.parts import heading, paragraphs, place
+from bot.dialog.cards.request import answer_buttons
+from bot.dialog.dates import as_visit, firm_date
+from bot.dialog.replies import Verdict
+from bot.dialog.topic import Topic
+from bot.dialog.topics.refusals import follow_refusal
+from bot.dialog.turn import Turn
+from bot.history import outcome_text
+from bot.phrases import fault_text, visit_text
+from engine.referrals.access import allow
+from engine.referrals.faults import NoSlot
+from engine.referrals.terms import Outcome, Reason
+from engine.referrals.visit import Visit
+from engine.services.capacity.declaring import add_one_slot
+from engine.services.cases import answering, second_thoughts, visits
+from engine.services.cases.lists import lately_closed_requests
+from engine.services.cases.lookup import case_by_id
+from engine.services.records import Attempt
+
+# A request that closed this recently may be the one that a bare yes was meant for.
+_JUST_NOW = timedelta(minutes=5)
+_LATELY = timedelta(days=3)
+_MOST_OFFERED = 8
+
+
+def read_answer(turn: Turn, attempt: Attempt) -> None:
+    """Words that are known to be about this request."""
+    reply, tr = turn.reply, turn.tr
+    _concerning(turn, attempt)
+    if reply.verdict is Verdict.YES:
+        yes(turn, attempt, as_visit(reply.when))
+    elif reply.reason and attempt.outcome == Outcome.REFUSED:
+        answering.explain(turn.work, turn.staff, attempt, reply.reason, reply.note)
+        follow_refusal(turn, attempt)
+    elif reply.verdict is Verdict.NO:
+        no(turn, attempt)
+    elif reply.verdict is Verdict.QUESTION:
+        answering.pass_question(turn.work, turn.staff, attempt, turn.text)
+        buttons = [] if attempt.outcome else answer_buttons(tr, attempt)
+        turn.say(tr("I passed your question to the origin. It doesn't count as an answer."), buttons)
+    elif attempt.outcome:
+        _say_it_is_closed(turn, attempt)
+    else:
+        visit = firm_date(turn)
+        dated = [f"📅 {visit_text(tr, visit)}"] if visit else []
+        more = [
+            button(tr("📅 Yes, on another date"), Tap.YES_ON, attempt),
+            button(tr("💬 Ask the origin"), Tap.WRITE, attempt),
+        ]
+        text = paragraphs([tr("I'm not sure that I understood, so I recorded nothing. Do you have a slot?"), *dated])
+        turn.say(text, [*answer_buttons(tr, attempt, visit), more])
+
+
+def read_loose_answer(turn: Turn) -> bool:
+    """Words that name no request. False if they can't be an answer to one."""
+    verdict, requests = turn.reply.verdict, turn.requests
+    if not requests:
+        closed = lately_closed_requests(turn.work, turn.staff, _LATELY) if verdict in (Verdict.YES, Verdict.NO) else []
+        if closed:
+            _concerning(turn, closed[0])
+            _say_it_is_closed(turn, closed[0])
+        return bool(closed)
+    if len(requests) > 1 or (verdict is Verdict.YES and _has_just_changed(turn, requests[0])):
+        ask_which(turn, requests)
+    else:
+        read_answer(turn, requests[0])
+    return True
+
+
+def ask_which(turn: Turn, requests: list[Attempt]) -> None:
+    tr, visit = turn.tr, firm_date(turn)
+    cases = [case_by_id(turn.work, attempt.referral_id) for attempt in requests[:_MOST_OFFERED]]
+    if len(requests) == 1:
+        turn.concerns(cases[0], requests[0])
+        turn.expect(Ask.SURE, requests[0], visit)
+        question = tr("I recorded nothing yet, to be sure that you mean this request. Do you have a slot for it?")
+        turn.say(
+            paragraphs(heading(tr, turn.work, cases[0], labelled=False), [question]),
+            answer_buttons(tr, requests[0], visit),
+        )
+        return
+    buttons = [
+        [button(f"✅ {case.code}", Tap.YES, attempt, visit), button(f"❌ {case.code}", Tap.NO, attempt)]
+        for case, attempt in zip(cases, requests, strict=False)
+    ]
+    question = tr(
+        "More than one request is open, so I recorded nothing. Tap the one you mean, or reply to its message."
+    )
+    turn.say(paragraphs([question], *(heading(tr, turn.work, case, labelled=False) for case in cases)), buttons)
+
+
+def yes(turn: Turn, attempt: Attempt, visit: Visit | None = None) -> None:
+    work, tr, case = turn.work, turn.tr, case_by_id(turn.work, attempt.referral_id)
+    allow(turn.staff.answers_for(attempt.destination))
+    try:
+        if attempt.outcome is None:
+            answering.confirm(
+                work, turn.staff, attempt, visit, turn.reply.note if turn.reply.verdict is Verdict.YES else ""
+            )
+        elif second_thoughts.missed_its_turn(case, attempt):
+            second_thoughts.late_yes(work, turn.staff, attempt, visit)
+        elif visit and attempt.id == case.confirmed_attempt_id:
+            visits.schedule(work, turn.staff, case, visit)
+        else:
+            _say_it_is_closed(turn, attempt)
+            return
+    except NoSlot as fault:
+        turn.say(f"{fault_text(tr, fault)} {tr('Nothing was booked.')}", _when_full(turn, attempt, visit))
+        return
+    if case.confirmed_attempt_id is None:
+        turn.say(
+            tr(
+                "The request had already moved on, so nothing is booked yet. I offered your slot to the origin, and will tell you if they take it."
+            )
+        )
+        return
+    undo = [[button(tr("↩️ Undo"), Tap.UNDO, attempt)]] if attempt.id == case.confirmed_attempt_id else []
+    if visit:
+        turn.say(tr("✅ Slot confirmed for {when}. Thank you!", when=visit_text(tr, visit)), undo)
+    else:
+        turn.expect(Ask.WHEN, case)
+        turn.say(tr("✅ Slot confirmed. Thank you! If you have the date, write it, such as “14/01 9h”."), undo)
+
+
+def no(turn: Turn, attempt: Attempt) -> None:
+    allow(turn.staff.answers_for(attempt.destination))
+    if attempt.outcome:
+        _say_it_is_closed(turn, attempt)
+        return
+    answering.refuse(turn.work, turn.staff, attempt, turn.reply.reason, turn.reply.note)
+    follow_refusal(turn, attempt)
+
+
+def one_more(turn: Turn, attempt: Attempt, visit: Visit | None = None) -> None:
+    """Raises the period's capacity just enough for this patient."""
+    case = case_by_id(turn.work, attempt.referral_id)
+    allow(turn.staff.answers_for(attempt.destination))
+    moving = visit and attempt.id == case.confirmed_attempt_id and visit != visits.visit_of(case)
+    if attempt.outcome is None or second_thoughts.missed_its_turn(case, attempt) or moving:
+        visits.check_date(turn.work, visit)
+        add_one_slot(turn.work, turn.staff, attempt.destination, attempt.pool, visit.day if visit else turn.work.today)
+    yes(turn, attempt, visit)
+
+
+def ask_for_date(turn: Turn, attempt: Attempt) -> None:
+    allow(turn.staff.answers_for(attempt.destination))
+    turn.ask(turn.tr("For which day is the slot? Write it like “14/01 9h” or “Tuesday morning”."), Ask.YES_ON, attempt)
+
+
+def yes_on(turn: Turn, attempt: Attempt) -> None:
+    if visit := firm_date(turn):
+        yes(turn, attempt, visit)
+    elif turn.reply.verdict is Verdict.NO:
+        no(turn, attempt)
+    else:
+        ask_for_date(turn, attempt)
+
+
+def sure(turn: Turn, attempt: Attempt, visit: Visit | None = None) -> bool:
+    if turn.reply.verdict is not Verdict.YES or turn.requests != [attempt]:
+        return False
+    yes(turn, attempt, as_visit(turn.reply.when) or visit)
+    return True
+
+
+def undo(turn: Turn, attempt: Attempt) -> None:
+    second_thoughts.undo(turn.work, turn.staff, attempt)
+    turn.say(turn.tr("↩️ Answer undone. The request to {place} is open again.", place=place(turn.work, attempt)))
+
+
+def _concerning(turn: Turn, attempt: Attempt) -> None:
+    turn.concerns(case_by_id(turn.work, attempt.referral_id), attempt)
+
+
+def _has_just_changed(turn: Turn, request: Attempt) -> bool:
+    """She typed before it was sent, or another that she may have been looking at has just closed without her."""
+    closed = lately_closed_requests(turn.work, turn.staff, _JUST_NOW)
+    return turn.received_at < request.opened_at or any(
+        other.recorded_by_id != turn.staff.id and other.opened_at != other.closed_at for other in closed
+    )
+
+
+def _say_it_is_closed(turn: Turn, attempt: Attempt) -> None:
+    tr, case = turn.tr, case_by_id(turn.work, attempt.referral_id)
+    buttons = []
+    if second_thoughts.can_undo(case, attempt):
+        buttons.append(button(tr("↩️ Undo that answer"), Tap.UNDO, attempt))
+    elif second_thoughts.missed_its_turn(case, attempt):
+        buttons.append(button(tr("We do have a slot"), Tap.YES, attempt))
+    result = "" if attempt.outcome == Outcome.SKIPPED else tr("Result: {outcome}", outcome=outcome_text(tr, attempt))
+    turn.say(paragraphs([tr("That request is no longer open, so nothing changed."), result]), one_a_row(buttons))
+
+
+def _when_full(turn: Turn, attempt: Attempt, visit: Visit | None) -> Rows:
+    tr = turn.tr
+    others = [button(tr("📅 Another date"), Tap.YES_ON, attempt)]
+    if attempt.outcome is None:
+        others.append(button(tr("❌ No slots"), Tap.WHY, attempt, Reason.NO_SLOTS))
+    return [[button(tr("➕ Add one slot and confirm"), Tap.ONE_MORE, attempt, visit)], *in_pairs(others)]
+
+
+TOPIC = Topic(
+    taps={Tap.YES: yes, Tap.NO: no, Tap.ONE_MORE: one_more, Tap.YES_ON: ask_for_date, Tap.UNDO: undo},
+    answers={Ask.YES_ON: yes_on},
+    follow_ups={Ask.SURE: sure},
+)

@@ -1,0 +1,156 @@
+"""The origin records what a destination said on the phone."""
+
+from datetime import timedelta
+
+from bot.dialog.actions import Ask, Tap, button, one_a_row
+from bot.dialog.cards.call import call_card
+from bot.dialog.cards.keys import call_key
+from bot.dialog.cards.parts import place
+from bot.dialog.dates import as_visit
+from bot.dialog.replies import Phoned, Verdict, read_phoned
+from bot.dialog.topic import Topic
+from bot.dialog.topics.refusals import follow_refusal
+from bot.dialog.turn import Turn
+from bot.phrases import fault_text
+from engine.referrals.access import allow
+from engine.referrals.faults import AlreadyAnswered, NoSlot
+from engine.referrals.terms import Outcome, Status
+from engine.referrals.visit import Visit
+from engine.services.cases import answering, second_thoughts
+from engine.services.cases.lists import awaiting_origin
+from engine.services.cases.lookup import attempts_of, case_by_id, open_attempt
+from engine.services.records import Attempt, Referral
+
+# A call that began before the deadline may end after it.
+_A_LONG_CALL = timedelta(minutes=30)
+
+
+def read_call(turn: Turn, case: Referral, quoted_attempt: int | None, her_request: Attempt | None) -> bool:
+    """Reads "sim Maria" about this case. False if the text is no such thing."""
+    said = read_phoned(turn.text, turn.work.local_now)
+    # Somebody who works at both ends gives her own answer unless she names another person.
+    if said is None or (her_request and her_request.outcome is None and not said.name):
+        return False
+    attempts = attempts_of(turn.work, case)
+    asked = [attempt for attempt in attempts if attempt.outcome is None]
+    lapsed = [attempt for attempt in attempts if _may_still_be_on_the_phone(turn, case, attempt, quoted_attempt)]
+    if lapsed:
+        _ask_who(turn, [*lapsed[-2:], *asked], said)
+    elif asked:
+        _record(turn, asked[0], said)
+    elif said.when and case.status == Status.CONFIRMED:
+        return False
+    else:
+        raise AlreadyAnswered
+    return True
+
+
+def read_loose_call(turn: Turn) -> bool:
+    """The same with no case named, which will do when only one awaits a call."""
+    said = read_phoned(turn.text, turn.work.local_now) if turn.staff.offices else None
+    if said is None or not said.name:
+        return False
+    cases = [case for case in awaiting_origin(turn.work, turn.staff) if case.status == Status.SEARCHING]
+    if len(cases) != 1:
+        turn.say(turn.tr("For which case? Reply to one of its messages, or add its code. /pendentes lists them."))
+        return True
+    turn.concerns(cases[0])
+    return read_call(turn, cases[0], None, None)
+
+
+def explain_replies(turn: Turn, case: Referral) -> None:
+    tr, asked = turn.tr, open_attempt(turn.work, case)
+    buttons = [button(tr("See the case"), Tap.CASE, case)]
+    if asked and turn.staff.steers(case):
+        text = tr("I recorded nothing. For an answer given by phone, write “yes” or “no” and the name of who gave it.")
+        turn.say(text, one_a_row([button(tr("📞 Phone them"), Tap.CALL, asked), *buttons]))
+    else:
+        turn.say(tr("I didn't understand, so nothing changed."), one_a_row(buttons))
+
+
+def show_call(turn: Turn, attempt: Attempt) -> None:
+    case = _steered(turn, attempt)
+    turn.show(call_key(attempt), *call_card(turn.tr, turn.work, case, attempt, labelled=turn.staff.requests(case)))
+
+
+def ask_name(turn: Turn, attempt: Attempt, yes: bool, visit: Visit | None = None) -> None:
+    case, tr = _steered(turn, attempt), turn.tr
+    if attempt.outcome and not (yes and second_thoughts.missed_its_turn(case, attempt)):
+        raise AlreadyAnswered
+    where = place(turn.work, attempt)
+    text = (
+        tr("Who at {place} said yes? Write the name, and the date if there is one: “Maria, 14/01 9h”.", place=where)
+        if yes
+        else tr(
+            "Who at {place} said no? Write the name, and the reason if there is one: “Maria, no slots”.", place=where
+        )
+    )
+    turn.ask(text, Ask.NAME, attempt, yes, visit)
+
+
+def take_name(turn: Turn, attempt: Attempt, yes: bool, visit: Visit | None = None) -> None:
+    now = turn.work.local_now
+    said = read_phoned(turn.text, now) or read_phoned(f"{'sim' if yes else 'não'}, {turn.text}", now)
+    if said is None:
+        ask_name(turn, attempt, yes, visit)
+    else:
+        _record(turn, attempt, said, visit)
+
+
+def _record(turn: Turn, attempt: Attempt, said: Phoned, visit: Visit | None = None) -> None:
+    work, tr, case = turn.work, turn.tr, _steered(turn, attempt)
+    yes, visit = said.verdict is Verdict.YES, as_visit(said.when) or visit
+    if not said.name:
+        ask_name(turn, attempt, yes, visit)
+    elif not yes:
+        answering.refuse(work, turn.staff, attempt, said.reason, said.note, phoned=said.name)
+        follow_refusal(turn, attempt)
+    else:
+        try:
+            if attempt.outcome is None:
+                answering.confirm(work, turn.staff, attempt, visit, said.note, phoned=said.name)
+            else:
+                second_thoughts.late_yes_by_phone(work, turn.staff, attempt, said.name, visit)
+        except NoSlot as fault:
+            remedy = tr(
+                "Nothing was booked. Ask them for a later date, or have them or the regulator raise their slots."
+            )
+            turn.say(f"{fault_text(tr, fault)} {remedy}")
+            return
+        if not visit:
+            turn.expect(Ask.WHEN, case)
+        text = tr("Recorded: {name} confirmed by phone for {place}.", name=said.name, place=place(work, attempt))
+        turn.say(text, [[button(tr("↩️ Undo"), Tap.UNDO, case.confirmed_attempt_id)]])
+
+
+def _may_still_be_on_the_phone(turn: Turn, case: Referral, attempt: Attempt, quoted: int | None) -> bool:
+    if attempt.outcome != Outcome.EXPIRED or not second_thoughts.missed_its_turn(case, attempt):
+        return False
+    return attempt.id == quoted or (
+        attempt.by_phone and turn.work.now - (attempt.closed_at or turn.work.now) < _A_LONG_CALL
+    )
+
+
+def _ask_who(turn: Turn, attempts: list[Attempt], said: Phoned) -> None:
+    yes = said.verdict is Verdict.YES
+    # A lapsed request has no use for a no.
+    buttons = [
+        button(place(turn.work, attempt), Tap.SAID, attempt, yes, as_visit(said.when))
+        for attempt in attempts
+        if yes or attempt.outcome is None
+    ]
+    text = turn.tr(
+        "The deadline of {place} passed and the search moved on, so I recorded nothing yet.",
+        place=place(turn.work, attempts[0]),
+    )
+    turn.say(f"{text} {turn.tr('Which destination gave that answer?')}" if buttons else text, one_a_row(buttons))
+
+
+def _steered(turn: Turn, attempt: Attempt) -> Referral:
+    case = case_by_id(turn.work, attempt.referral_id)
+    allow(turn.staff.steers(case))
+    turn.concerns(case, attempt)
+    return case
+
+
+TOPIC = Topic(taps={Tap.CALL: show_call, Tap.SAID: ask_name}, answers={Ask.NAME: take_name})

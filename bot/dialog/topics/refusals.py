@@ -1,0 +1,80 @@
+"""What follows a refusal, which has already counted: its reason, and marking the offer full."""
+
+from bot.dialog.actions import Ask, Tap, button, one_a_row
+from bot.dialog.cards.parts import paragraphs, place
+from bot.dialog.replies import Verdict
+from bot.dialog.topic import Topic
+from bot.dialog.turn import Turn
+from bot.history import outcome_text
+from bot.phrases import REFUSAL_REASONS, period_name
+from engine.referrals.access import allow
+from engine.referrals.terms import Reason
+from engine.services.capacity import declaring, ledger
+from engine.services.cases import answering
+from engine.services.cases.lookup import case_by_id
+from engine.services.cases.second_thoughts import can_undo
+from engine.services.records import Attempt
+
+
+def follow_refusal(turn: Turn, attempt: Attempt) -> None:
+    tr, work = turn.tr, turn.work
+    lines = [tr("Recorded. {place}: {outcome}", place=place(work, attempt), outcome=outcome_text(tr, attempt))]
+    buttons = []
+    if not attempt.reason:
+        turn.expect(Ask.WHY, attempt)
+        lines.append(tr("What is the reason? Tap one, or write it."))
+        buttons = [button(tr(REFUSAL_REASONS[reason]), Tap.WHY, attempt, reason) for reason in Reason]
+    elif attempt.reason == Reason.NO_SLOTS and turn.staff.answers_for(attempt.destination):
+        period = period_name(
+            tr, ledger.period_of(ledger.find_pool(work, attempt.destination, attempt.pool), work.today)
+        )
+        lines.append(tr("If you are full for {period}, tap below and I'll stop asking until then.", period=period))
+        buttons = [button(tr("Mark as full"), Tap.FULL, attempt)]
+    elif attempt.reason == Reason.DISCONTINUED:
+        lines.append(tr("This offer is suspended. The destination can resume it in /vagas."))
+    if can_undo(case_by_id(work, attempt.referral_id), attempt):
+        buttons.append(button(tr("↩️ Undo"), Tap.UNDO, attempt))
+    turn.say(paragraphs(lines), one_a_row(buttons))
+
+
+def choose_reason(turn: Turn, attempt: Attempt, reason: Reason) -> None:
+    if attempt.outcome is None:
+        answering.refuse(turn.work, turn.staff, attempt, reason)
+    else:
+        answering.explain(turn.work, turn.staff, attempt, reason)
+    if reason is Reason.OTHER:
+        turn.ask(turn.tr("Write the reason in a few words, with no patient data."), Ask.REASON, attempt)
+    else:
+        follow_refusal(turn, attempt)
+
+
+def write_reason(turn: Turn, attempt: Attempt) -> None:
+    answering.explain(turn.work, turn.staff, attempt, turn.reply.reason or Reason.OTHER, turn.reply.note or turn.text)
+    follow_refusal(turn, attempt)
+
+
+def maybe_reason(turn: Turn, attempt: Attempt) -> bool:
+    """A request that came after the refusal has first claim on "sem vaga"."""
+    reply, refused_at = turn.reply, attempt.closed_at or turn.work.now
+    if attempt.reason or any(request.opened_at >= refused_at for request in turn.requests):
+        return False
+    in_own_words = reply.verdict is Verdict.UNCLEAR and len(turn.text.split()) > 2
+    if not (reply.reason or (in_own_words and not turn.requests and not turn.incoming.in_group)):
+        return False
+    write_reason(turn, attempt)
+    return True
+
+
+def mark_full(turn: Turn, attempt: Attempt) -> None:
+    work = turn.work
+    period = ledger.period_of(ledger.find_pool(work, attempt.destination, attempt.pool), work.today)
+    allow(turn.staff.answers_for(attempt.destination))
+    declaring.mark_full(work, turn.staff, attempt.destination, attempt.pool)
+    turn.say(turn.tr("Marked as full for {period}. You can reopen in /vagas.", period=period_name(turn.tr, period)))
+
+
+TOPIC = Topic(
+    taps={Tap.WHY: choose_reason, Tap.FULL: mark_full},
+    answers={Ask.REASON: write_reason},
+    follow_ups={Ask.WHY: maybe_reason},
+)
