@@ -37,7 +37,7 @@ class Keys:
                     os.link(draft.name, _key_path(settings))
         if not (secret := _read_secret(settings)):
             raise InputError(
-                f"The secret key is blank. Delete {_key_path(settings)} and unset ENCAMINHA_SECRET_KEY, to get a new one."
+                f"The secret key is blank. For a new one, delete {_key_path(settings)} and unset ENCAMINHA_SECRET_KEY."
             )
         return cls(secret)
 
