@@ -25,6 +25,8 @@ class Incoming:
     text: str = ""
     # The channel's id for the message replied to.
     reply_to: str = ""
+    # A digest of that message's text, by which a copy that the channel sent twice is known.
+    quoted_digest: str = ""
     lat: float = 0
     lon: float = 0
     # These two are set by `for_storage`.

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from bot.dialog.announcing import announce
@@ -15,7 +16,7 @@ from bot.messages import Incoming, Outgoing, Urgency, send
 from bot.metrics import Metrics
 from bot.transaction import transaction
 from engine.referrals.terms import Role
-from engine.services import inbox
+from engine.services import inbox, outbox
 from engine.services.deployment import Deployment, Work
 from engine.services.people.audience import chats_with_role
 from engine.services.storage_faults import storage_fault
@@ -33,6 +34,15 @@ class _Crashed(Exception):
     def __init__(self, message: inbox.Stored, position: int) -> None:
         self.message = message
         self.position = position
+
+
+def _incoming(work: Work, message: inbox.Stored) -> Incoming:
+    incoming = Incoming(**message.payload)
+    if not incoming.quoted_digest:
+        return incoming
+    return replace(
+        incoming, reply_to=outbox.original_of(work, incoming.chat, incoming.reply_to, incoming.quoted_digest)
+    )
 
 
 class Handler:
@@ -71,7 +81,7 @@ class Handler:
             for message in inbox.ready(work, limit):
                 try:
                     work = inbox.after(work, datetime.now(UTC))
-                    self._respond(work, Incoming(**message.payload), message.received_at)
+                    self._respond(work, _incoming(work, message), message.received_at)
                     announce(work)
                     inbox.finish(work, message.id)
                 except Exception as error:

@@ -8,11 +8,13 @@ from sqlalchemy import bindparam
 from sqlmodel import col, func, select, update
 
 from engine.services.deployment import Work
+from engine.services.keys import digest
 from engine.services.people.audience import at_destination
 from engine.store.tables.messages import OutboxRow
 from engine.store.tables.referrals import Attempt
 
 _PENDING = col(OutboxRow.done_at).is_(None)
+_COPIES_LOOKED_FOR_AMONG = 500
 
 
 class Owed(NamedTuple):
@@ -56,6 +58,26 @@ def note_parts(work: Work, row_id: int, message_ids: Sequence[str]) -> None:
     row = work.session.get_one(OutboxRow, row_id)
     about = row.model_dump(include={"chat", "urgency", "referral_id", "attempt_id", "queued_at"})
     work.session.add_all(OutboxRow(**about, payload={}, done_at=work.now, message_id=part) for part in message_ids)
+
+
+def original_of(work: Work, chat: str, message_id: str, text_digest: str) -> str:
+    """The id on record for a message. After a crash or a timeout, a chat may hold a copy whose id we never learnt.
+
+    A reply to that copy must not be taken for an answer to some other request.
+    """
+    if work.session.exec(select(OutboxRow.id).filter_by(chat=chat, message_id=message_id).limit(1)).first():
+        return message_id
+    about_cases = select(OutboxRow.id, OutboxRow.payload, OutboxRow.message_id).where(
+        OutboxRow.chat == chat, col(OutboxRow.referral_id).is_not(None)
+    )
+    latest = about_cases.order_by(col(OutboxRow.id).desc()).limit(_COPIES_LOOKED_FOR_AMONG)
+    for row_id, payload, recorded in work.session.exec(latest).all():
+        if digest(payload.get("text", "").strip()) == text_digest:
+            if recorded is None:
+                # The reply proves that it arrived.
+                finish(work, [(row_id, message_id)])
+            return recorded or message_id
+    return message_id
 
 
 def asks_for_an_answer(work: Work, message: Owed) -> bool:

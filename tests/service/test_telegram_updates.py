@@ -92,7 +92,8 @@ async def test_a_reply_names_the_message_and_never_carries_its_text(api, echo):
     first = await ana.ask("um", "um")
     ana.reply(first, "sim")
     await echo.settled(api)
-    assert echo.heard[-1] == Incoming(ana.address, ana.address, "text", "sim", reply_to=str(first.id))
+    assert (echo.heard[-1].text, echo.heard[-1].reply_to) == ("sim", str(first.id))
+    assert first.text not in repr(echo.heard[-1])
 
 
 @pytest.mark.parametrize("seconds_ago", [0, 200])

@@ -7,6 +7,7 @@ from telegram import CallbackQuery, Message, Update
 
 from bot.channels.telegram.addresses import address_of
 from bot.messages import Incoming
+from engine.services.keys import digest
 
 _COMMAND_FOR = re.compile(r"(\s*/\w+)@(\w+)")
 
@@ -43,7 +44,7 @@ def meaning_of(update: Update, username: str) -> Incoming | Moved | None:
         # A live location is edited every few seconds.
         return replace(incoming, kind="edit") if message.text else None
     if message.text:
-        return replace(incoming, text=text)
+        return replace(incoming, text=text, quoted_digest=digest(quoted.text) if quoted and quoted.text else "")
     if message.location:
         lat, lon = float(message.location.latitude), float(message.location.longitude)
         return replace(incoming, kind="location", lat=lat, lon=lon)
