@@ -4,25 +4,28 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.planning.seats.capacitated.problem import CapacitatedProblem
+from engine.planning.seats.capacitated.problem import Answer, CapacitatedProblem
 from engine.planning.seats.problem import Floats, Indices, totals
 from engine.planning.seats.search import Search
 
 PENALTY_RISES = 10
-HI = 0.8
+PENALTY_FACTOR = 2.5
+FIRST_PENALTY_POWERS = (-0.7, 0.8)
+"""The first penalty is a random power of ten in this range, times what a unit of demand typically costs."""
 NOISE = 1.5
+"""A client starts at any seat within this factor of its nearest, so that the same seats give varied answers."""
 SWAP_CELLS = 250_000
 
 
 def settle_regions(
     problem: CapacitatedProblem, seats: Indices, chance: np.random.Generator, search: Search
-) -> Iterator[tuple[Indices, Indices]]:
+) -> Iterator[Answer]:
     """Seats and assignment as overload grows dearer, so that the clients who lose least are the ones moved.
 
     Only the last can fit, and it may not.
     """
     regions = Regions(problem, seats, chance)
-    penalty = 10 ** chance.uniform(-0.7, HI) * regions.typical_cost_of_demand()
+    penalty = 10 ** chance.uniform(*FIRST_PENALTY_POWERS) * regions.typical_cost_of_demand()
     for _ in range(PENALTY_RISES):
         regions.improve(penalty, search)
         while search.seconds_left and regions.move_seats():
@@ -30,7 +33,7 @@ def settle_regions(
         yield regions.seats.copy(), regions.seats[regions.place]
         if regions.fits():
             return
-        penalty *= 2.5
+        penalty *= PENALTY_FACTOR
 
 
 class Regions:

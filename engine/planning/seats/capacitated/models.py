@@ -4,23 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.planning.seats.capacitated.problem import CapacitatedProblem
+from engine.planning.seats.capacitated.problem import Answer, CapacitatedProblem
 from engine.planning.seats.highs import Model
 from engine.planning.seats.problem import Floats, Indices, Mask, totals
 from engine.planning.seats.search import Search
 
 
 def solve_assignment(
-    problem: CapacitatedProblem, allowed: Mask, search: Search, node_limit: int | None = None
-) -> float:
-    """Solve the compact model over the allowed pairs, offer its answer, and return its bound.
+    problem: CapacitatedProblem, allowed: Mask, start: Answer | None, search: Search, node_limit: int | None = None
+) -> tuple[Answer | None, float]:
+    """The compact model's best answer and its bound, over the allowed pairs and those of `start`.
 
     minimise   sum of cost * assigned
     such that  each client is assigned once, only to a chosen seat and within its capacity; p are chosen
     """
     allowed = allowed & np.isfinite(problem.costs)
-    if len(search.best):
-        seats, assignment = problem.best(search)
+    if start is not None:
+        seats, assignment = start
         allowed[assignment, np.arange(len(assignment))] = True
     candidates, clients = np.nonzero(allowed)
     everyone, pairs = np.arange(len(allowed)), np.arange(len(clients))
@@ -43,14 +43,14 @@ def solve_assignment(
         model.add_constraints(
             np.zeros(len(everyone)), 0, (everyone, chosen, 1.0), (candidates[own], assigned[own], -1.0)
         )
-    start = None
-    if len(search.best):
-        start = np.concatenate([np.isin(everyone, seats), assignment[clients] == candidates]).astype(np.float64)
-    values, bound = model.solve_integer(search, start=start, node_limit=node_limit)
-    if values is not None:
-        used = values[assigned] > 0.5
-        problem.offer(np.flatnonzero(values[chosen] > 0.5), candidates[used][clients[used].argsort()], search)
-    return bound
+    values = None
+    if start is not None:
+        values = np.concatenate([np.isin(everyone, seats), assignment[clients] == candidates]).astype(np.float64)
+    values, bound = model.solve_integer(search, start=values, node_limit=node_limit)
+    if values is None:
+        return None, bound
+    used = values[assigned] > 0.5
+    return (np.flatnonzero(values[chosen] > 0.5), candidates[used][clients[used].argsort()]), bound
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,9 @@ from engine.planning.seats.search import Search
 ROUNDING = 1e-9
 """The share by which a load may pass its capacity, so that 0.1 + 0.2 fits in 0.3."""
 
+Answer = tuple[Indices, Indices]
+"""The seats, and each client's seat."""
+
 
 @dataclass(frozen=True, eq=False)
 class CapacitatedProblem:
@@ -64,7 +67,7 @@ class CapacitatedProblem:
     def offer(self, seats: Indices, assignment: Indices, search: Search) -> bool:
         return search.offer(np.concatenate([seats, assignment]), self.objective(seats, assignment))
 
-    def best(self, search: Search) -> tuple[Indices, Indices]:
+    def best(self, search: Search) -> Answer:
         """The seats and assignment last accepted by `offer`."""
         return search.best[: self.p], search.best[self.p :]
 

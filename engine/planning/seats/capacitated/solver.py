@@ -5,15 +5,13 @@ import numpy as np
 from engine.planning.seats.capacitated.knapsacks import Knapsacks
 from engine.planning.seats.capacitated.local_search import settle_regions
 from engine.planning.seats.capacitated.models import RegionPool, solve_assignment
-from engine.planning.seats.capacitated.problem import CapacitatedProblem
+from engine.planning.seats.capacitated.problem import Answer, CapacitatedProblem
+from engine.planning.seats.capacitated.shortlist import Shortlist
 from engine.planning.seats.interchange import interchange, spread_seats
 from engine.planning.seats.lagrangean import FIRST_PACE, Ascent, Bounds, climb
 from engine.planning.seats.problem import Floats, Indices, Mask
 from engine.planning.seats.search import OutOfTime, Search, all_whole
 from engine.planning.seats.subproblem import Subproblem
-import os, time
-
-V = os.environ.get("V")
 
 CLIMB_STEPS = 25
 MOST_CLIMBS = 25
@@ -21,9 +19,12 @@ MOST_TRIED_CLIENTS = 40_000
 """Tries times clients, in one round."""
 REGIONS_RECOMBINED = 1000
 WIDE_GAP = 0.015
+FEW_PAIRS = 1000
 MOST_PAIRS_IN_A_MIP = 200_000
-KERNEL = 2
-KN = 100
+NODES_IN_A_TRIAL_MIP = 100
+PARENTS = 30
+"""How many of the best choices of seats are varied."""
+POLISHED_A_ROUND = 16
 
 
 def solve_capacitated(problem: CapacitatedProblem, search: Search) -> None:
@@ -36,6 +37,7 @@ class Solver:
     def __init__(self, problem: CapacitatedProblem, search: Search) -> None:
         self._problem, self._search = problem, search
         self._pool = RegionPool(problem)
+        self._shortlist = Shortlist()
         self._chance = np.random.default_rng(0)
         everyone = np.arange(len(problem.costs))
         self._is_fixed = np.isin(everyone, problem.plain.fixed)
@@ -57,33 +59,22 @@ class Solver:
         fruitless = 0
         while fruitless < self._patience():
             before = search.objective
-            for step in (self._raise_bound, self._explore, self._recombine, self._reassign):
+            for step in (self._raise_bound, self._explore, self._polish, self._recombine):
                 search.tick()
                 step()
-                if V:
-                    print(
-                        step.__name__,
-                        search.bound,
-                        search.objective,
-                        len(self._rows),
-                        self._pairs_of(self._rows).sum(),
-                        f"{time.process_time():.1f}",
-                    )
                 if self._is_over():
                     return
             fruitless = 0 if search.objective < before else fruitless + 1
-        allowed = self._pairs_of(self._rows)
-        if allowed.sum() > MOST_PAIRS_IN_A_MIP:
-            raise OutOfTime
-        search.raise_bound(solve_assignment(problem, allowed, search))
+        search.raise_bound(self._assign(self._pairs_of(self._rows), problem.best(search) if len(search.best) else None))
         if not search.proved:
             raise OutOfTime
 
     def _patience(self) -> int:
         """How many rounds may fail before the MIP. Across a wide gap it is slow to prove and slower to find."""
         search = self._search
-        is_large = self._pairs_of(self._rows).sum() > 1000
-        return 8 if is_large and search.bound < (1 - WIDE_GAP) * search.objective < np.inf else 1
+        if self._pairs_of(self._rows).sum() <= FEW_PAIRS or not len(search.best):
+            return 1
+        return 8 if search.bound < (1 - WIDE_GAP) * search.objective else 2
 
     def _is_over(self) -> bool:
         lost_a_fixed_seat = self._is_fixed[self._rows].sum() < self._is_fixed.sum()
@@ -128,12 +119,14 @@ class Solver:
         self._rows, self._ascent = self._rows[kept], self._ascent.narrowed(kept)
 
     def _explore(self) -> None:
-        """Try seats drawn by their shares, and the best answer's with a few of them exchanged."""
+        """Try seats drawn by their shares, and good answers' seats with a few of them exchanged."""
         search, shares, clients = self._search, self._ascent.shares, len(self._problem.demands)
+        parents = self._shortlist.ranked()[:PARENTS]
         for attempt in range(min(4 * clients, MOST_TRIED_CLIENTS // clients + 2)):
             appeal = (shares + 0.02) * self._chance.exponential(size=len(shares))
-            if attempt % 2 and len(search.best):
-                staying = self._chance.permutation(self._problem.best(search)[0])[self._chance.integers(0, 4) :]
+            if attempt % 2 and parents:
+                seats, _ = parents[self._chance.integers(len(parents))].answer
+                staying = self._chance.permutation(seats)[self._chance.integers(0, 4) :]
                 appeal[np.isin(self._rows, staying)] = np.inf
             self._try(self._seats_by(appeal))
             if search.proved:
@@ -144,20 +137,36 @@ class Solver:
         if len(self._search.best):
             self._pool.recombine(self._ascent.prices, REGIONS_RECOMBINED, self._search)
 
-    def _reassign(self) -> None:
-        """Assign the clients by MIP, among the best answer's seats and the likeliest others."""
-        problem, search = self._problem, self._search
-        rows = self._seats_by(self._ascent.shares)
-        if len(search.best):
-            rows = np.union1d(self._rows[self._ascent.likeliest(int(KERNEL * problem.p))], problem.best(search)[0])
-        if (allowed := self._pairs_of(rows)).sum() <= MOST_PAIRS_IN_A_MIP:
-            solve_assignment(problem, allowed, search, node_limit=KN)
+    def _polish(self) -> None:
+        """Assign the clients of good seats by MIP, which finds the long chains of moves that local search can't."""
+        waiting = [entry for entry in self._shortlist.ranked() if not entry.is_polished][:POLISHED_A_ROUND]
+        if not len(self._search.best):
+            self._assign(self._pairs_of(self._seats_by(self._ascent.shares)), None, NODES_IN_A_TRIAL_MIP)
+        for entry in waiting:
+            self._search.tick()
+            entry.is_polished = True
+            seats, _ = entry.answer
+            if np.isin(seats, self._rows).all() and not self._search.proved:
+                self._assign(self._pairs_of(seats), entry.answer, NODES_IN_A_TRIAL_MIP)
+
+    def _assign(self, allowed: Mask, start: Answer | None, node_limit: int | None = None) -> float:
+        """Keep the MIP's answer and return its bound, which is zero if the pairs are too many to try."""
+        if allowed.sum() > MOST_PAIRS_IN_A_MIP:
+            return 0.0
+        answer, bound = solve_assignment(self._problem, allowed, start, self._search, node_limit)
+        if answer is not None:
+            self._keep(answer)
+        return bound
 
     def _try(self, seats: Indices) -> None:
-        problem, search = self._problem, self._search
-        for found in settle_regions(problem, seats, self._chance, search):
-            problem.offer(*found, search)
-            self._pool.add(*found)
+        for answer in settle_regions(self._problem, seats, self._chance, self._search):
+            self._keep(answer)
+
+    def _keep(self, answer: Answer) -> None:
+        objective = self._problem.objective(*answer)
+        self._search.offer(np.concatenate(answer), objective)
+        self._shortlist.add(answer, objective)
+        self._pool.add(*answer)
 
     def _seats_by(self, appeal: Floats) -> Indices:
         """The fixed seats, and the most appealing of the other candidates left."""
