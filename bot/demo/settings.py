@@ -9,6 +9,8 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from config.settings import BadSettings, Settings
 
+USUAL_PORT: int = Settings.model_fields["port"].default
+
 
 class _Honoured(BaseSettings):
     """All that is read from the environment."""
@@ -26,13 +28,11 @@ def demo_settings(folder: Path) -> Settings:
     except ValidationError as error:
         fault = error.errors()[0]
         raise BadSettings(f"Bad setting, ENCAMINHA_{str(fault['loc'][0]).upper()}: {fault['msg']}.") from None
+    port = given.port
+    if port is None:
+        port = USUAL_PORT if _is_free(given.host, USUAL_PORT) else 0
     # Constructed rather than called, which would read the rest of the environment.
-    settings = Settings.model_construct(data_dir=folder, host=given.host, language=given.language)
-    if given.port is not None:
-        settings.port = given.port
-    elif not _is_free(settings.host, settings.port):
-        settings.port = 0
-    return settings
+    return Settings.model_construct(data_dir=folder, host=given.host, port=port, language=given.language)
 
 
 def _is_free(host: str, port: int) -> bool:

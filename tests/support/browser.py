@@ -3,6 +3,7 @@
 import shutil
 from contextlib import asynccontextmanager
 
+from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import async_playwright, expect
 
 from tests.support.shared_data import require
@@ -33,3 +34,10 @@ async def visitor(browser, viewport=PHONE, **options):
 
 async def fits_its_width(page):
     return await page.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth")
+
+
+async def assert_usable(page):
+    """axe-core finds nothing, and nothing scrolls sideways."""
+    findings = await Axe().run(page)
+    assert not findings.violations_count, findings.generate_report()
+    assert await fits_its_width(page)

@@ -1,0 +1,54 @@
+from collections import Counter
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from bot.demo.cast import HOME
+from bot.demo.progress import progress
+from bot.demo.simulation import simulate, start_of_last_month
+from config.settings import Settings
+from engine.referrals.terms import UNPLACED
+from engine.services import outbox
+from engine.services.cases.clock import due_cases
+from engine.services.cases.lists import all_cases
+from engine.services.people.staff import everyone
+from engine.services.setup import initialize
+
+# The first minutes of a month, on a holiday: the least that the present month can hold.
+NEW_YEAR = datetime(2027, 1, 1, 3, 5, tzinfo=UTC)
+
+
+def past(deployment):
+    with deployment.read() as work:
+        return [
+            (case.origin, case.opened_at, case.status, [(attempt.ibge, attempt.outcome) for attempt in attempts])
+            for case, attempts in all_cases(work)
+        ]
+
+
+def test_a_simulated_month_is_full_labelled_and_leaves_the_stage_clear(deployment):
+    start = start_of_last_month(NEW_YEAR, deployment.settings.zone)
+    assert start == datetime(2026, 12, 1, 3, tzinfo=UTC)
+    cast = simulate(deployment, start, NEW_YEAR)
+    cases = past(deployment)
+    assert {"attended", "no-show", "confirmed", "waiting", "escalated"} <= {status for _, _, status, _ in cases}
+    outcomes = Counter(outcome for *_, attempts in cases for _, outcome in attempts)
+    assert outcomes["confirmed"] > 50 and outcomes["refused"] > 10 and outcomes["expired"]
+    assert not [status for origin, _, status, _ in cases if origin == HOME and status in UNPLACED]
+    with deployment.read(NEW_YEAR) as work:
+        assert work.facts.simulated
+        assert all(staff.name.endswith("(exemplo)") for staff in everyone(work))
+        assert outbox.newest_id(work) == 0
+        assert not due_cases(work, 1)
+        assert progress(work, cast, NEW_YEAR).step == 1
+
+
+@pytest.mark.parametrize(("other_seed", "same"), [(1, True), (2, False)])
+def test_the_seed_decides_the_past(tmp_path, other_seed, same):
+    start, pasts = NEW_YEAR - timedelta(days=4), []
+    for seed in (1, other_seed):
+        with closing(initialize(Settings(data_dir=tmp_path / str(len(pasts))), start)) as deployment:
+            simulate(deployment, start, NEW_YEAR, seed=seed)
+            pasts.append(past(deployment))
+    assert (pasts[0] == pasts[1]) is same

@@ -1,0 +1,145 @@
+import pytest
+from playwright.async_api import expect
+
+from bot.messages import Button, Outgoing
+from engine.services import webchat
+from engine.services.people.audience import chats_of
+from engine.services.people.removal import remove_person
+from tests.support.browser import assert_usable, chromium, visitor
+from tests.support.serving import until
+from tests.web.chatting import enrolled, invitation, tell
+
+POSTS = "**/chat/messages"
+
+
+@pytest.fixture
+def database():
+    """SQLite alone: the calls that the page makes are tested on both."""
+
+
+@pytest.fixture
+async def page(site, example):
+    here = {"geolocation": {"latitude": -29.41941, "longitude": -53.03264}, "permissions": ["geolocation"]}
+    async with chromium() as browser, visitor(browser, **here) as page:
+        await page.goto(invitation(example).web_link)
+        await page.get_by_role("button", name="Aceitar").click()
+        await expect(page.locator("#log .message").first).to_be_visible()
+        yield page
+
+
+def field(page):
+    return page.get_by_role("textbox", name="Mensagem")
+
+
+async def write(page, text):
+    await field(page).fill(text)
+    await field(page).press("Enter")
+
+
+def received(deployment):
+    """What the chat has stored since the invitation."""
+    with deployment.read() as work:
+        ((chat, _),) = chats_of(work, enrolled(deployment)[0].id)
+        return [row.payload for row in webchat.heard(work, chat, 100)][1:]
+
+
+async def test_text_stays_text_and_only_our_own_addresses_are_links(page, example):
+    own = f"{example.settings.base_url}/chat"
+    text = f"<img src=x> {own}. javascript:alert(1) {own[:-5]}.example.org/x (51) 3742-1000 14/01 e/ou /ajuda"
+    tell(example, Outgoing(text + " " + "x" * 200, [[Button("<b>Sim</b>", "a"), Button("Não", "b")]]))
+    bubble = page.locator(".message", has_text=text)
+    await expect(bubble.get_by_role("button")).to_have_text(["/ajuda", "Responder", "<b>Sim</b>", "Não"])
+    links = await bubble.get_by_role("link").evaluate_all("links => links.map(link => link.href)")
+    assert links == [own, "tel:5137421000"]
+    await page.get_by_role("button", name="Menu").click()
+    await assert_usable(page)
+
+
+async def test_the_keyboard_taps_and_replies_and_keeps_its_place_when_a_card_is_edited(page, example):
+    tell(example, Outgoing("pedido", [[Button("Talvez", "maybe:1")]], card="c"))
+    await page.get_by_role("button", name="Talvez").press("Enter")
+    (tap,) = await until(lambda: received(example))
+    assert (tap["kind"], tap["text"]) == ("tap", "maybe:1")
+    tell(example, Outgoing("pedido editado", card="c"))
+    await expect(page.locator(".message", has_text="pedido editado")).to_be_focused()
+    for key in ("Tab", "Enter"):
+        await page.keyboard.press(key)
+    await page.keyboard.type("certo\n")
+    await expect(page.locator("#log .mine .quote")).to_have_text("pedido editado")
+    assert received(example)[-1]["reply_to"] == tap["reply_to"] != ""
+
+
+async def test_nothing_typed_is_lost_or_doubled_on_a_weak_connection(page, example):
+    async def lose_the_answer(route):
+        if route.request.method != "POST":
+            return await route.continue_()
+        await route.fetch()
+        return await route.abort()
+
+    await page.route(POSTS, lose_the_answer)
+    await write(page, "primeira")
+    await write(page, "segunda")
+    await field(page).fill("rascunho")
+    await expect(page.get_by_role("status")).to_contain_text("Sem conexão")
+    await page.reload()
+    await expect(field(page)).to_have_value("rascunho")
+    await page.unroute_all(behavior="ignoreErrors")
+    await expect(page.locator("#log .mine .text")).to_have_text(["primeira", "segunda"])
+    await expect(page.locator("#unsent .message")).to_have_count(0)
+    assert [message["text"] for message in received(example)] == ["primeira", "segunda"]
+
+
+async def test_a_message_that_waited_long_is_sent_only_if_she_still_means_it(page, example):
+    await page.route(POSTS, lambda route: route.abort())
+    await write(page, "sim")
+    await page.clock.set_system_time(await page.evaluate("Date.now() / 1000 + 600"))
+    await expect(page.get_by_role("alert")).to_contain_text("Não foi enviada")
+    await page.unroute_all()
+    assert not received(example)
+    await page.get_by_role("button", name="Enviar agora").click()
+    await expect(page.locator("#log .mine .text")).to_have_text(["sim"])
+
+
+async def test_a_text_over_the_limit_stays_in_the_field(page, example):
+    await write(page, "x" * 4097)
+    await expect(page.get_by_role("status")).to_contain_text("4.096")
+    await expect(field(page)).to_have_value("x" * 4097)
+
+
+async def test_older_messages_load_above_the_readers_place(page, example):
+    tell(example, *(f"número {number}." for number in range(60)))
+    await expect(page.get_by_text("número 59.")).to_be_in_viewport()
+    await page.get_by_role("button", name="Mensagens anteriores").click()
+    await expect(page.get_by_text("número")).to_have_count(60)
+    await expect(page.get_by_text("número 20.")).to_be_in_viewport()
+    tell(example, "a última")
+    await page.get_by_role("button", name="Novas mensagens").click()
+    await expect(page.get_by_text("a última")).to_be_in_viewport()
+
+
+async def test_the_title_counts_what_needs_her_while_she_looks_elsewhere(page, example):
+    await page.evaluate("document.hasFocus = () => false")
+    tell(example, Outgoing("em silêncio", silent=True), "com som")
+    await expect(page).to_have_title("(1) Conversa · Encaminha")
+    await page.evaluate("dispatchEvent(new Event('focus'))")
+    await expect(page).to_have_title("Conversa · Encaminha")
+
+
+async def test_the_menu_sends_a_command_and_a_rounded_location(page, example):
+    for name in ("/encaminhar", "Enviar minha localização"):
+        await page.get_by_role("button", name="Menu").click()
+        await page.get_by_role("navigation").get_by_role("button", name=name).click()
+    await expect(page.locator("#log .mine .text")).to_have_text(["/encaminhar", "📍 Localização enviada"])
+    assert (received(example)[-1]["lat"], received(example)[-1]["lon"]) == (-29.419, -53.033)
+
+
+async def test_a_removed_persons_screen_and_drafts_are_cleared(page, example):
+    await field(page).fill("rascunho")
+    with example.write() as work:
+        remove_person(work, None, enrolled(example)[0].id)
+    await page.get_by_role("button", name="Menu").click()
+    await page.get_by_role("navigation").get_by_role("button", name="/casos").click()
+    await expect(page.get_by_role("heading")).to_have_text("A entrada é por convite")
+    await page.wait_for_load_state()
+    assert await page.evaluate("localStorage.length") == 0
+    await assert_usable(page)
