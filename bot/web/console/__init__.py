@@ -1,0 +1,28 @@
+"""The console: today's cases, the network, plans, reports, staff and imports. See docs/console.md."""
+
+from aiohttp import web
+
+from bot.web.console import (
+    case,
+    desk,
+    entry,
+    job,
+    network,
+    plan,
+    reports,
+    set_aside,
+    subscribers,
+    team,
+    today,
+    uploads,
+    what_if,
+)
+
+_PAGES = (entry, today, case, network, what_if, plan, job, reports, subscribers, team, uploads, set_aside)
+
+
+def add_console(site: web.Application) -> None:
+    site[desk.LIMITS] = desk.Limits()
+    site[plan.DRAWN] = plan.Drawn()
+    for module in _PAGES:
+        site.add_routes(module.routes)

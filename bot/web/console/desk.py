@@ -1,0 +1,220 @@
+"""What every console route stands on: who is asking, whether she may, and one transaction for the answer.
+
+A page or an action is a plain function of a `Desk`. It runs off the event loop, after her roles were read afresh.
+"""
+
+import math
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from urllib.parse import urlencode
+
+from aiohttp import web
+
+from bot.i18n import Translator, later, translator
+from bot.limits import RateLimit
+from bot.phrases import fault_text
+from bot.web import pages
+from bot.web.console.names import DONE
+from bot.web.console.words import Words
+from engine.referrals.access import Staff, allow
+from engine.referrals.faults import NotAllowed, RuleError
+from engine.referrals.privacy import one_line
+from engine.services.console import jobs, rights, sessions
+from engine.services.deployment import STORAGE_FAULTS, Work
+
+HOME = "/console"
+COOKIE = "encaminha_console"
+# Fits any database's integer.
+NUMBER = "[0-9]{1,9}"
+REQUESTS_AT_ONCE, REQUESTS_A_MINUTE = 200, 300
+_LONGEST_SEARCH = 100
+
+Right = Callable[[Staff], bool]
+View = Callable[["Desk"], web.Response]
+Route = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+
+def anybody(_staff: Staff) -> bool:
+    return True
+
+
+_SECTIONS: tuple[tuple[str, str, Right], ...] = (
+    (HOME, later("Today"), rights.follows_cases),
+    (f"{HOME}/pedidos", later("Requests"), rights.provides),
+    (f"{HOME}/rede", later("Network"), rights.sees_network),
+    (f"{HOME}/planos", later("Plans"), rights.manages),
+    (f"{HOME}/relatorios", later("Reports"), anybody),
+    (f"{HOME}/equipe", later("Staff"), rights.administers),
+    (f"{HOME}/importar", later("Import"), rights.administers),
+    (f"{HOME}/mensagens", later("Messages"), rights.administers),
+)
+
+
+class Limits:
+    def __init__(self) -> None:
+        self.requests = RateLimit(burst=REQUESTS_AT_ONCE, per_minute=REQUESTS_A_MINUTE)
+        # Each of these makes the server write to an address that she chose.
+        self.emails = RateLimit(burst=30, per_minute=2)
+
+
+LIMITS = web.AppKey("console-limits", Limits)
+
+
+class SignedOut(Exception):
+    """There is no session, or it has expired."""
+
+
+class Refusal(Exception):
+    """A form can't be accepted. The text is in the reader's language."""
+
+    def __init__(self, text: str, field: str = "") -> None:
+        self.text, self.field = text, field
+
+
+@dataclass(frozen=True)
+class Desk:
+    request: web.Request
+    work: Work
+    staff: Staff
+    form: Mapping[str, str] = field(default_factory=dict)
+    # Set while a page is shown again, with the form that was refused.
+    refusal: Refusal | None = None
+
+    @property
+    def tr(self) -> Translator:
+        return translator(self.staff.language)
+
+    @property
+    def words(self) -> Words:
+        return Words(self.tr, self.work)
+
+    @property
+    def search(self) -> str:
+        return one_line(self.request.query.get("busca", ""), _LONGEST_SEARCH)
+
+    @property
+    def page(self) -> int:
+        number = self.request.query.get("pagina", "")
+        return int(number) if number.isascii() and number.isdigit() and len(number) < 9 else 1
+
+    @property
+    def id(self) -> int:
+        return int(self.request.match_info["id"])
+
+    def text(self, name: str) -> str:
+        return self.form.get(name, "").strip()
+
+    def here(self, **changes: object) -> str:
+        """This page's query with some values changed. Any change but the page's own leads to the first page."""
+        kept = {name: value for name, value in self.request.query.items() if name not in ("pagina", "feito")}
+        return "?" + urlencode({name: value for name, value in (kept | changes).items() if value}, errors="replace")
+
+    def show(self, template: str, /, **values: object) -> web.Response:
+        return pages.render(
+            self.request,
+            f"console/{template}.html",
+            language=self.staff.language,
+            status=422 if self.refusal else 200,
+            desk=self,
+            say=self.words,
+            sections=[(path, name) for path, name, right in _SECTIONS if right(self.staff)],
+            done=DONE.get(self.request.query.get("feito", "")),
+            **values,
+        )
+
+
+def done(path: str, what: str) -> web.Response:
+    """After an action: the page to see, and a key of `names.DONE`."""
+    return pages.redirect(f"{path}?feito={what}")
+
+
+def page(right: Right) -> Callable[[View], Route]:
+    def decorate(view: View) -> Route:
+        async def route(request: web.Request) -> web.Response:
+            await admit(request, right)
+            return await pages.read(request, lambda work: view(desk_at(request, work, right)))
+
+        return signed_in_only(route)
+
+    return decorate
+
+
+def action(right: Right, back: View, *, sends_email: bool = False) -> Callable[[View], Route]:
+    """A form's target. If it is refused nothing changes, and `back` is shown with the reason and what was typed."""
+
+    def decorate(act: View) -> Route:
+        async def route(request: web.Request) -> web.Response:
+            staff = await admit(request, right)
+            if sends_email:
+                _take_turn(request.app[LIMITS].emails, staff)
+            return await perform(request, right, await pages.form_fields(request), act, back)
+
+        return signed_in_only(route)
+
+    return decorate
+
+
+async def perform(request: web.Request, right: Right, form: Mapping[str, str], act: View, back: View) -> web.Response:
+    try:
+        return await pages.write(request, lambda work: act(desk_at(request, work, right, form)))
+    except NotAllowed:
+        raise
+    except (Refusal, RuleError, jobs.TooManyJobs) as fault:
+        return await pages.read(request, partial(_show_refused, request, right, form, fault, back))
+
+
+def signed_in_only(route: Route) -> Route:
+    async def checked(request: web.Request) -> web.StreamResponse:
+        try:
+            return await route(request)
+        except SignedOut:
+            return pages.render(request, "console/signed_out.html", status=401, reason="session")
+
+    return checked
+
+
+async def admit(request: web.Request, right: Right) -> Staff:
+    """Before a body is read or a writer's turn is taken. The transaction that does the work checks again."""
+    token = request.cookies.get(COOKIE, "")
+    found = await pages.read(request, lambda work: sessions.signed_in(work, token))
+    if found is None:
+        raise SignedOut
+    _take_turn(request.app[LIMITS].requests, found.staff)
+    allow(right(found.staff))
+    if found.needs_touch:
+        # A full disk must not stop her from reading.
+        with suppress(*STORAGE_FAULTS):
+            await pages.write(request, lambda work: sessions.touch(work, token))
+    return found.staff
+
+
+def desk_at(
+    request: web.Request,
+    work: Work,
+    right: Right,
+    form: Mapping[str, str] | None = None,
+    refusal: Refusal | None = None,
+) -> Desk:
+    found = sessions.signed_in(work, request.cookies.get(COOKIE, ""))
+    if found is None:
+        raise SignedOut
+    allow(right(found.staff))
+    return Desk(request, work, found.staff, form or {}, refusal)
+
+
+def _show_refused(
+    request: web.Request, right: Right, form: Mapping[str, str], fault: Exception, back: View, work: Work
+) -> web.Response:
+    tr = desk_at(request, work, right).tr
+    if isinstance(fault, RuleError):
+        fault = Refusal(fault_text(tr, fault))
+    elif not isinstance(fault, Refusal):
+        fault = Refusal(tr("You already have {n} jobs under way. Wait for one, or cancel it.", n=jobs.MOST_EACH))
+    return back(desk_at(request, work, right, form, fault))
+
+
+def _take_turn(limit: RateLimit, staff: Staff) -> None:
+    if not limit.allow(staff.id):
+        raise web.HTTPTooManyRequests(headers={"Retry-After": str(math.ceil(limit.wait(staff.id)) or 1)})
