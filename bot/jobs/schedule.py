@@ -7,6 +7,7 @@ from functools import partial
 
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
+from bot.jobs import console_jobs
 from bot.jobs.deadlines import Deadlines
 from bot.jobs.faults import Faults
 from bot.jobs.loops import finish
@@ -50,6 +51,7 @@ class Schedule:
         # Each job's seconds between ticks, and its work.
         self.jobs: dict[str, tuple[int, Callable[[], Awaitable[None]]]] = {
             "deadlines": (1, Deadlines(deployment, faults, wake).tick),
+            "console": (1, partial(console_jobs.tick, deployment)),
             "mail": (2, partial(_send_mail, deployment)),
             "month": (10, partial(_close_months, deployment)),
             "capacity": (300, partial(self._in_batches, ask_for_capacity)),

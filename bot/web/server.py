@@ -4,6 +4,7 @@ from aiohttp import web
 
 from bot.app import APP, App
 from bot.web import assets, chat_entry, errors, guards, identity, operations, unsubscribe, verification, webhook
+from bot.web.console import add_console
 from bot.web.pages import redirect
 
 # Each has `routes = web.RouteTableDef()`.
@@ -30,5 +31,6 @@ def build_web_app(app: App, home: str = chat_entry.CHAT) -> web.Application:
     site.on_response_prepare.append(guards.add_security_headers)
     for module in (*PAGES, *MACHINES):
         site.add_routes(module.routes)
+    add_console(site)
     site.router.add_get("/", go_home)
     return site

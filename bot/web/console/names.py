@@ -6,7 +6,7 @@ from engine.services.imports import Kind
 
 # What a page says after an action. Only these keys are read from the address.
 DONE = {
-    "caso": later("Done. Those concerned were told."),
+    "caso": later("Done. The change is in the history."),
     "adotado": later("The plan is in force. You can undo this at any time."),
     "desfeito": later("The plan is no longer in force."),
     "cancelado": later("Cancelled. Nothing was changed."),
