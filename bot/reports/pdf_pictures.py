@@ -5,7 +5,7 @@ from functools import cache
 
 from bot.reports.fonts import text_width
 from bot.reports.pdf_base import FONT, Document
-from bot.reports.picture import WHITE, Area, Dot, Line, Picture, Point, Text, box
+from bot.reports.picture import Area, Dot, Line, Picture, Point, Text
 
 _SHIFT = {"start": 0.0, "middle": 0.5, "end": 1.0}
 # The handle of a Bézier curve that makes a quarter circle.
@@ -31,15 +31,24 @@ def draw_picture(document: Document, picture: Picture, left: float, top: float, 
             if not isinstance(shape, Text):
                 waiting.append(_operators(shape))
             elif shape.text:
-                width = text_width(shape.text, shape.size, shape.bold) if shape.anchor != "start" or shape.backed else 0
-                x, y = shape.at[0] - _SHIFT[shape.anchor] * width, shape.at[1]
-                if shape.backed:
-                    waiting.append(_operators(box(x - 1, y - 0.8 * shape.size, width + 2, shape.size, WHITE)))
                 flush()
-                document.set_font(FONT, "B" if shape.bold else "", shape.size * scale)
-                document.set_text_color(shape.colour)
-                document.text((left + x * scale) / k, (top + y * scale) / k, shape.text)
+                _write(document, shape, left, top, scale)
         flush()
+
+
+def _write(document: Document, text: Text, left: float, top: float, scale: float) -> None:
+    shift = _SHIFT[text.anchor] and _SHIFT[text.anchor] * text_width(text.text, text.size, text.bold)
+    x, y = (left + (text.at[0] - shift) * scale) / document.k, (top + text.at[1] * scale) / document.k
+    document.set_font(FONT, "B" if text.bold else "", text.size * scale)
+    document.set_text_color(text.colour)
+    if text.backed:
+        # Rendering mode 1 strokes the letters' outlines, here in white.
+        document._out(f"q 1 G 1 j {3 * scale:.2f} w 1 Tr")
+        document.text(x, y, text.text)
+        document._out("Q")
+        # The font may have been selected inside that saved state.
+        document.current_font_is_set_on_page = False
+    document.text(x, y, text.text)
 
 
 def _size(picture: Picture, scale: float) -> tuple[float, float]:

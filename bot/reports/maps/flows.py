@@ -20,7 +20,7 @@ def flow_maps(
 ) -> tuple[Picture, Picture]:
     """Both show the towns that the flows touch. `modelled` labels today's flows as an estimate."""
     before, after = _by_pair(now), _by_pair(optimized)
-    frame = Frame(atlas, {town for pair in (*before, *after) for town in pair})
+    frame = Frame(atlas, {town for pair in (*before, *after) for town in pair}, grain=2)
     left = _draw(Sheet(frame, tr("Flows now (estimate)") if modelled else tr("Flows now")), before, after, ORANGE)
     right = _draw(Sheet(frame, tr("Optimized flows (proposal)")), after, before, BLUE)
     left.explain(tr("would shrink"), ORANGE, "line")

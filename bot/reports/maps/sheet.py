@@ -58,8 +58,9 @@ class Atlas:
 class Frame:
     """A view that holds some towns, with true proportions at its middle."""
 
-    def __init__(self, atlas: Atlas, towns: Collection[int]) -> None:
-        self.atlas = atlas
+    def __init__(self, atlas: Atlas, towns: Collection[int], grain: int = 1) -> None:
+        """A coarser `grain` makes a smaller file, where the outlines are only a background."""
+        self.atlas, self._grain = atlas, grain
         extents = np.array([atlas.extent(ibge) for ibge in towns or atlas.network.towns] or [(-74, -34, -35, 5)])
         (west, south), (east, north) = extents[:, :2].min(axis=0).tolist(), extents[:, 2:].max(axis=0).tolist()
         self._lon, self._lat = (west + east) / 2, (south + north) / 2
@@ -96,7 +97,8 @@ class Frame:
 
     def _snapped(self, ring: Ring) -> list[Point]:
         """Snapping to a grid drops detail that can't be seen, and neighbours still meet exactly."""
-        grid = ((ring - (self._lon, self._lat)) * (self._across, -self._down) + (WIDTH / 2, (TOP + BOTTOM) / 2)).round()
+        grid = (ring - (self._lon, self._lat)) * (self._across, -self._down) + (WIDTH / 2, (TOP + BOTTOM) / 2)
+        grid = (grid / self._grain).round() * self._grain
         moved = np.concatenate([[True], (grid[1:] != grid[:-1]).any(axis=1)])
         return [(x, y) for x, y in grid[moved].tolist()]
 
@@ -120,7 +122,7 @@ class Sheet:
             at = self.frame.seat(ibge)
             self.shapes.append(Dot(at, radius, fills[ibge], MUTED) if ibge in fills else Dot(at, 1.1, RULE))
 
-    def name_towns(self, towns: Iterable[int], most: int = 14) -> None:
+    def name_towns(self, towns: Iterable[int], most: int = 10) -> None:
         """In order of importance. A name that finds no free place is left out."""
         for ibge in dict.fromkeys(towns):
             name = self.frame.atlas.network.places[ibge].name

@@ -6,7 +6,7 @@ from datetime import date
 
 from bot.reports.picture import BLUE, INK, MUTED, RULE, Line, Picture, Text, box
 
-_WIDTH, _BASE, _TALLEST = 736, 112, 74
+_WIDTH, _BASE, _TALLEST = 736, 112, 70
 
 
 def daily_chart(title: str, month: date, counts: Mapping[date, int]) -> Picture:

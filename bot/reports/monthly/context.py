@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cached_property
 
 from bot.i18n import Translator, later
 from bot.reports.maps import Atlas
@@ -14,6 +15,7 @@ from engine.network.scope import ScopeKind
 from engine.planning.regions.division import Division
 from engine.referrals.privacy import is_sensitive
 from engine.services.planning.reading import subject_name
+from engine.services.reports.activity import Answer, Case
 from engine.services.reports.figures import Figures, Month
 
 LEVELS: dict[str, str] = {
@@ -56,6 +58,17 @@ class Context:
     def is_state(self) -> bool:
         return self.figures.scope.kind is ScopeKind.STATE
 
+    @cached_property
+    def answers_to_others(self) -> list[Answer]:
+        """What its services said to patients from elsewhere."""
+        towns = self.towns
+        return [] if self.is_state else [answer for answer in self.figures.now.given if answer.origin not in towns]
+
+    @property
+    def answers(self) -> list[Answer]:
+        """Each that touches the scope, once."""
+        return [*self.figures.now.met, *self.answers_to_others]
+
     def town(self, ibge: int) -> str:
         return self.network.places[ibge].name
 
@@ -69,6 +82,18 @@ class Context:
     def discreet(self, care: Care, name: str) -> str:
         """For a row about one case, where a town and a date could point to the patient."""
         return self.tr("Specialized procedure") if is_sensitive(care, name, self.sources.sensitive_groups) else name
+
+    def case_name(self, case: Case) -> str:
+        """For a count of cases, which names no town unless the whole report is of one."""
+        return self.discreet(case.care, case.name) if len(self.towns) == 1 else case.name
+
+    def need(self, key: str) -> str:
+        """A plan's subject beside a town. Where its demand is the month's referrals, the row may be one case."""
+        name = self.subject(key)
+        return self.discreet(Care.parse(key), name) if key in self.sources.month.known_by_referrals else name
+
+    def local_need(self, key: str) -> str:
+        return self.need(key) if len(self.towns) == 1 else self.subject(key)
 
     def about_km(self, km: float) -> str:
         """To three figures, since it comes from a model."""

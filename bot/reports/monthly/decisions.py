@@ -9,9 +9,13 @@ from itertools import islice
 
 from bot.i18n import later
 from bot.reports.monthly.context import LEVELS, Context
+from engine.network.options import Destination
+from engine.referrals.terms import Outcome, Reason
 from engine.services.reports.discrepancies import LEAST_REQUESTS, Finding
 
 DECISIONS = 3
+# A month. Less is not worth a committee's time.
+LEAST_KM = 100
 
 _ABOUT_A_SERVICE = {
     Finding.ALWAYS_REFUSES: later(
@@ -34,19 +38,22 @@ def decisions(context: Context) -> list[str]:
     ranked = [
         *_unplaced(context),
         *islice(services, 1),
-        *islice(kilometres, 2),
+        *islice(kilometres, 1),
         *_unserved(context),
         *_stopped(context),
+        *islice(kilometres, 1),
+        *_silence(context),
+        *_short_of_slots(context),
         *_lacking(context),
         *islice(services, DECISIONS),
-        *islice(kilometres, DECISIONS),
+        *kilometres,
     ]
     return ranked[:DECISIONS]
 
 
 def _unplaced(context: Context) -> Iterator[str]:
     if cases := context.figures.now.unplaced:
-        ((name, count),) = Counter(case.name for case in cases).most_common(1)
+        ((name, count),) = Counter(context.case_name(case) for case in cases).most_common(1)
         yield context.tr.plural(
             "{n} referral still has no slot: {care}. Find it a destination.",
             "{n} referrals still have no slot. Arrange more slots, starting with {care} ({count}).",
@@ -59,27 +66,48 @@ def _unplaced(context: Context) -> Iterator[str]:
 def _services(context: Context) -> Iterator[str]:
     for found in context.figures.discrepancies:
         if found.requests >= LEAST_REQUESTS:
-            place, care = context.place(found.destination), context.subject(found.pool)
+            place, care = _in_a_sentence(context, found.destination), context.subject(found.pool)
             count = context.tr.number(found.requests)
             yield context.tr(_ABOUT_A_SERVICE[found.finding], place=place, care=care, count=count)
 
 
+def _silence(context: Context) -> Iterator[str]:
+    answers = (answer for answer in context.answers if answer.outcome == Outcome.EXPIRED and not answer.by_phone)
+    named = {row.destination for row in context.figures.discrepancies if row.finding is Finding.NEVER_ANSWERS}
+    for destination, count in Counter(row.destination for row in answers if row.destination not in named).most_common(
+        1
+    ):
+        if count >= LEAST_REQUESTS:
+            yield context.tr(
+                "{place} let {count} requests run out of time. Agree on who answers there.",
+                place=_in_a_sentence(context, destination),
+                count=context.tr.number(count),
+            )
+
+
+def _short_of_slots(context: Context) -> Iterator[str]:
+    """Refusals with declared slots free are a discrepancy instead."""
+    answers = (answer for answer in context.answers if answer.reason == Reason.NO_SLOTS and not answer.free_slots)
+    for (destination, pool), count in Counter((row.destination, row.pool) for row in answers).most_common(1):
+        if count >= LEAST_REQUESTS:
+            yield context.tr(
+                "{place} refused {count} requests for {care} for lack of slots. Consider agreeing on more.",
+                place=_in_a_sentence(context, destination),
+                care=context.subject(pool),
+                count=context.tr.number(count),
+            )
+
+
 def _kilometres(context: Context) -> Iterator[str]:
-    """A town can act on where it sends its own patients. A wider scope can act on capacity and on the whole plan."""
-    moves, slots, plan = _moves(context), _more_slots(context), _whole_plan(context)
-    if context.is_facility:
-        yield from slots
-        return
-    yield from islice(moves, 1) if len(context.towns) == 1 else ()
-    yield from islice(slots, 1)
-    yield from plan
-    yield from moves
-    yield from slots
+    """The largest of each kind, the most kilometres first."""
+    kinds = [_more_slots] if context.is_facility else [_more_slots, _whole_plan, _moves]
+    best = sorted((found for kind in kinds for found in islice(kind(context), 1)), reverse=True)
+    return (sentence for km, sentence in best if km >= LEAST_KM)
 
 
-def _more_slots(context: Context) -> Iterator[str]:
+def _more_slots(context: Context) -> Iterator[tuple[float, str]]:
     for saving in context.figures.savings:
-        yield context.tr.plural(
+        sentence = context.tr.plural(
             "{n} more slot a month in {town} for {care} would save the network about {km} a month (estimate).",
             "{n} more slots a month in {town} for {care} would save the network about {km} a month (estimate).",
             saving.slots,
@@ -87,40 +115,46 @@ def _more_slots(context: Context) -> Iterator[str]:
             care=saving.name,
             km=context.about_km(saving.km),
         )
+        yield saving.km, sentence
 
 
-def _whole_plan(context: Context) -> Iterator[str]:
+def _whole_plan(context: Context) -> Iterator[tuple[float, str]]:
     travel, tr = context.figures.travel, context.tr
-    if travel.saving_km >= 1:
-        yield tr(
+    # With a single change, the sentence about that change says it better.
+    if travel.saving_km > 0 and len(travel.moves) > 1:
+        sentence = tr(
             "Agreeing on the optimized flows would save patients about {km} a month, {share} of today's travel "
             "(estimate).",
             km=context.about_km(travel.saving_km),
             share=tr.percent(travel.saving_km / travel.now_km),
         )
-    elif travel.saving_km <= -1 and context.is_state:
-        yield tr(
+        yield travel.saving_km, sentence
+    elif travel.saving_km < 0 and context.is_state:
+        sentence = tr(
             "Today's flows send some centres more than their capacity. Keeping within it would add about {km} a month "
             "(estimate), so review the capacities before changing the flows.",
             km=context.about_km(travel.saving_km),
         )
+        yield -travel.saving_km, sentence
 
 
-def _moves(context: Context) -> Iterator[str]:
-    for move in context.figures.travel.moves:
-        if move.saving_km >= 1:
-            yield context.tr.plural(
-                "Sending {n} procedure a month of {care} from {origin} to {to}, instead of {instead}, would save "
-                "about {km} a month (estimate).",
-                "Sending {n} procedures a month of {care} from {origin} to {to}, instead of {instead}, would save "
-                "about {km} a month (estimate).",
-                move.procedures,
-                care=context.subject(move.subject),
-                origin=context.town(move.origin),
-                to=context.town(move.to),
-                instead=context.town(move.instead_of),
-                km=context.about_km(move.saving_km),
-            )
+def _moves(context: Context) -> Iterator[tuple[float, str]]:
+    """Only where the plan saves something overall, or one good change would hide the others' cost."""
+    travel = context.figures.travel
+    for move in travel.moves if travel.saving_km > 0 else ():
+        sentence = context.tr.plural(
+            "Sending {n} procedure a month of {care} from {origin} to {to}, instead of {instead}, would save "
+            "about {km} a month (estimate).",
+            "Sending {n} procedures a month of {care} from {origin} to {to}, instead of {instead}, would save "
+            "about {km} a month (estimate).",
+            move.procedures,
+            care=context.need(move.subject),
+            origin=context.town(move.origin),
+            to=context.town(move.to),
+            instead=context.town(move.instead_of),
+            km=context.about_km(move.saving_km),
+        )
+        yield move.saving_km, sentence
 
 
 def _unserved(context: Context) -> Iterator[str]:
@@ -132,7 +166,7 @@ def _unserved(context: Context) -> Iterator[str]:
             "Even with the best flows, {n} procedure a month has no capacity (estimate): {care}.",
             "Even with the best flows, {n} procedures a month have no capacity (estimate), {care} above all.",
             short.total(),
-            care=context.subject(subject),
+            care=context.local_need(subject),
         )
 
 
@@ -140,7 +174,7 @@ def _stopped(context: Context) -> Iterator[str]:
     for stoppage in islice((row for row in context.figures.stoppages if row.pool), 1):
         yield context.tr(
             "{place} stopped offering {care} on {day}. Decide who takes its patients.",
-            place=context.place(stoppage.destination),
+            place=_in_a_sentence(context, stoppage.destination),
             care=context.subject(stoppage.pool),
             day=context.tr.date(stoppage.since),
         )
@@ -153,6 +187,11 @@ def _lacking(context: Context) -> Iterator[str]:
             "Estimated need: {count} a month.",
             region=gap.region.name,
             level=context.tr(LEVELS[gap.region.level]),
-            care=context.subject(gap.subject),
+            care=context.local_need(gap.subject),
             count=context.tr.number(gap.needed),
         )
+
+
+def _in_a_sentence(context: Context, destination: Destination) -> str:
+    town, full = context.town(destination.ibge), context.place(destination)
+    return town if full == town else f"{full.removesuffix(f', {town}')} ({town})"

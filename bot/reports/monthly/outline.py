@@ -30,8 +30,8 @@ class Column(NamedTuple):
     in_email: bool = True
 
     @property
-    def is_number(self) -> bool:
-        return self.kind not in (Kind.TEXT, Kind.DATE)
+    def flush_right(self) -> bool:
+        return self.kind is not Kind.TEXT
 
 
 @dataclass(frozen=True)

@@ -143,10 +143,10 @@ class Pages:
         rule = Line([(LEFT, self.y + height), (LEFT + WIDTH, self.y + height)], RULE, 0.4)
         self.add(box(LEFT, self.y, WIDTH, height, PAPER) if is_header else rule)
         for column, lines, width in zip(table.columns, cells, widths, strict=True):
-            x = left + width - _PAD if column.is_number else left + _PAD
+            x = left + width - _PAD if column.flush_right else left + _PAD
             for number, line in enumerate(lines):
                 at = x, self.y + 2 + _CELL_SIZE * (1 + number * LEADING)
-                self.add(Text(at, line, _CELL_SIZE, INK, is_header, "end" if column.is_number else "start"))
+                self.add(Text(at, line, _CELL_SIZE, INK, is_header, "end" if column.flush_right else "start"))
             left += width
         self.y += height
 
@@ -160,14 +160,14 @@ def _height(cells: list[list[str]]) -> float:
 
 
 def _column_widths(table: PrintedTable) -> list[float]:
-    """Each gets its longest word, and the rest is shared by how much more each would like."""
+    """Each gets its longest word or a town's name, and the rest is shared by how much more each would like."""
     least, wished = [], []
     for index, column in enumerate(table.columns):
         texts = [row[index] for row in table.rows]
         words = [text_width(word, _CELL_SIZE) for text in texts for word in text.split()]
         title = max(text_width(word, _CELL_SIZE, bold=True) for word in column.title.split())
-        least.append(max(title, min(max(words, default=0), 95)) + 2 * _PAD)
         whole = max(text_width(text, _CELL_SIZE) for text in texts)
+        least.append(max(title, min(max(words, default=0), 95), min(whole, 60)) + 2 * _PAD)
         heading = text_width(column.title, _CELL_SIZE, bold=True)
         wished.append(max(least[-1], min(whole, 260) + 2 * _PAD, (heading + title) / 2 + 2 * _PAD))
     if sum(wished) <= WIDTH or sum(least) >= WIDTH:

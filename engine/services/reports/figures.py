@@ -11,7 +11,7 @@ from engine.network.network import Network
 from engine.network.options import Destination
 from engine.network.scope import Scope, ScopeKind
 from engine.services.deployment import Work
-from engine.services.planning.records import Centre, FlowPlan, Saving
+from engine.services.planning.records import Centre, DemandSource, FlowPlan, Saving
 from engine.services.planning.supply import Offers
 from engine.services.reports import activity, discrepancies
 from engine.services.reports.activity import Activity, Treatment
@@ -84,6 +84,8 @@ class Month:
         self._stoppages = discrepancies.read_stoppages(work, window)
         self._usage = discrepancies.read_usage(work, window)
 
+        problems = plan.problems if plan else ()
+        self.known_by_referrals = {row.subject for row in problems if row.demand_source is DemandSource.REFERRALS}
         self._centres = plan.centres if plan else ()
         self._whole_travel = whole = travel_of(plan) if plan else Travel((), ())
         self._leaving = _Grouped(whole.trips, lambda trip: trip.origin)

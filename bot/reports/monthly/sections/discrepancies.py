@@ -86,7 +86,7 @@ def _gaps(context: Context) -> list[Table]:
         by_region[gap.region].append(gap)
     needed = {region: sum(gap.needed for gap in gaps) for region, gaps in by_region.items()}
     summary: list[list[Cell]] = [
-        [f"{region.name} ({tr(LEVELS[region.level])})", context.subject(gaps[0].subject), len(gaps), needed[region]]
+        [f"{region.name} ({tr(LEVELS[region.level])})", context.local_need(gaps[0].subject), len(gaps), needed[region]]
         for region, gaps in sorted(by_region.items(), key=lambda item: -needed[item[0]])
     ]
     need = Column(tr("Need a month (estimate)"), Kind.WHOLE)
@@ -101,7 +101,7 @@ def _gaps(context: Context) -> list[Table]:
         "that of this report's residents."
     )
     rows: list[list[Cell]] = [
-        [region.name, tr(LEVELS[region.level]), context.subject(subject), count]
+        [region.name, tr(LEVELS[region.level]), context.local_need(subject), count]
         for region, subject, count in context.figures.gaps
     ]
     in_full = [*map(Column, (tr("Region"), tr("Level"), tr("Procedure"))), need]

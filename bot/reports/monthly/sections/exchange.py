@@ -31,7 +31,9 @@ def _pairs(context: Context) -> Table:
     for treatment in treatments:
         pairs[treatment.origin, treatment.destination].append(treatment)
     rows: list[list[Cell]] = []
-    for (origin, destination), booked in sorted(pairs.items(), key=lambda item: (-len(item[1]), item[0])):
+    # Care in one's own town moves no money, so it comes last.
+    for origin, destination in sorted(pairs, key=lambda pair: (pair[0] == pair[1].ibge, -len(pairs[pair]), pair)):
+        booked = pairs[origin, destination]
         attended = [treatment for treatment in booked if treatment.attended]
         counts = len(booked), _reais(context, booked), len(attended), _reais(context, attended)
         rows.append([context.town(origin), context.place(destination), *counts])

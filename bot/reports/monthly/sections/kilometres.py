@@ -25,7 +25,7 @@ def kilometres(context: Context) -> Section:
     return Section(title, list(_blocks(context, plan)))
 
 
-def verdict(context: Context) -> str:
+def _verdict(context: Context) -> str:
     """What the optimized flows would change. They may add kilometres, and then it says why."""
     tr, travel = context.tr, context.figures.travel
     if context.is_facility:
@@ -56,7 +56,7 @@ def verdict(context: Context) -> str:
 
 def _blocks(context: Context, plan: FlowPlan) -> Iterator[Block]:
     tr, travel = context.tr, context.figures.travel
-    yield Paragraph(verdict(context))
+    yield Paragraph(_verdict(context))
     yield Bars(
         tr("Round trips in a month (estimate)"),
         [
@@ -64,6 +64,9 @@ def _blocks(context: Context, plan: FlowPlan) -> Iterator[Block]:
             Bar(tr("Optimum"), travel.optimal_km, _total(context, travel.optimal_km, travel.served_in_plan)),
         ],
     )
+    if plan.capacity_estimated and travel.saving_km >= 1 and not context.is_facility:
+        text = tr("Some capacity is estimated from past production, so the saving is an upper figure.")
+        yield Paragraph(text, small=True)
     if travel.served_now != travel.served_in_plan and not context.is_facility:
         text = tr(
             "Today's flows cover {now} procedures and the optimum {planned}. The saving counts only those in both.",
@@ -111,7 +114,7 @@ def _trips(context: Context) -> Table:
         *(Column(title, Kind.WHOLE) for title in (tr("Round trip (km)"), tr("Today"), tr("Optimized"))),
     ]
     rows: list[list[Cell]] = [
-        [context.town(origin), context.town(to), context.subject(subject), km, now, planned]
+        [context.town(origin), context.town(to), context.need(subject), km, now, planned]
         for origin, to, subject, km, now, planned in context.figures.travel.trips
     ]
     return Table("", columns, rows, sheet=tr("By procedure (estimate)"))
@@ -126,11 +129,11 @@ def _moves(context: Context) -> Table:
     ]
     moves = context.figures.travel.moves
     rows: list[list[Cell]] = [
-        [context.town(origin), context.subject(subject), context.town(old), context.town(new), count, km]
+        [context.town(origin), context.need(subject), context.town(old), context.town(new), count, km]
         for origin, subject, old, new, count, km in moves
     ]
     note = tr("A month (estimate). A change may need slots that another change in the plan frees.")
-    shown = sum(move.saving_km >= 1 for move in moves[:8])
+    shown = sum(move.saving_km >= 1 for move in moves[:8]) if context.figures.travel.saving_km > 0 else 0
     return Table(tr("The changes that would save most"), columns, rows, 0, shown, tr("Changes (estimate)"), note)
 
 

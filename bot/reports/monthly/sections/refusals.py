@@ -12,11 +12,9 @@ from engine.services.reports.activity import Answer
 
 
 def refusals(context: Context) -> Section:
-    tr, now, towns = context.tr, context.figures.now, context.towns
-    # An answer between two of the scope's towns is both met and given, and counts once.
-    to_others = [] if context.is_state else [answer for answer in now.given if answer.origin not in towns]
-    met, given = _refused(now.met), _refused(to_others)
-    blocks: list[Block] = [_silence(context, [*now.met, *to_others])]
+    tr = context.tr
+    met, given = _refused(context.figures.now.met), _refused(context.answers_to_others)
+    blocks: list[Block] = [_silence(context, context.answers)]
     if met:
         title = tr.plural("{n} refusal, by who gave it", "{n} refusals, by who gave them", len(met))
         blocks.append(Entries(title, _by_provider(context, met)))

@@ -27,7 +27,7 @@ def unmet(context: Context) -> Section:
 def _unplaced(context: Context) -> Table:
     tr, by_name = context.tr, defaultdict(list)
     for case in context.figures.now.unplaced:
-        by_name[case.name].append(case)
+        by_name[context.case_name(case)].append(case)
     rows: list[list[Cell]] = [
         [name, len(cases), sum(case.priority <= Priority.YELLOW for case in cases), min(case.opened for case in cases)]
         for name, cases in sorted(by_name.items(), key=lambda item: -len(item[1]))
@@ -47,7 +47,7 @@ def _unserved(context: Context) -> Table:
     for shortfall in context.figures.travel.shortfalls:
         counts[shortfall.subject, shortfall.obstacle] += shortfall.procedures
     rows: list[list[Cell]] = [
-        [context.subject(subject), tr(_OBSTACLES[obstacle]), count]
+        [context.local_need(subject), tr(_OBSTACLES[obstacle]), count]
         for (subject, obstacle), count in counts.most_common()
     ]
     columns = [Column(tr("Procedure")), Column(tr("Why"), in_email=False), Column(tr("A month"), Kind.WHOLE)]
