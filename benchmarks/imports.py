@@ -82,21 +82,25 @@ def dbc() -> None:
     with rio_grande_do_sul() as folder:
         print(f"PAAC2401.dbc, {encaminha(folder, 'import', 'production', OUTPATIENT, '--json')}")
         large = folder / "large.dbc"
-        large.write_bytes(repeated(OUTPATIENT.read_bytes(), 30))
+        with large.open("wb") as file:
+            file.writelines(repeated(OUTPATIENT.read_bytes(), 30))
         print(f"{large.stat().st_size >> 20} MB of .dbc, {encaminha(folder, 'import', 'production', large, '--json')}")
 
 
-def repeated(content: bytes, times: int) -> bytes:
+def repeated(content: bytes, times: int) -> Iterator[bytes]:
     """There is no compressor to hand, but a compressed stream's tokens can be repeated as they are."""
     records, header_bytes = struct.unpack_from("<IH", content, 4)
     opening, stream = content[header_bytes + 4 :][:2], int.from_bytes(content[header_bytes + 6 :], "little")
     # It ends in a Ctrl-Z of 9 bits and an end mark of 16.
     size = stream.bit_length() - 25
-    tokens, joined = stream & ((1 << size) - 1), stream
+    yield content[:4] + struct.pack("<I", records * times) + content[8:header_bytes] + bytes(4) + opening
+    bits = held = 0
     for _ in range(times - 1):
-        joined = joined << size | tokens
-    header = content[:4] + struct.pack("<I", records * times) + content[8:header_bytes]
-    return header + bytes(4) + opening + joined.to_bytes(joined.bit_length() // 8 + 1, "little")
+        bits |= (stream & ((1 << size) - 1)) << held
+        whole, held = divmod(held + size, 8)
+        yield bits.to_bytes(whole + 1, "little")[:whole]
+        bits >>= 8 * whole
+    yield (bits | stream << held).to_bytes(size // 8 + 6, "little")
 
 
 def matrix() -> None:

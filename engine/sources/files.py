@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
@@ -16,6 +17,7 @@ Progress = Callable[[float], None]
 
 BLOCK_BYTES = limits.MEGABYTE
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_GZIP = b"\x1f\x8b"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
 
 
@@ -35,6 +37,8 @@ class Source:
         if self.size > limits.FILE_BYTES:
             raise self._too_large(limits.FILE_BYTES)
         self.members = self._list_members() if self._signature[:2] == b"PK" and self._is_zip() else {}
+        if self._signature.startswith(_GZIP):
+            self._try_unpacking()
 
     @property
     def is_zipped_workbook(self) -> bool:
@@ -71,7 +75,7 @@ class Source:
     def _blocks(self, member: str | None, progress: Progress | None) -> Generator[bytes, None, None]:
         with self._reading() as raw, ExitStack() as stack:
             content: IO[bytes] | gzip.GzipFile = raw
-            if self._signature.startswith(b"\x1f\x8b"):
+            if self._signature.startswith(_GZIP):
                 content = stack.enter_context(gzip.GzipFile(fileobj=raw))
             elif member or (self.members and not self.is_zipped_workbook):
                 archive = stack.enter_context(zipfile.ZipFile(raw))
@@ -95,6 +99,12 @@ class Source:
             raise self.problems.fatal(
                 f"It is damaged, cut short or locked ({error}). Download or save it again."
             ) from None
+
+    def _try_unpacking(self) -> None:
+        """A gzip file doesn't declare its size, and unpacking finds one past the limit far sooner than parsing."""
+        with closing(self._blocks(None, None)) as blocks:
+            for _ in islice(blocks, 2 * limits.EXPANSION_ALLOWANCE // BLOCK_BYTES):
+                pass
 
     def _is_zip(self) -> bool:
         return self._signature[2:] in (b"\x03\x04", b"\x05\x06")

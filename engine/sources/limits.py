@@ -10,6 +10,8 @@ EXPANSION_RATIO = 250
 EXPANSION_ALLOWANCE = 32 * MEGABYTE
 ARCHIVE_MEMBERS = 2_000
 LINE_BYTES = MEGABYTE
+# As many as Excel has. A square matrix of the whole country needs 5,571.
+COLUMNS = 16_384
 
 # These formats are held in memory whole.
 WORKBOOK_BYTES = 100 * MEGABYTE

@@ -9,6 +9,7 @@ from contextlib import closing
 from functools import cached_property
 from itertools import chain, islice
 
+from engine.sources import limits
 from engine.sources.problems import BadFile, Problems
 
 # A row's number, as a spreadsheet would show it, and its cells.
@@ -71,6 +72,10 @@ class DelimitedSheet(Sheet):
                     if cells == [_END_OF_FILE]:
                         return
                     raise self._unclosed_quote(number)
+                if len(cells) > limits.COLUMNS:
+                    raise self._problems.fatal(
+                        f"It has more than the limit of {limits.COLUMNS:,} columns. Check that this is a table.", number
+                    )
                 yield number, cells
         except csv.Error:
             raise self._unclosed_quote(number + 1) from None

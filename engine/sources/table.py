@@ -121,7 +121,7 @@ class Table:
                     found += [""] * (width - len(found))
                 found.append("")
                 picked = pick(found)
-                if picked == picked_titles or not "".join(found).strip():
+                if picked == picked_titles or not (picked[0].strip() or "".join(found).strip()):
                     continue
                 try:
                     values = None if overflows else list(map(call, parsers, picked))

@@ -19,6 +19,7 @@ from engine.sources.sheets import Sheet
 # Zero, and "not available".
 _NOTHING = {"", "-", "–", "..."}
 _NO_LABEL = re.compile(r"[-+0-9.,]*")
+_TOTAL = re.compile(r"(total|soma)( geral| do estado| [a-z]{2})?|totais")
 _HEADER_WITHIN_ROWS = 50
 
 
@@ -117,8 +118,10 @@ def _read_lines(
                 problems.add(row, None, "It has more or fewer figures than the header has columns. Export it again.")
                 continue
             values = [_figure(cell, mark, row, name, problems) for name, cell in zip(columns, figures, strict=False)]
-            if fold(label) in ("total", "total geral"):
+            if _TOTAL.fullmatch(fold(label)):
                 total_line = Line(row, label, values)
+            elif not label:
+                problems.add(row, None, "It has figures but no label. If it adds up the others, label it Total.")
             else:
                 lines.append(Line(row, label, values))
     problems.raise_if_any()

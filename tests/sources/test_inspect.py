@@ -44,6 +44,14 @@ def test_a_tabulation_is_checked_against_its_own_total(cli, tmp_path):
     assert run.status == 1 and "row 6" in run.err and "add up to 1205" in run.err
 
 
+def test_a_total_that_someone_relabelled_is_never_added_to_its_parts(cli, tmp_path):
+    rows = "Município;Exames\nAgudo;2\nIjuí;3\n"
+    (tmp_path / "a.csv").write_text(rows + "Soma RS;5\n", "utf-8")
+    assert cli("inspect", tmp_path / "a.csv", "--json").json["total"] == 5
+    (tmp_path / "a.csv").write_text(rows + ";5\n", "utf-8")
+    assert "row 4: It has figures but no label" in cli("inspect", tmp_path / "a.csv").err
+
+
 def test_a_bad_figure_in_the_first_row_is_a_problem_and_not_a_header(cli, tmp_path):
     (tmp_path / "a.csv").write_text("Município;A;B\n430010 Agudo;n/d;1\n431690 Santa Maria;2;3\n", "utf-8")
     assert "row 2, column A" in cli("inspect", tmp_path / "a.csv").err

@@ -204,6 +204,10 @@ def test_files_past_a_limit_are_refused_before_they_are_read_through(read, tmp_p
     for content in (gzip.compress(bomb), zipped(table=bomb)):
         with pytest.raises(BadFile, match="unpacks to over"):
             read(content)
+    with pytest.raises(BadFile, match="unpacks to over"):
+        read(gzip.compress(TEXT.encode() + b"Agudo,?,1\n" * (limits.EXPANSION_ALLOWANCE // 9)))
+    with pytest.raises(BadFile, match="limit of 16,384 columns"):
+        read("name,code" + ",x" * limits.COLUMNS)
     with pytest.raises(BadFile, match="line is longer"):
         read(TEXT + "x" * 3 * files.BLOCK_BYTES)
     with (tmp_path / "sparse").open("wb") as sparse:
