@@ -25,6 +25,9 @@ class Shown:
     at: float = 0
 
     def button(self, label):
+        """The data of the first button that has the word in its label or, given "yes:", in its data."""
+        if label.endswith(":"):
+            return next((data for _, data in self.buttons if f":{label}" in f":{data}:"), None)
         return next((data for text, data in self.buttons if label.lower() in text.lower()), None)
 
 
