@@ -29,6 +29,10 @@ class Method(StrEnum):
 
 
 UNITS = {Weight.NONE: "km", Weight.POPULATION: "person-km", Weight.PROCEDURES: "procedure-km"}
+SECONDS = 300
+SECONDS_WITH_CAPACITIES = 25
+"""The answer comes in the first seconds, and its proof may take hours."""
+TIME_LIMIT_HELP = f"Seconds until the best so far is returned: {SECONDS}, or {SECONDS_WITH_CAPACITIES} with capacities."
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +61,7 @@ def seats(
     method: Annotated[Method, typer.Option(help="Both are exact; auto is the faster.")] = Method.AUTO,
     capacity: Annotated[int | None, typer.Option(min=1, help="With --uf: the most people in a region.")] = None,
     instance: Annotated[int | None, typer.Option(help="Which problem of a file that holds several.")] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds until the best so far is returned.")] = 300,
+    time_limit: Annotated[float | None, typer.Option(help=TIME_LIMIT_HELP)] = None,
     as_json: AsJson = False,
 ) -> None:
     """Choose the p seats with the least total distance from every town to its seat."""
@@ -74,6 +78,8 @@ def seats(
     else:
         raise InputError("Give either --orlib FILE or --uf UF, and not both.")
 
+    if time_limit is None:
+        time_limit = SECONDS if question.capacity is None else SECONDS_WITH_CAPACITIES
     seating, seconds = _solve(question, method, time_limit)
     if as_json:
         print_json(_document(question, seating, seconds))

@@ -18,6 +18,8 @@ from engine.services.municipalities import shipped_municipalities
 from engine.store.tables.network import Offer
 
 WHOLE_COUNTRY = "BR"
+ROWS_AT_ONCE = 256
+"""All Brazil in one table would need four times its size for the arithmetic."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,10 @@ def _state(uf: str, places: Iterable[Municipality], distances: Distances, offere
         known = ", ".join(sorted({town.uf for town in places}))
         raise InputError(f"There is no state {uf!r}. Give one of {known}, or {WHOLE_COUNTRY} for all Brazil.")
     codes = [town.ibge for town in towns]
-    km, estimated = distances.table(codes, codes)
+    km, estimated = np.empty((len(codes), len(codes))), False
+    for first in range(0, len(codes), ROWS_AT_ONCE):
+        rows = slice(first, first + ROWS_AT_ONCE)
+        block = distances.table(codes[rows], codes)
+        km[rows], estimated = block.km, estimated or bool(block.estimated.any())
     procedures = None if offered is None else [offered[code] for code in codes]
-    return State(towns, km, bool(estimated.any()), procedures)
+    return State(towns, km, estimated, procedures)

@@ -55,6 +55,12 @@ def test_or_librarys_best_known_values_are_proved(number, published):
     assert (seating.objective, seating.proved) == (published, True)
 
 
+def test_a_time_limit_too_short_for_the_knapsacks_still_gives_the_bound_without_capacities():
+    distances = between(np.random.default_rng(3).uniform(0, 100, (60, 2)))
+    seating = choose_capacitated_seats(distances, 5, np.ones(60), 30, time_limit=1e-9)
+    assert seating.bound > 0.95 * choose_seats(distances, 5).objective
+
+
 def test_capacities_that_never_bind_give_the_plain_optimum():
     distances = between(np.random.default_rng(1).uniform(0, 100, (40, 2)))
     seating = choose_capacitated_seats(distances, 4, np.ones(40), np.inf)

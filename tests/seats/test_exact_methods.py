@@ -74,14 +74,26 @@ def test_the_reduced_mip_finishes_what_the_tree_is_not_allowed_to(monkeypatch):
 def test_branch_and_price_branches_on_pairs_and_still_proves_the_optimum(monkeypatch):
     monkeypatch.setattr(branch_and_price, "NODES_BEFORE_PROBING", 10**9)
     splits = record_calls(monkeypatch, PairRules, "split")
-    removals = record_calls(monkeypatch, Master, "promising")
     for seed in range(8):
         distances = without_structure(seed)
         seating = choose_seats(distances, 4, method="branch-and-price")
         assert seating.proved and seating.objective == pytest.approx(brute_force(distances, 4))
     split_rules = [rules for (rules, _), _ in splits]
     assert any(rules.together for rules in split_rules) and any(rules.apart for rules in split_rules)
-    assert any(not kept.all() for _, kept in removals)
+
+
+def test_column_generation_rescales_prices_adds_many_columns_at_once_and_removes_poor_ones(monkeypatch):
+    monkeypatch.setattr(branch_and_price, "ROOT_CLIMBS", 0)
+    multipliers = record_calls(monkeypatch, branch_and_price.ColumnGeneration, "_multiplier")
+    pricings = record_calls(monkeypatch, branch_and_price.ColumnGeneration, "_improving")
+    removals = record_calls(monkeypatch, Master, "keep")
+    monkeypatch.setattr(branch_and_price, "ROUNDS_BEFORE_BRANCHING", 10**9)
+    distances = between(np.random.default_rng(5).uniform(0, 500, (50, 2)))
+    seating = choose_seats(distances, 3, method="branch-and-price")
+    assert seating.proved and seating.objective == pytest.approx(brute_force(distances, 3))
+    assert any(multiplier != 1 for _, multiplier in multipliers)
+    assert any(len(clusters) > 1 for _, clusters in pricings)
+    assert any(not kept.all() for (_, kept), _ in removals)
 
 
 def test_probing_keeps_the_optimum(monkeypatch):
@@ -157,6 +169,16 @@ def test_the_bound_of_an_interrupted_search_never_passes_the_optimum(method, mon
         assert seating.bound <= optimum + 1e-6 <= seating.objective + 2e-6
         unproved += not seating.proved
     assert unproved
+
+
+def test_branch_and_price_stopped_before_its_first_master_still_has_a_bound(monkeypatch):
+    def out_of_time(_master):
+        raise search.OutOfTime
+
+    monkeypatch.setattr(Master, "solve", out_of_time)
+    distances = without_structure(3)
+    seating = choose_seats(distances, 4, method="branch-and-price")
+    assert 0.8 * seating.objective < seating.bound <= brute_force(distances, 4)
 
 
 def test_too_few_seats_for_the_islands_is_explained_in_numbers():

@@ -44,6 +44,26 @@ def test_imported_distances_replace_the_estimates(cli, deployment, tmp_path):
     assert (found["seats"], found["objective"]) == ([AMAJARI], 2 * (len(towns) - 1))
 
 
+def test_imported_populations_replace_the_shipped_ones(cli, deployment, tmp_path):
+    file = tmp_path / "municipalities.csv"
+    file.write_text(f"ibge,population\n{AMAJARI},5000000\n")
+    ask = ("plan", "seats", "--uf", "RR", "-p", 1, "--weight", "population", "--json")
+    assert cli(*ask).json["seats"] == [BOA_VISTA]
+    assert cli("import", "municipalities", file).status == 0
+    assert cli(*ask).json["seats"] == [AMAJARI]
+
+
+def test_br_is_every_town_of_the_country(cli):
+    found = cli("plan", "seats", "--uf", "BR", "-p", 1, "--json").json
+    assert found["proved"] and len(found["assignment"]) == 5570
+
+
+def test_progress_goes_to_standard_error_and_leaves_the_document_whole(cli, monkeypatch):
+    monkeypatch.setattr("engine.planning.seats.search.REPORT_EVERY_SECONDS", 0)
+    run = cli("plan", "seats", "--uf", "PR", "-p", 6, "--json")
+    assert run.json["proved"] and "gap" in run.err
+
+
 def test_weighing_by_procedures_puts_the_seats_where_care_is_offered(cli, example):
     found = cli("plan", "seats", "--uf", "RS", "-p", 20, "--weight", "procedures", "--json").json
     assert found["objective"] == 0 and found["proved"] and PORTO_ALEGRE in found["seats"]
@@ -68,7 +88,7 @@ def test_a_capacity_limits_the_people_in_each_region(cli):
         ("--uf RR -p 2 --instance 1", "Leave it out"),
         ("--uf RR -p 2 --capacity 600000 --method branch-and-price", "does not take capacities"),
         ("--uf PR -p 22 --capacity 540000", "Curitiba/PR alone has a demand of 1,"),
-        ("--orlib missing.txt", "Cannot read missing.txt"),
+        ("--orlib missing.txt", "no such file: missing.txt"),
         ("--orlib x --weight population", "Leave out --weight"),
     ],
 )

@@ -16,7 +16,9 @@ ROOT_STEPS = 40
 NODE_STEPS = 22
 STALLED_PACE = 0.02
 ROOT_RESTARTS = 3
-LEAST_NODES = 30
+LEAST_NODES = 10
+LARGE_CELLS = 1_000_000
+"""Past this size, a node's time goes on copying its matrix."""
 NODE_GAIN = 0.2
 """A node is worked on again, before it is split, while a round closes this share of its gap."""
 
@@ -133,7 +135,8 @@ def _node_allowance(root: Node) -> float:
     """
     in_doubt = np.count_nonzero(np.abs(root.ascent.shares - 0.5) < 0.4) / root.part.p
     pairs = np.count_nonzero(root.part.costs < root.ascent.prices * 1.2)
-    return max(float((pairs / 60) ** 1.5 * (max(60 / root.part.p, 1) * min(in_doubt, 1)) ** 2), LEAST_NODES)
+    nodes = float((pairs / 60) ** 1.5 * (max(60 / root.part.p, 1) * min(in_doubt, 1)) ** 2)
+    return max(nodes / max(root.part.costs.size / LARGE_CELLS, 1), LEAST_NODES)
 
 
 def _branch_and_bound(root: Node, allowance: float, search: Search) -> bool:

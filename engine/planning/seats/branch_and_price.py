@@ -16,6 +16,7 @@ from engine.planning.seats.lagrangean import FIRST_PACE, Ascent, Bounds, climb
 from engine.planning.seats.master import IN_USE, Clusters, Master
 from engine.planning.seats.pairs import ClusterPricing, Pair, PairRules
 from engine.planning.seats.problem import Floats, Indices, totals
+from engine.planning.seats.savings import savings_near
 from engine.planning.seats.search import TOLERANCE, Search
 from engine.planning.seats.subproblem import Subproblem
 
@@ -91,14 +92,17 @@ class ColumnGeneration:
     def _centre(self) -> bool:
         """Climb to prices worth boxing in. Says whether the node is still open.
 
-        At the root the climb only finds the centre, and the bound comes from the master.
+        At the root the climb only finds the centre, and the master closes the node. The climb's bound is
+        kept for a search that runs out of time first.
         """
         node, search = self._node, self._search
         is_root = node.rules == PairRules()
         node.ascent.pace = FIRST_PACE
         for _ in range(ROOT_CLIMBS if is_root else NODE_CLIMBS):
-            bounds = climb(self._part, self._pricing, node.ascent, CLIMB_STEPS, search)
+            savings = savings_near(self._part, node.ascent.prices) if is_root else self._pricing
+            bounds = climb(self._part, savings, node.ascent, CLIMB_STEPS, search)
             if is_root:
+                search.raise_bound(bounds.value)
                 interchange(self._part, node.ascent.likeliest(self._part.p), search)
                 if bounds.value >= search.cutoff:
                     break

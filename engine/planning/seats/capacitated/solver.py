@@ -10,10 +10,12 @@ from engine.planning.seats.capacitated.shortlist import Shortlist
 from engine.planning.seats.interchange import interchange, spread_seats
 from engine.planning.seats.lagrangean import FIRST_PACE, Ascent, Bounds, climb
 from engine.planning.seats.problem import Floats, Indices, Mask
+from engine.planning.seats.savings import savings_near
 from engine.planning.seats.search import OutOfTime, Search, all_whole
 from engine.planning.seats.subproblem import Subproblem
 
 CLIMB_STEPS = 25
+FREE_CLIMBS = 4
 MOST_CLIMBS = 25
 MOST_TRIED_CLIENTS = 40_000
 """Tries times clients, in one round."""
@@ -24,7 +26,9 @@ MOST_PAIRS_IN_A_MIP = 200_000
 NODES_IN_A_TRIAL_MIP = 100
 PARENTS = 30
 """How many of the best choices of seats are varied."""
-POLISHED_A_ROUND = 16
+MOST_POLISHED = 16
+MOST_POLISHED_PAIRS = 16_000
+"""Seats times clients, over all the answers polished in one round."""
 
 
 def solve_capacitated(problem: CapacitatedProblem, search: Search) -> None:
@@ -81,15 +85,20 @@ class Solver:
         return self._search.proved or len(self._rows) < self._problem.p or bool(lost_a_fixed_seat)
 
     def _start(self) -> None:
-        """Begin from the seats and prices of the problem without capacities."""
+        """Begin from the seats, prices and bound of the problem without capacities."""
         costs = self._problem.costs[self._rows]
         dearest = costs.max(where=np.isfinite(costs), initial=0.0)
         costs = np.minimum(costs, 2 * dearest + 1)
         part = self._part(costs, costs.max(axis=0), 0.0)
-        rows = interchange(part, spread_seats(part), Search(None, None))
-        self._uncapacitated = part.answer(rows)[1]
-        self._ascent = Ascent.around(part, rows)
-        self._try(self._seats_by(self._ascent.shares))
+        free = Search(None, None)
+        self._ascent = Ascent.around(part, interchange(part, spread_seats(part), free))
+        self._uncapacitated = free.objective
+        seats = self._seats_by(self._ascent.shares)
+        for _ in range(FREE_CLIMBS if part.p < len(costs) else 0):
+            bounds = climb(part, savings_near(part, self._ascent.prices), self._ascent, CLIMB_STEPS, free)
+            self._search.raise_bound(bounds.value)
+            self._search.report()
+        self._try(seats)
 
     def _raise_bound(self) -> None:
         """Climb, trying the likeliest seats on the way, and rule out what can't beat the best answer."""
@@ -139,7 +148,8 @@ class Solver:
 
     def _polish(self) -> None:
         """Assign the clients of good seats by MIP, which finds the long chains of moves that local search can't."""
-        waiting = [entry for entry in self._shortlist.ranked() if not entry.is_polished][:POLISHED_A_ROUND]
+        most = min(MOST_POLISHED, MOST_POLISHED_PAIRS // (self._problem.p * len(self._problem.demands)) or 1)
+        waiting = [entry for entry in self._shortlist.ranked() if not entry.is_polished][:most]
         if not len(self._search.best):
             self._assign(self._pairs_of(self._seats_by(self._ascent.shares)), None, NODES_IN_A_TRIAL_MIP)
         for entry in waiting:
