@@ -1,7 +1,7 @@
 """`plan regions`: its options. What it prints and writes is in plan_regions_text and plan_regions_data."""
 
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -33,13 +33,14 @@ def regions(
 ) -> None:
     """Divide a state into regions as a scenario says, compare with today's, and store it as a proposal."""
     with ExitStack() as stack:
-        try:
+        deployment = None
+        with suppress(NotSetUp):
             deployment = stack.enter_context(open_deployment())
-        except NotSetUp:
-            deployment, atlas = None, Atlas.shipped()
-        else:
+        if deployment:
             with deployment.read() as work:
                 atlas = Atlas.of(work)
+        else:
+            atlas = Atlas.shipped()
         territory, divisions = run_scenarios(
             atlas, scenarios, uf, time_limit, lambda line: print(line, file=sys.stderr)
         )

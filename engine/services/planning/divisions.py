@@ -44,7 +44,7 @@ def propose_division(deployment: Deployment, month: date, now: datetime) -> int 
     if not seats:
         return None
     nests = list(seats.values()) == sorted(seats.values())
-    division = divide(_scenario(seats, Order.TOP_DOWN if nests else Order.INDEPENDENT), territory)
+    division = divide(_scenario(seats, Order.BOTTOM_UP if nests else Order.INDEPENDENT), territory)
     with deployment.write(now) as work:
         # Another process may have finished first.
         if known := _proposal(work, month_text, version):
@@ -70,13 +70,17 @@ def plan_division(
     with deployment.read(now) as work:
         atlas = Atlas.of(work)
     seats = {level: asked[level] for level in HIGHEST_FIRST if level in asked}
-    division = divide(_scenario(seats, Order.TOP_DOWN), atlas.territory(None), progress)
+    division = divide(_scenario(seats, Order.BOTTOM_UP), atlas.territory(None), progress)
     with deployment.write(now) as work:
         return store_division(work, division, by=by)
 
 
 def _scenario(seats: Mapping[Level, int], order: Order) -> Scenario:
-    """By population, as in the test that the paper judged best: seats then fall on towns able to be one."""
+    """By population, so that seats fall on towns able to be one.
+
+    Nested levels go bottom-up: top-down shares seats by towns, which starves a crowded parent region and can
+    leave its residents farther from their seats than today.
+    """
     title = ", ".join(f"{count} {level}" for level, count in seats.items()) + " seats, by population"
     levels = tuple(LevelRules(level, count, weight=Weight.POPULATION) for level, count in seats.items())
     return Scenario(title, levels, order=order, time_limit=SECONDS)
