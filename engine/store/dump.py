@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
+from functools import cache
 from typing import Any
 
-from sqlalchemy import JSON, Connection, MetaData, Table, Text, cast, create_engine, select
+from sqlalchemy import JSON, ColumnElement, Connection, MetaData, Table, Text, cast, create_engine, func, select
 
 from engine.store import schema
 from engine.store.database import Database
 
 Row = Sequence[Any]
-_ROWS_AT_A_TIME = 2000
+_MOST_ROWS_AT_A_TIME, _BYTES_AT_A_TIME = 2000, 4_000_000
 
 
 def _moment(moment: datetime) -> str:
@@ -62,6 +63,7 @@ def dumping(database: Database) -> Iterator[Dump]:
             connection.invalidate()
 
 
+@cache
 def tables_of(version: str) -> list[Table]:
     """A format's tables, each after those that it refers to. Its migrations are all that still knows them."""
     scratch = create_engine("sqlite://")
@@ -90,7 +92,8 @@ def rows_of(connection: Connection, table: Table) -> Iterator[Row]:
         for position, column in enumerate(columns)
         if column.type.python_type in _PLAIN
     ]
-    query = select(*columns).order_by(*table.primary_key).execution_options(yield_per=_ROWS_AT_A_TIME)
+    at_a_time = _rows_at_a_time(connection, table, columns)
+    query = select(*columns).order_by(*table.primary_key).execution_options(yield_per=at_a_time)
     with connection.execute(query) as stored_rows:
         for stored in stored_rows:
             row = list(stored)
@@ -98,6 +101,13 @@ def rows_of(connection: Connection, table: Table) -> Iterator[Row]:
                 if row[position] is not None:
                     row[position] = plain(row[position])
             yield row
+
+
+def _rows_at_a_time(connection: Connection, table: Table, columns: Sequence[ColumnElement[Any]]) -> int:
+    """Few where a row holds a file or a whole plan, so that memory stays small."""
+    sizes = [func.max(func.length(column)) for column in columns if column.type.python_type in (str, bytes)]
+    widest = sum(filter(None, connection.execute(select(*sizes).select_from(table)).one())) if sizes else 0
+    return min(_BYTES_AT_A_TIME // (widest + 1) + 1, _MOST_ROWS_AT_A_TIME)
 
 
 def as_line(row: Row) -> bytes:

@@ -11,8 +11,9 @@ from aiosmtpd.handlers import Sink
 from sqlalchemy import text
 
 from engine.services import inbox
+from engine.store.tables.network import DistanceRow, RegionTown
 from tests.support.bot_api import TOKEN, BotApi
-from tests.support.lived_in import every_row, settle
+from tests.support.lived_in import AGUDO, PORTO_ALEGRE, every_row, settle
 from tests.support.ports import free_port
 
 PUBLIC = "https://encaminha.example.org"
@@ -53,7 +54,10 @@ def smtp_url():
 
 
 async def test_a_sound_deployment_passes_and_is_only_looked_at(deployment, doctor, api, smtp_url):
-    before = every_row(settle(deployment))
+    with settle(deployment).write() as work:
+        work.session.add(RegionTown(region_id=1, ibge=PORTO_ALEGRE))
+        work.session.add(DistanceRow(from_ibge=AGUDO, to_ibge=PORTO_ALEGRE, km=240))
+    before = every_row(deployment)
     found = await asyncio.to_thread(
         doctor, public_url=PUBLIC, behind_proxy="true", smtp_url=smtp_url, mail_from="encaminha@example.org"
     )

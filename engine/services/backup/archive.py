@@ -17,7 +17,7 @@ from engine.store.dump import Dump, Row, as_line
 
 _MANIFEST = "manifest.json"
 _LARGEST_SMALL_FILE = 10_000_000
-_LINES_AT_A_TIME = 1000
+_BYTES_AT_A_TIME = 250_000
 _UNREADABLE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, OSError)
 
 
@@ -38,14 +38,15 @@ def write_archive(path: Path, dump: Dump, manifest: Manifest, files: dict[str, b
     """Fills in the manifest's tables."""
     with whole_file(path) as file, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as archive:
         for table in dump.tables:
-            count, lines = 0, []
+            count, pending = 0, bytearray()
             with archive.open(f"tables/{table.name}.jsonl", "w", force_zip64=True) as member:
-                for count, row in enumerate(dump.rows(table), 1):
-                    lines.append(as_line(row))
-                    if count % _LINES_AT_A_TIME == 0:
-                        member.write(b"".join(lines))
-                        lines.clear()
-                member.write(b"".join(lines))
+                for row in dump.rows(table):
+                    count += 1
+                    pending += as_line(row)
+                    if len(pending) >= _BYTES_AT_A_TIME:
+                        member.write(pending)
+                        pending.clear()
+                member.write(pending)
             manifest.columns[table.name], manifest.rows[table.name] = table.columns.keys(), count
         for name, content in files.items():
             archive.writestr(name, content)
