@@ -55,7 +55,8 @@ async def landing(request: web.Request) -> web.Response:
 async def open_page(request: web.Request) -> web.Response:
     token = request.match_info["token"]
     holder = await read(request, lambda work: links.link_holder(work, token))
-    granted = holder and await write(request, lambda work: links.exchange_link(work, token))
+    # A guess never takes the writers' turn.
+    granted = await write(request, lambda work: links.exchange_link(work, token)) if holder else None
     if not (holder and granted):
         raise web.HTTPGone
     address = _CASE.format(code=holder[1].code)

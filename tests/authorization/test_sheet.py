@@ -66,6 +66,13 @@ def test_the_full_copy_names_both(case):
         assert words in text
 
 
+def test_the_demos_page_says_that_it_is_not_real(case):
+    assert "DEMONSTRATION" not in pages_of(pdf(case))[0]
+    with case.deployment.write() as work:
+        work.facts.simulated = True
+    assert "DEMONSTRATION" in pages_of(pdf(case))[0]
+
+
 def test_travel_aid_is_noted_from_50_km(case):
     assert "(TFD) may apply" in pages_of(pdf(case))[0]
     assert "TFD" not in pages_of(pdf(Case.open(case.deployment, by="neighbour").confirm()))[0]

@@ -7,8 +7,10 @@ from bot.messages import Button, Outgoing, send
 from engine.services import inbox, outbox
 from engine.services.cases import visits
 from engine.services.identity import erase_expired
-from engine.services.identity.erasure import BATCH, erase
+from engine.services.identity.erasure import BATCH, DRAFTS_KEPT, erase
 from engine.services.identity.vault import enter_identity, read_identity
+from engine.services.people.staff import staff_at
+from tests.support.chat import Chats
 from tests.support.lived_in import HERNIA, LABEL, NOTE, PATIENT, VISIT, Case, every_row
 from tests.support.moments import MONDAY
 
@@ -48,6 +50,30 @@ def test_on_request_nothing_private_is_left_in_any_table_and_the_case_carries_on
     assert "Agudo; verde" in str(every_row(case.deployment)["inbox"])
     case.do("hospital", visits.schedule, VISIT)
     assert case.row.status == "confirmed"
+
+
+def test_erasure_finds_every_copy_that_a_real_conversation_leaves(example, cli):
+    chats = Chats(example)
+    clerk, hospital = chats.enrol("requester", "Clerk", "Agudo"), chats.enrol("provider", "Hospital", "Santa Maria")
+    code = clerk.refer(label=LABEL)
+    hospital.say("sim")
+    Case(example, code).do(
+        "", lambda work, _, row: visits.note_to_origin(work, staff_at(work, hospital.address), row, NOTE)
+    )
+    for text in ("/casos", f"/casos {code}", "/casos zefa"):
+        assert "Zefa" in clerk.say(text)
+    assert traces(example) == ["zefa", "cadeira"]
+    assert cli("referrals", "erase", code).status == 0
+    assert traces(example) == []
+    assert code in clerk.say(f"/casos {code}") and traces(example) == []
+
+
+def test_an_abandoned_draft_is_erased(example):
+    chats = Chats(example)
+    chats.enrol("requester", "Clerk", "Agudo").say(f"/encaminhar 0304020010; Agudo; verde; {LABEL}")
+    for age, kept in ((DRAFTS_KEPT / 2, True), (DRAFTS_KEPT, False)):
+        expire(example, chats.now + age)
+        assert (LABEL in str(every_row(example)["dialog_state"])) == kept
 
 
 def test_a_message_still_owed_is_sent_without_the_private_words(case):

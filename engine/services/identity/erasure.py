@@ -11,10 +11,13 @@ from engine.services.deployment import Work
 from engine.services.identity.audit import Access, audit
 from engine.services.identity.chat_copies import blank_messages_about, strike_from_chats
 from engine.store.tables.identity import Expiry, Identity
+from engine.store.tables.messages import DialogState
 from engine.store.tables.referrals import Event, Referral
 
 # Few, since every other writer waits meanwhile.
 BATCH = 10
+# An abandoned draft holds a label and a procedure, and belongs to no case that could expire.
+DRAFTS_KEPT = timedelta(days=7)
 
 
 def erase(work: Work, by: Staff | None, case: Referral) -> None:
@@ -28,6 +31,7 @@ def erase(work: Work, by: Staff | None, case: Referral) -> None:
 
 def erase_expired(work: Work) -> int:
     """Erases a short batch of the cases that ended `retention_days` ago. Call it again until it returns 0."""
+    work.session.exec(delete(DialogState).where(col(DialogState.updated_at) <= work.now - DRAFTS_KEPT))
     cutoff = work.now - timedelta(days=work.settings.retention_days)
     cases = _newly_expired(work, cutoff)
     for case in cases:
