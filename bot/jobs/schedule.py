@@ -14,6 +14,7 @@ from bot.jobs.loops import finish
 from bot.transaction import transaction
 from engine.services.deployment import Deployment, Work
 from engine.services.identity import erase_expired
+from engine.services.planning.expiry import prune_plan
 from engine.services.pruning import prune_messages
 
 _PRUNED_AT_ONCE = 200
@@ -57,6 +58,7 @@ class Schedule:
             "capacity": (300, partial(self._in_batches, ask_for_capacity)),
             "erasure": (3600, partial(self._in_batches, erase_expired)),
             "pruning": (3600, partial(self._in_batches, partial(prune_messages, limit=_PRUNED_AT_ONCE))),
+            "old-plans": (3600, partial(self._in_batches, prune_plan)),
         }
 
     def start(self) -> None:
