@@ -5,10 +5,9 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError
+from bot.cli.csv_tables import Tables, write_csv_tables
 from engine.network.places import Places
 from engine.services.planning.records import Centre, Flow, FlowPlan, ProblemPlan
-from engine.services.safe_csv import write_rows
 
 _TOTALS = ("demand", "baseline_km", "optimal_km", "saving_km", "bound_km", "proved")
 _LABELS = ("demand_modelled", "baseline_modelled", "capacity_estimated", "distances_estimated")
@@ -73,7 +72,7 @@ def _flows(flows: Iterable[Flow]) -> list[Row]:
 
 def write_tables(folder: Path, plan: FlowPlan, places: Places) -> None:
     subject = ("subject", "name")
-    tables: dict[str, tuple[Sequence[str], Iterable[Sequence[object]]]] = {
+    tables: Tables = {
         "problems": (
             (*subject, *_TOTALS, "unserved", *_LABELS),
             (
@@ -83,7 +82,7 @@ def write_tables(folder: Path, plan: FlowPlan, places: Places) -> None:
         ),
         "centres": (
             (*subject, "ibge", "municipality", *_CENTRE_FIELDS),
-            ((p.subject, p.name, *_centre(c, places).values()) for p in plan.problems for c in p.centres),
+            ((p.subject, p.name, *map(_cell, _centre(c, places).values())) for p in plan.problems for c in p.centres),
         ),
         "flows": (
             (*subject, "from_ibge", "from", "to_ibge", "to", "round_trip_km", "baseline", "planned"),
@@ -98,14 +97,7 @@ def write_tables(folder: Path, plan: FlowPlan, places: Places) -> None:
             ((q.year, q.quarter, round(q.monthly_mean, 1), q.months) for q in plan.trend.quarters),
         ),
     }
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, (headers, rows) in tables.items():
-            # The mark at the start makes Excel read the accents.
-            with (folder / f"{name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
-                write_rows(file, [headers, *(map(_cell, row) for row in rows)])
-    except OSError as error:
-        raise InputError(f"Can't write to {folder}: {error.strerror}. Give --out a folder of your own.") from None
+    write_csv_tables(folder, tables)
 
 
 def _flow_rows(problem: ProblemPlan, places: Places) -> Iterator[Sequence[object]]:
