@@ -1,4 +1,5 @@
 import csv
+import signal
 from itertools import product
 
 import numpy as np
@@ -88,9 +89,11 @@ def test_column_generation_rescales_prices_adds_many_columns_at_once_and_removes
     pricings = record_calls(monkeypatch, branch_and_price.ColumnGeneration, "_improving")
     removals = record_calls(monkeypatch, Master, "keep")
     monkeypatch.setattr(branch_and_price, "ROUNDS_BEFORE_BRANCHING", 10**9)
-    distances = between(np.random.default_rng(5).uniform(0, 500, (50, 2)))
-    seating = choose_seats(distances, 3, method="branch-and-price")
-    assert seating.proved and seating.objective == pytest.approx(brute_force(distances, 3))
+    monkeypatch.setattr(branch_and_price, "COLUMNS_A_CLIENT", 1)
+    for seed in range(4):
+        distances = without_structure(seed)
+        seating = choose_seats(distances, 3, method="branch-and-price")
+        assert seating.proved and seating.objective == pytest.approx(brute_force(distances, 3))
     assert any(multiplier != 1 for _, multiplier in multipliers)
     assert any(len(clusters) > 1 for _, clusters in pricings)
     assert any(not kept.all() for (_, kept), _ in removals)
@@ -179,6 +182,22 @@ def test_branch_and_price_stopped_before_its_first_master_still_has_a_bound(monk
     distances = without_structure(3)
     seating = choose_seats(distances, 4, method="branch-and-price")
     assert 0.8 * seating.objective < seating.bound <= brute_force(distances, 4)
+
+
+def test_ctrl_c_inside_the_mip_is_an_interruption_and_not_a_solver_error(monkeypatch):
+    def press_during_the_mip(_search, *running_bound):
+        if running_bound:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(auto, "_node_allowance", lambda root: 0)
+    monkeypatch.setattr(search.Search, "report", press_during_the_mip)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            choose_seats(without_structure(0, 60, 60), 6)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def test_too_few_seats_for_the_islands_is_explained_in_numbers():

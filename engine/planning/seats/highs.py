@@ -1,5 +1,9 @@
 """A thin way to hand HiGHS a model of variables between 0 and 1, built from arrays."""
 
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -21,6 +25,24 @@ def quiet_highs() -> Any:
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("parallel", "off")
     return highs
+
+
+@contextmanager
+def _stopping_on_ctrl_c(highs: Any) -> Iterator[None]:
+    """Stop HiGHS first and raise afterwards, since it takes an exception in a callback for a solver error."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    pressed = threading.Event()
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(pressed.is_set()))
+    signal.signal(signal.SIGINT, lambda *_: pressed.set())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if pressed.is_set():
+        raise KeyboardInterrupt
 
 
 class Model:
@@ -49,7 +71,10 @@ class Model:
     def solve_integer(
         self, search: Search, *, start: Floats | None = None, node_limit: int | None = None
     ) -> tuple[Floats | None, float]:
-        """The best values found, if any, and a bound. `start` gives values for the first variables."""
+        """The best values found, if any, and a bound. `start` gives values for the first variables.
+
+        A model with a `node_limit` is a trial on part of the problem, so progress doesn't show its bound.
+        """
         import highspy
 
         reference = search.objective if np.isfinite(search.objective) else float(self._costs.max(initial=0))
@@ -59,8 +84,10 @@ class Model:
         highs.setOptionValue("mip_rel_gap", TOLERANCE / 2)
         if search.whole_costs:
             highs.setOptionValue("mip_abs_gap", 0.999 * scale)
-        highs.cbMipInterrupt.subscribe(lambda _event: search.report())
-        if node_limit is not None:
+        if node_limit is None:
+            highs.cbMipInterrupt.subscribe(lambda event: search.report(event.data_out.mip_dual_bound / scale))
+        else:
+            highs.cbMipInterrupt.subscribe(lambda _event: search.report())
             highs.setOptionValue("mip_max_nodes", node_limit)
         if start is not None:
             # With a good answer in hand, HiGHS's own hunt for one takes most of its time and adds little.
@@ -69,7 +96,8 @@ class Model:
                 highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
             highs.setOptionValue("mip_pscost_minreliable", 0)
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        highs.run()
+        with _stopping_on_ctrl_c(highs):
+            highs.run()
         status, outcomes = highs.getModelStatus(), highspy.HighsModelStatus
         if status == outcomes.kInfeasible:
             return None, np.inf

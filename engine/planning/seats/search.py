@@ -68,14 +68,16 @@ class Search:
         if not self.seconds_left:
             raise OutOfTime
 
-    def report(self) -> None:
+    def report(self, running_bound: float = 0.0) -> None:
+        """`running_bound` is from a solver still at work, and is only shown."""
         now = time.monotonic()
         if self._progress is None or now - self._reported < REPORT_EVERY_SECONDS:
             return
         self._reported = now
-        state = f"no answer yet, bound {self.bound:,.1f}"
+        bound = min(max(self.bound, running_bound), self.objective)
+        state = f"no answer yet, bound {bound:,.1f}"
         if 0 < self.objective < math.inf:
-            state = f"best {self.objective:,.1f}, bound {self.bound:,.1f}, gap {1 - self.bound / self.objective:.4%}"
+            state = f"best {self.objective:,.1f}, bound {bound:,.1f}, gap {1 - bound / self.objective:.4%}"
         self._progress(f"{now - self._started:.0f} s: {state}")
 
 

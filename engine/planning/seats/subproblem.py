@@ -61,7 +61,8 @@ class Subproblem:
 
     def paid(self, rows: Indices) -> Floats:
         """What each client pays when these rows are chosen."""
-        return np.minimum(self.ceiling, self.costs[rows].min(axis=0, initial=np.inf))
+        paid: Floats = np.minimum(self.ceiling, self.costs[rows].min(axis=0, initial=np.inf))
+        return paid
 
     def answer(self, rows: Indices) -> tuple[Indices, float]:
         """The whole problem's seats and objective when these rows are chosen."""
