@@ -24,11 +24,10 @@ from benchmarks.seats_cases import (
     or_library,
     towns_of,
 )
+from bot.cli.plan_seats import SECONDS, SECONDS_WITH_CAPACITIES
 from engine.planning.seats import Seating, choose_capacitated_seats, choose_seats
 
 PARANA_SEATS = (6, 22, 83)
-CAPACITATED_SECONDS = 30
-GIVE_UP_SECONDS = 300
 REPEATED_BELOW_SECONDS = 0.3
 
 
@@ -46,10 +45,10 @@ class Run:
 def solve(case: Case, method: str) -> tuple[Seating, float]:
     started = time.process_time()
     if case.demands is None or case.capacity is None:
-        seating = choose_seats(case.distances, case.p, weights=case.weights, method=method, time_limit=GIVE_UP_SECONDS)
+        seating = choose_seats(case.distances, case.p, weights=case.weights, method=method, time_limit=SECONDS)
     else:
         seating = choose_capacitated_seats(
-            case.distances, case.p, case.demands, case.capacity, time_limit=CAPACITATED_SECONDS
+            case.distances, case.p, case.demands, case.capacity, time_limit=SECONDS_WITH_CAPACITIES
         )
     return seating, time.process_time() - started
 
@@ -133,11 +132,12 @@ def brazil(_peer_limit: float) -> bool:
 def capacitated(peer_limit: float) -> bool:
     """pmedcap1: the published value on 18 of 20 and within 1% on the rest, 30 s each."""
     cases = list(or_library(capacitated=True))
-    seatings = [measure(case, min(peer_limit, CAPACITATED_SECONDS)).seating for case in cases]
+    runs = [measure(case, peer_limit) for case in cases]
+    seatings = [run.seating for run in runs]
     excess = [found.objective / (case.published or 0) - 1 for case, found in zip(cases, seatings, strict=True)]
     matched = sum(share <= 0 for share in excess)
     print(f"  {matched} published values, {sum(found.proved for found in seatings)} proved, worst {max(excess):+.2%}")
-    return matched >= 18 and max(excess) <= 0.01
+    return matched >= 18 and max(excess) <= 0.01 and all(run.seconds <= 30 for run in runs)
 
 
 SECTIONS: dict[str, Callable[[float], bool]] = {
