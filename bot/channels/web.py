@@ -43,7 +43,7 @@ class Posted(BaseModel, extra="forbid", strict=True):
         return f"{chat}/{self.id}"
 
     def incoming(self, chat: str) -> Incoming:
-        return Incoming(chat, chat, self.kind, self.text, self.reply_to, self.lat, self.lon)
+        return Incoming(chat, chat, self.kind, self.text, reply_to=self.reply_to, lat=self.lat, lon=self.lon)
 
 
 @dataclass(frozen=True)

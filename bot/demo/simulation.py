@@ -15,7 +15,7 @@ from engine.services.deployment import Deployment, Work
 from engine.services.example import load_example
 
 CASES_A_DAY = 4
-# So that the console always has a waiting and an escalated case to show.
+# So that the console has waiting and escalated cases to show.
 _HARD_CASES_AT_THE_END = 4
 _EVERY_DUE_CASE = 10_000
 

@@ -69,7 +69,14 @@ class _Stage:
 
     async def _page(self, request: web.Request) -> web.Response:
         state = await read(request, self._state)
-        return render(request, "demo/stage.html", requester=f"{_PHONE}/{_REQUESTER}", example=EXAMPLE_REQUEST, **state)
+        return render(
+            request,
+            "demo/stage.html",
+            requester=f"{_PHONE}/{_REQUESTER}",
+            example=EXAMPLE_REQUEST,
+            step=state["step"],
+            in_view=state["in_view"],
+        )
 
     async def _progress(self, request: web.Request) -> web.Response:
         return web.json_response(await read(request, self._state))

@@ -6,8 +6,8 @@ import pytest
 
 from bot.demo.cast import HOME
 from bot.demo.progress import progress
+from bot.demo.settings import demo_settings
 from bot.demo.simulation import simulate, start_of_last_month
-from config.settings import Settings
 from engine.referrals.terms import UNPLACED
 from engine.services import outbox
 from engine.services.cases.clock import due_cases
@@ -15,8 +15,8 @@ from engine.services.cases.lists import all_cases
 from engine.services.people.staff import everyone
 from engine.services.setup import initialize
 
-# The first minutes of a month, on a holiday: the least that the present month can hold.
-NEW_YEAR = datetime(2027, 1, 1, 3, 5, tzinfo=UTC)
+# Noon of a month's first day, a holiday: the least that the present month can hold.
+NEW_YEAR = datetime(2027, 1, 1, 15, tzinfo=UTC)
 
 
 def past(deployment):
@@ -48,7 +48,7 @@ def test_a_simulated_month_is_full_labelled_and_leaves_the_stage_clear(deploymen
 def test_the_seed_decides_the_past(tmp_path, other_seed, same):
     start, pasts = NEW_YEAR - timedelta(days=4), []
     for seed in (1, other_seed):
-        with closing(initialize(Settings(data_dir=tmp_path / str(len(pasts))), start)) as deployment:
+        with closing(initialize(demo_settings(tmp_path / str(len(pasts))), start)) as deployment:
             simulate(deployment, start, NEW_YEAR, seed=seed)
             pasts.append(past(deployment))
     assert (pasts[0] == pasts[1]) is same

@@ -29,7 +29,7 @@ async def visitor(browser, viewport=PHONE, **options):
         context.on("weberror", lambda error: faults.append(str(error.error)))
         context.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
         yield await context.new_page()
-    assert not faults
+    assert not faults, faults
 
 
 async def fits_its_width(page):

@@ -1,6 +1,8 @@
 import asyncio
 
 from bot.channels.web import PAGE
+from bot.channels.web_menu import commands_for
+from bot.dialog.topics import COMMANDS
 from bot.messages import Button, Outgoing
 from engine.referrals.terms import CancelReason, Role
 from engine.services.cases.lists import cases_of
@@ -111,3 +113,11 @@ async def test_what_is_not_a_message_is_refused_and_not_stored(chatter):
     for name in ("before", "said"):
         await browser.read(**{name: "9" * 18})
     await browser.read(said=0, heard="9" * 18)
+
+
+async def test_the_menu_offers_only_real_commands_that_fit_her_roles(chatter, example):
+    browser = await chatter().join(Role.PROVIDER, CACHOEIRA)
+    assert {"vagas", "encaminhar", "equipe"} & dict(commands_for(enrolled(example)[0])).keys() == {"vagas"}
+    for role in (Role.REQUESTER, Role.ADMIN):
+        await browser.join(role)
+    assert {"encaminhar", "equipe"} < dict(commands_for(enrolled(example)[0])).keys() <= COMMANDS.keys()
