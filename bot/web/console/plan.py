@@ -84,6 +84,7 @@ def _flows(desk: Desk, entry: PlanEntry, towns: frozenset[int] | None) -> dict[s
         "figures": {name: getattr(plan, name) for name in (*totals, *caveats)},
         "maps": _inline(maps),
         "centres": found.centres,
+        "overflow": found.overflow,
         "one_problem": entry.summary["problems"] == 1,
         "unserved": found.unserved[:_MOST_LISTED],
         "savings": plan.savings,

@@ -19,8 +19,8 @@ from engine.services.planning.adoption import PlanEntry, PlanKind
 from engine.services.records import Attempt, Referral
 from engine.services.reports.emails import Email, State
 
-# A month's figure should have been renewed by then.
-_STALE_AFTER = timedelta(days=45)
+# Its staff have been asked for a new figure three times by then.
+_STALE_AFTER = timedelta(days=90)
 _LEVELS: dict[str, Callable[[Translator, int], str]] = {
     "macro": lambda tr, count: tr.plural("{n} macro-region", "{n} macro-regions", count),
     "region": lambda tr, count: tr.plural("{n} health region", "{n} health regions", count),
