@@ -44,7 +44,8 @@ def respond(work: Work, incoming: Incoming, received_at: datetime) -> None:
     if incoming.masked:
         turn.say(
             turn.tr(
-                "🔒 I hid a CPF or CNS in your message. Chats pass through other people's servers, so a patient's documents go only on the identification page."
+                "🔒 I hid a CPF or CNS in your message. Chats pass through other people's servers, so a patient's "
+                "documents go only on the identification page."
             )
         )
     try:

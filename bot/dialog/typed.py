@@ -5,18 +5,29 @@ from datetime import timedelta
 from bot.dialog.arguments import call
 from bot.dialog.cards.keys import QUESTION, REQUEST
 from bot.dialog.replies import Verdict
-from bot.dialog.topics import ANSWERS, FOLLOW_UPS, account, answering, drafting, looking, phoning, visits, writing
+from bot.dialog.topics import (
+    ANSWERS,
+    FOLLOW_UPS,
+    account,
+    answering,
+    drafting,
+    looking,
+    phoning,
+    refusals,
+    visits,
+    writing,
+)
 from bot.dialog.turn import PROMPT, Turn
 from engine.network.text import fold
 from engine.referrals.access import allow
-from engine.referrals.terms import Role
 from engine.services import mailbox
 from engine.services.cases.lists import may_see, own_attempts
 from engine.services.cases.lookup import case_by_code, case_by_id
 from engine.services.cases.requesting import CASE_CODE
 from engine.services.records import Attempt, Referral
 
-_FOLLOW_UP_WITHIN = timedelta(minutes=30)
+# After this, only a reply to the question itself answers it, so that a stray text cancels no case.
+_QUESTION_LASTS = timedelta(minutes=30)
 
 
 def read_text(turn: Turn) -> None:
@@ -62,15 +73,15 @@ def _about_case(turn: Turn, case: Referral, attempt_id: int | None, card: str) -
     request = next((attempt for attempt in hers if attempt.outcome is None), None) or _meant(hers, attempt_id)
     if card == QUESTION and attempt_id and staff.steers(case):
         writing.answer_question(turn, attempt_id)
-    elif (
-        staff.steers(case) and not card.startswith(REQUEST) and phoning.read_call(turn, case, attempt_id, request)
-    ) or visits.read_visit_news(turn, case):
         return
-    elif request:
+    may_be_phoned = staff.steers(case) and not card.startswith(REQUEST)
+    if (may_be_phoned and phoning.read_call(turn, case, attempt_id, request)) or visits.read_visit_news(turn, case):
+        return
+    if request:
         answering.read_answer(turn, request)
     elif _question(turn) in ANSWERS and _asked_about(turn, case.id):
         _answer_question(turn)
-    else:
+    elif not refusals.read_reason(turn, attempt_id):
         phoning.explain_replies(turn, case)
 
 
@@ -79,35 +90,47 @@ def _meant(attempts: list[Attempt], attempt_id: int | None) -> Attempt | None:
 
 
 def _on_its_own(turn: Turn) -> None:
-    question, draft = _question(turn), turn.memory.draft
+    """She replied to nothing, or to a message that we don't know."""
+    if turn.work.now.timestamp() - turn.memory.asked_at > _QUESTION_LASTS.total_seconds():
+        turn.memory.question = ""
     decisive = turn.reply.verdict in (Verdict.YES, Verdict.NO)
-    if question in ANSWERS:
-        if decisive and (newer := _requests_since(turn, turn.memory.asked_at)):
+    if _question(turn) in ANSWERS:
+        if decisive and _requests_since(turn, turn.memory.asked_at):
             turn.memory.question = ""
-            answering.ask_which(turn, newer)
+            answering.ask_which(turn, turn.requests)
         else:
             _answer_question(turn)
-    elif not draft and (case := _named_case(turn)):
+    elif case := _named_case(turn):
         if turn.text:
             _about_case(turn, case, None, "")
         else:
             looking.show_with_history(turn, case)
-    elif question in FOLLOW_UPS and _follow_up(turn):
-        return
-    elif draft and not (decisive and turn.requests):
+    elif turn.memory.draft and not (decisive and turn.requests):
         drafting.take_text(turn)
-    elif draft and drafting.awaits_a_yes(turn):
-        if _requests_since(turn, drafting.shown_at(turn)):
-            answering.ask_which(turn, turn.requests)
-            drafting.redraw(turn)
-        else:
-            drafting.take_text(turn)
-    elif turn.incoming.in_group and not decisive:
+    elif turn.memory.draft and drafting.awaits_a_yes(turn):
+        _draft_or_request(turn)
+    else:
+        _loose(turn, decisive)
+
+
+def _draft_or_request(turn: Turn) -> None:
+    """A yes or a no is for the summary, unless a request has come since."""
+    if _requests_since(turn, drafting.shown_at(turn)):
+        answering.ask_which(turn, turn.requests)
+        drafting.redraw(turn)
+    else:
+        drafting.take_text(turn)
+
+
+def _loose(turn: Turn, decisive: bool) -> None:
+    if not (decisive and turn.requests) and phoning.read_loose_call(turn):
+        return
+    if _question(turn) in FOLLOW_UPS and _follow_up(turn):
+        return
+    if turn.incoming.in_group and not (decisive and turn.requests):
         # Colleagues talking among themselves.
         return
-    elif turn.staff.has(Role.REQUESTER) and not decisive and phoning.read_loose_call(turn):
-        return
-    elif not answering.read_loose_answer(turn) and not phoning.read_loose_call(turn):
+    if not answering.read_loose_answer(turn):
         account.puzzled(turn)
 
 
@@ -123,8 +146,6 @@ def _named_case(turn: Turn) -> Referral | None:
 
 def _follow_up(turn: Turn) -> bool:
     memory = turn.memory
-    if turn.work.now.timestamp() - memory.asked_at > _FOLLOW_UP_WITHIN.total_seconds():
-        return False
     handler, question, memory.question = FOLLOW_UPS[_question(turn)], memory.question, ""
     if call(handler, turn, question):
         return True

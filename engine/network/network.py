@@ -50,7 +50,7 @@ class Network:
         town = self.places[destination.ibge].name
         facility = self.facilities.get(destination)
         name = facility.name if facility and facility.name else destination.cnes and f"CNES {destination.cnes}"
-        return f"{name}, {town}" if name else town
+        return name if name.endswith(f" {town}") else f"{name}, {town}" if name else town
 
     def towns_in(self, scope: Scope) -> frozenset[int]:
         """The towns whose residents the scope covers: none, for a facility."""

@@ -115,7 +115,8 @@ def yes(turn: Turn, attempt: Attempt, visit: Visit | None = None) -> None:
     if case.confirmed_attempt_id is None:
         turn.say(
             tr(
-                "The request had already moved on, so nothing is booked yet. I offered your slot to the origin, and will tell you if they take it."
+                "The request had already moved on, so nothing is booked yet. I offered your slot to the origin, "
+                "and will tell you if they take it."
             )
         )
         return

@@ -62,7 +62,7 @@ def from_location(turn: Turn) -> None:
     allow(bool(turn.staff.offices))
     draft = _draft(turn) if turn.memory.draft else Draft(origin=None)
     town = nearest_town(turn.work.network.places, turn.incoming.lat, turn.incoming.lon)
-    draft.origin, draft.towns, draft.missed = town and town.ibge, [], [] if town else [Step.ORIGIN]
+    draft.origin, draft.towns, draft.missed = town.ibge if town else None, [], [] if town else [Step.ORIGIN]
     _go_on(turn, draft)
 
 
@@ -126,8 +126,11 @@ def _go_on(turn: Turn, draft: Draft) -> None:
 def _open(turn: Turn, draft: Draft) -> None:
     """The case's own card is the reply."""
     assert draft.origin and draft.care and draft.priority is not None
-    open_case(turn.work, turn.staff, draft.origin, Care.parse(draft.care), Priority(draft.priority), draft.label or "")
+    care, priority = Care.parse(draft.care), Priority(draft.priority)
+    turn.concerns(open_case(turn.work, turn.staff, draft.origin, care, priority, draft.label or ""))
     turn.memory.draft = {}
+    if turn.incoming.kind == "tap" and turn.case:
+        turn.show(CARD, turn.tr("Case {code} is open.", code=turn.case.code), [])
 
 
 def _leave(turn: Turn) -> None:

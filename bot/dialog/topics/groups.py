@@ -24,7 +24,8 @@ def offer_link(turn: Turn) -> None:
         buttons = [button(name(scope), Tap.GROUP, scope) for scope in hers]
         turn.say(
             tr(
-                "Whose requests should come to this group? Everyone here will see them, but only enrolled staff can answer."
+                "Whose requests should come to this group? Everyone here will see them, but only enrolled staff "
+                "can answer."
             ),
             one_a_row(buttons),
         )

@@ -140,7 +140,7 @@ def show_trips(turn: Turn, day: date) -> None:
 
 def _passenger(turn: Turn, case: Referral) -> str:
     visit = visit_of(case)
-    return " · ".join(filter(None, (f"• {case.code}", case.label, visit and visit_text(turn.tr, visit))))
+    return " · ".join(filter(None, (f"• {case.code}", case.label, visit_text(turn.tr, visit) if visit else "")))
 
 
 def _show_request(turn: Turn, case: Referral, attempt: Attempt) -> None:

@@ -8,10 +8,10 @@ from bot.dialog.turn import Turn
 from bot.history import outcome_text
 from bot.phrases import REFUSAL_REASONS, period_name
 from engine.referrals.access import allow
-from engine.referrals.terms import Reason
+from engine.referrals.terms import Outcome, Reason
 from engine.services.capacity import declaring, ledger
 from engine.services.cases import answering
-from engine.services.cases.lookup import case_by_id
+from engine.services.cases.lookup import attempt_by_id, case_by_id
 from engine.services.cases.second_thoughts import can_undo
 from engine.services.records import Attempt
 
@@ -56,13 +56,26 @@ def write_reason(turn: Turn, attempt: Attempt) -> None:
 def maybe_reason(turn: Turn, attempt: Attempt) -> bool:
     """A request that came after the refusal has first claim on "sem vaga"."""
     reply, refused_at = turn.reply, attempt.closed_at or turn.work.now
-    if attempt.reason or any(request.opened_at >= refused_at for request in turn.requests):
+    if (
+        attempt.outcome != Outcome.REFUSED
+        or attempt.reason
+        or any(request.opened_at >= refused_at for request in turn.requests)
+    ):
         return False
     in_own_words = reply.verdict is Verdict.UNCLEAR and len(turn.text.split()) > 2
     if not (reply.reason or (in_own_words and not turn.requests and not turn.incoming.in_group)):
         return False
     write_reason(turn, attempt)
     return True
+
+
+def read_reason(turn: Turn, attempt_id: int | None) -> bool:
+    """The origin replies with the reason for a refusal that it took by phone."""
+    attempt = attempt_by_id(turn.work, attempt_id) if attempt_id else None
+    if attempt is None or not (attempt.phoned and attempt.outcome == Outcome.REFUSED):
+        return False
+    turn.attempt = attempt
+    return maybe_reason(turn, attempt)
 
 
 def mark_full(turn: Turn, attempt: Attempt) -> None:

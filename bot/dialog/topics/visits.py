@@ -119,7 +119,8 @@ def send_authorization(turn: Turn, case: Referral) -> None:
 def send_identity_link(turn: Turn, case: Referral) -> None:
     link = identity_link(turn.work, turn.staff, case)
     text = turn.tr(
-        "🔒 Patient identification for case {code}. The link works once, for {minutes} minutes, and each visit is recorded:",
+        "🔒 Patient identification for case {code}. The link works once, for {minutes} minutes, and each visit is "
+        "recorded:",
         code=case.code,
         minutes=LINK_MINUTES,
     )

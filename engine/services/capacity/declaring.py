@@ -132,7 +132,9 @@ def _special(work: Work, staff: Staff, pool: Pool, day: date) -> PoolPeriod:
     work.session.add(pool)
     work.session.flush()
     period = period_of(pool, day)
-    special = declared_for(work, pool, period) or PoolPeriod(pool_id=pool.id, starts=period.starts)
+    special = declared_for(work, pool, period) or PoolPeriod(
+        pool_id=pool.id, starts=period.starts, declared_by=staff.name, declared_at=work.now
+    )
     special.declared_by, special.declared_at = staff.name, work.now
     work.session.add(special)
     return special
@@ -148,7 +150,7 @@ def _replace_standing(work: Work, staff: Staff, pool: Pool, slots: int | None) -
 
 
 def _most_booked_ahead(work: Work, pool: Pool) -> int:
-    days = select(Booking.day).where(
+    days = select(col(Booking.day)).where(
         Booking.ibge == pool.ibge,
         Booking.cnes == pool.cnes,
         Booking.pool == pool.name,

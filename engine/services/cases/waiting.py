@@ -83,7 +83,7 @@ def _has_new_room(work: Work, option: Option, said_no_at: datetime | None) -> bo
     if said_no_at:
         special = ledger.declared_for(work, pool, room.period)
         period_began = datetime.combine(room.period.starts, time(), work.settings.zone)
-        if said_no_at >= max(filter(None, (period_began, pool.declared_at, special and special.declared_at))):
+        if said_no_at >= max(filter(None, (period_began, pool.declared_at, special.declared_at if special else None))):
             return False
     # With no more requests out than free slots, nobody further back can overtake.
     asking = select(func.count()).where(

@@ -4,6 +4,7 @@ import re
 import secrets
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 from sqlmodel import col, select, update
 
@@ -46,32 +47,40 @@ def code_hash(code: str) -> str:
     return digest(code.strip().upper())
 
 
-def invite(work: Work, by: Staff | None, role: Role, name: str, scope: Scope, email: str = "") -> Invited:
-    """`by` is None on the command line. An email address is subscribed to the scope's report at once."""
-    allow(by is None or by.has(Role.ADMIN))
+def checked_details(role: Role, name: str, scope: Scope, email: str) -> tuple[str, Scope, str]:
     name = one_line(name, LONGEST_NAME)
     if not name:
         raise InputError("The name is empty. Give the one that colleagues know her by.")
     scope = WHOLE_NETWORK if role is Role.ADMIN else scope
     if scope.kind not in ALLOWED[role]:
         raise InputError(f"A {role} needs a {' or '.join(kind for kind in ALLOWED[role] if kind != 'state')}.")
+    return name, scope, email and checked_email(email)
+
+
+def invite(work: Work, by: Staff | None, role: Role, name: str, scope: Scope, email: str = "") -> Invited:
+    """`by` is None on the command line. An email address is subscribed to the scope's report at once."""
+    allow(by is None or by.has(Role.ADMIN))
+    name, scope, email = checked_details(role, name, scope, email)
     if email:
-        email = checked_email(email)
         subscribe(work, email, scope, name, work.settings.language)
-    invitation = Invitation(name=name, role=role, scope=str(scope), email=email, invited_by=by.name if by else "")
-    return _issue(work, invitation, timedelta(days=work.settings.invitation_days))
+    valid_for = timedelta(days=work.settings.invitation_days)
+    return _issue(
+        work, valid_for, name=name, role=role, scope=str(scope), email=email, invited_by=by.name if by else ""
+    )
 
 
 def invite_own_device(work: Work, staff: Staff) -> Invited:
     """Lets somebody who is enrolled add another chat: the web beside Telegram, or a new phone."""
     role, scope = staff.grants[0]
-    invitation = Invitation(name=staff.name, role=role, scope=str(scope), invited_by=staff.name, person_id=staff.id)
-    return _issue(work, invitation, timedelta(minutes=30))
+    valid_for = timedelta(minutes=30)
+    return _issue(
+        work, valid_for, name=staff.name, role=role, scope=str(scope), invited_by=staff.name, person_id=staff.id
+    )
 
 
-def _issue(work: Work, invitation: Invitation, valid_for: timedelta) -> Invited:
+def _issue(work: Work, valid_for: timedelta, **details: Any) -> Invited:
     code = "".join(secrets.choice(_LETTERS) for _ in range(20))
-    invitation.code_hash, invitation.expires_at = code_hash(code), work.now + valid_for
+    invitation = Invitation(code_hash=code_hash(code), expires_at=work.now + valid_for, **details)
     work.session.add(invitation)
     bot = work.facts.telegram_username
     telegram_link = f"https://t.me/{bot}?start={code}" if bot else None

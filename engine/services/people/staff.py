@@ -13,7 +13,7 @@ from engine.services.deployment import Work
 from engine.store.tables.people import Chat, Grant, Person, Subscription
 
 
-def staff_where(work: Work, *conditions: ColumnElement[bool] | bool) -> list[Staff]:
+def staff_where(work: Work, *conditions: ColumnElement[bool]) -> list[Staff]:
     rows = work.session.connection().execute(
         select(Person.id, Person.name, Person.language)
         .add_columns(col(Grant.role), col(Grant.scope))
@@ -33,7 +33,7 @@ def everyone(work: Work) -> list[Staff]:
 
 def staff_by_id(work: Work, person_id: int) -> Staff | None:
     """None once she is removed."""
-    return next(iter(staff_where(work, Person.id == person_id)), None)
+    return next(iter(staff_where(work, col(Person.id) == person_id)), None)
 
 
 def staff_at(work: Work, chat: str) -> Staff | None:

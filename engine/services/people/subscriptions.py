@@ -26,7 +26,9 @@ def subscribe(work: Work, email: str, scope: Scope, name: str, language: str, pe
     known = work.session.exec(
         select(Subscription).where(Subscription.email == email, Subscription.scope == str(scope))
     ).first()
-    subscription = known or Subscription(email=email, scope=str(scope), created_at=work.now)
+    subscription = known or Subscription(
+        email=email, scope=str(scope), name=name, language=language, created_at=work.now
+    )
     subscription.name, subscription.language, subscription.ended_at = name, language, None
     subscription.person_id = person_id or subscription.person_id
     work.session.add(subscription)
