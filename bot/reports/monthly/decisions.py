@@ -54,6 +54,9 @@ def decisions(context: Context) -> list[str]:
 def _unplaced(context: Context) -> Iterator[str]:
     if cases := context.figures.now.unplaced:
         ((name, count),) = Counter(context.case_name(case) for case in cases).most_common(1)
+        if count == 1 < len(cases):
+            yield context.tr("{count} referrals still have no slot. Find each a destination.", count=len(cases))
+            return
         yield context.tr.plural(
             "{n} referral still has no slot: {care}. Find it a destination.",
             "{n} referrals still have no slot. Arrange more slots, starting with {care} ({count}).",

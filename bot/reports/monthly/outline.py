@@ -28,6 +28,8 @@ class Column(NamedTuple):
     kind: Kind = Kind.TEXT
     # A phone has room for about four.
     in_email: bool = True
+    # False leaves it to the workbook, where it would be empty or the same on every row.
+    printed: bool = True
 
     @property
     def flush_right(self) -> bool:
@@ -50,7 +52,8 @@ class Table:
         rows = self.rows[: self.email_rows if email else self.pdf_rows]
         if not rows:
             return None
-        kept = [(index, column) for index, column in enumerate(self.columns) if column.in_email or not email]
+        columns = enumerate(self.columns)
+        kept = [(index, column) for index, column in columns if column.printed and (column.in_email or not email)]
         texts = [[cell_text(tr, row[index], column.kind) for index, column in kept] for row in rows]
         left_out = len(self.rows) - len(rows)
         more = tr.plural("{n} more row is in the workbook.", "{n} more rows are in the workbook.", left_out)

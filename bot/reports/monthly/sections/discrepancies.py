@@ -17,18 +17,18 @@ _FINDINGS = {
 
 def discrepancies(context: Context) -> Section:
     figures = context.figures
-    blocks: list[Block] = [_findings(context), _stoppages(context), _usage(context), *_gaps(context)]
+    blocks: list[Block] = [*_findings(context), _stoppages(context), _usage(context), *_gaps(context)]
     if not (figures.discrepancies or figures.stoppages):
         text = context.tr("No service stopped, always refused, never answered or refused with declared slots free.")
         blocks.insert(0, Paragraph(text))
     return Section(context.tr("Discrepancies"), blocks)
 
 
-def _findings(context: Context) -> Table:
+def _findings(context: Context) -> list[Table]:
     tr = context.tr
     columns = [
         Column(tr("Provider")),
-        Column(tr("Procedure"), in_email=False),
+        Column(tr("Procedure")),
         Column(tr("What happened")),
         Column(tr("Requests"), Kind.WHOLE),
     ]
@@ -37,7 +37,11 @@ def _findings(context: Context) -> Table:
         for destination, pool, finding, requests in context.figures.discrepancies
     ]
     note = tr("Requests from the whole network. A habit takes at least {count} of them.", count=LEAST_REQUESTS)
-    return Table(tr("Offers to check"), columns, rows, 6, 20, tr("Offers to check"), note)
+    title, narrow = tr("Offers to check"), [[f"{place}: {care}", *rest] for place, care, *rest in rows]
+    return [
+        Table(title, columns, rows, pdf_rows=15, sheet=title, note=note),
+        Table(title, [columns[0], *columns[2:]], narrow, email_rows=5, note=note),
+    ]
 
 
 def _stoppages(context: Context) -> Table:
@@ -46,7 +50,7 @@ def _stoppages(context: Context) -> Table:
         Column(tr("Provider")),
         Column(tr("Procedure")),
         Column(tr("Said by"), in_email=False),
-        Column(tr("Since"), Kind.DATE),
+        Column(tr("Since"), Kind.DATE, in_email=False),
         Column(tr("Until"), Kind.DATE, in_email=False),
     ]
     rows: list[list[Cell]] = [
@@ -89,11 +93,11 @@ def _gaps(context: Context) -> list[Table]:
         [f"{region.name} ({tr(LEVELS[region.level])})", context.local_need(gaps[0].subject), len(gaps), needed[region]]
         for region, gaps in sorted(by_region.items(), key=lambda item: -needed[item[0]])
     ]
-    need = Column(tr("Need a month (estimate)"), Kind.WHOLE)
+    need = Column(tr("Need a month (estimate)"), Kind.WHOLE, in_email=False)
     columns = [
         Column(tr("Region")),
-        Column(tr("Most needed"), in_email=False),
-        Column(tr("Procedures lacking"), Kind.WHOLE),
+        Column(tr("Most needed")),
+        Column(tr("Procedures lacking"), Kind.WHOLE, in_email=False),
         need,
     ]
     note = tr(

@@ -20,6 +20,10 @@ def _cents(context: Context, treatment: Treatment) -> int | None:
     return procedure.value_cents if procedure else None
 
 
+def _priced(context: Context) -> bool:
+    return any(_cents(context, treatment) is not None for treatment in context.figures.treatments)
+
+
 def _reais(context: Context, treatments: list[Treatment]) -> float | None:
     """None where none of them has a value."""
     known = [cents for treatment in treatments if (cents := _cents(context, treatment)) is not None]
@@ -31,19 +35,23 @@ def _pairs(context: Context) -> Table:
     for treatment in treatments:
         pairs[treatment.origin, treatment.destination].append(treatment)
     rows: list[list[Cell]] = []
-    # Care in one's own town moves no money, so it comes last.
-    for origin, destination in sorted(pairs, key=lambda pair: (pair[0] == pair[1].ibge, -len(pairs[pair]), pair)):
+    largest_first = sorted(pairs, key=lambda pair: (-len(pairs[pair]), pair))
+    # Care in one's own town moves no money between towns, so it comes last.
+    for origin, destination in sorted(
+        largest_first, key=lambda pair: pair[0] == pair[1].ibge and not context.is_facility
+    ):
         booked = pairs[origin, destination]
         attended = [treatment for treatment in booked if treatment.attended]
         counts = len(booked), _reais(context, booked), len(attended), _reais(context, attended)
         rows.append([context.town(origin), context.place(destination), *counts])
+    priced = _priced(context)
     columns = [
         Column(tr("Residence")),
-        Column(tr("Provider")),
+        Column(tr("Provider"), printed=not context.is_facility),
         Column(tr("Procedures booked"), Kind.WHOLE),
-        Column(tr("Value booked (R$)"), Kind.MONEY),
+        Column(tr("Value booked (R$)"), Kind.MONEY, printed=priced),
         Column(tr("Patient came"), Kind.WHOLE),
-        Column(tr("Value attended (R$)"), Kind.MONEY),
+        Column(tr("Value attended (R$)"), Kind.MONEY, printed=priced),
     ]
     note = tr("Slots booked for the month, less cancellations and no-shows, at SIGTAP values. It is not billing.")
     if unpriced := sum(_cents(context, treatment) is None for treatment in treatments):
@@ -63,13 +71,14 @@ def _balance(context: Context) -> Table:
         out, into = _reais(context, sent[town]), _reais(context, taken[town])
         balance = None if out is None or into is None else round(into - out, 2)
         rows.append([context.town(town), len(sent[town]), out, len(taken[town]), into, balance])
+    priced = _priced(context)
     columns = [
         Column(tr("Municipality")),
         Column(tr("Sent elsewhere"), Kind.WHOLE),
-        Column(tr("Value sent (R$)"), Kind.MONEY),
+        Column(tr("Value sent (R$)"), Kind.MONEY, printed=priced),
         Column(tr("Taken from others"), Kind.WHOLE),
-        Column(tr("Value taken (R$)"), Kind.MONEY),
-        Column(tr("Balance (R$)"), Kind.MONEY),
+        Column(tr("Value taken (R$)"), Kind.MONEY, printed=priced),
+        Column(tr("Balance (R$)"), Kind.MONEY, printed=priced),
     ]
     sheet = "" if context.is_facility else tr("Balance by municipality")
     return Table(tr("Balance by municipality"), columns, rows, 0, 12, sheet)

@@ -1,5 +1,6 @@
 """Kilometres now against the optimum, and the flows that reach it."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from bot.i18n import later
@@ -9,6 +10,7 @@ from bot.reports.monthly.outline import Bar, Bars, Block, Cell, Column, Kind, Pa
 from bot.reports.picture import ORANGE
 from engine.services.planning.records import Flag, FlowPlan
 
+_MAIN_DESTINATIONS = 3
 _FLAGS = {
     Flag.TOO_MANY_PEOPLE: later("too many people for each unit"),
     Flag.UNDER_MINIMUM_VOLUME: later("under the minimum volume"),
@@ -76,7 +78,10 @@ def _blocks(context: Context, plan: FlowPlan) -> Iterator[Block]:
         yield Paragraph(text, small=True)
     now, planned = travel.flows(planned=False), travel.flows(planned=True)
     yield Pictures(flow_maps(context.sources.atlas, tr, now, planned, modelled=plan.baseline_modelled))
-    yield _flows(context)
+    by_origin = len(context.towns) > 1
+    if by_origin:
+        yield _destinations(context)
+    yield _flows(context, printed=not by_origin)
     if not context.is_facility:
         yield _moves(context)
     yield _more_slots(context)
@@ -89,12 +94,39 @@ def _total(context: Context, km: float, procedures: int) -> str:
     return tr("{total} · {each} each", total=tr.km(km), each=tr.km(km / procedures)) if procedures else tr.km(0)
 
 
-def _flows(context: Context) -> Table:
+def _destinations(context: Context) -> Table:
+    """A row for each town, so that where its patients stop going stands beside where they go instead."""
+    tr = context.tr
+    now: dict[int, Counter[int]] = defaultdict(Counter)
+    planned: dict[int, Counter[int]] = defaultdict(Counter)
+    change: dict[int, float] = defaultdict(float)
+    for trip in context.figures.travel.by_pair:
+        now[trip.origin][trip.destination] += trip.now
+        planned[trip.origin][trip.destination] += trip.planned
+        change[trip.origin] += (trip.planned - trip.now) * trip.km
+
+    def listed(counts: Counter[int]) -> str:
+        main = (+counts).most_common(_MAIN_DESTINATIONS)
+        others = counts.total() - sum(count for _, count in main)
+        named = [(context.town(town), count) for town, count in main] + [(tr("other places"), others)] * bool(others)
+        return ", ".join(f"{name} ({tr.number(count)})" for name, count in named) or "–"
+
+    rows: list[list[Cell]] = [
+        [context.town(origin), listed(now[origin]), listed(planned[origin]), change[origin]]
+        for origin in sorted(change, key=lambda origin: -abs(change[origin]))
+    ]
+    columns = [*map(Column, (tr("Residence"), tr("Today"), tr("Optimized")))]
+    columns.append(Column(tr("Difference (km)"), Kind.WHOLE, in_email=False))
+    note = tr("Procedures a month (estimate), the largest changes first.")
+    return Table(tr("Optimized flows"), columns, rows, 8, 15, note=note)
+
+
+def _flows(context: Context, *, printed: bool) -> Table:
     tr = context.tr
     columns = [
-        Column(tr("Residence")),
-        Column(tr("Place of care")),
-        Column(tr("Round trip (km)"), Kind.WHOLE, in_email=False),
+        Column(tr("Residence"), printed=context.is_facility),
+        Column(tr("Place of care"), printed=not context.is_facility),
+        Column(tr("Round trip (km)"), Kind.WHOLE),
         Column(tr("Today"), Kind.WHOLE),
         Column(tr("Optimized"), Kind.WHOLE),
         Column(tr("Difference"), Kind.CHANGE, in_email=False),
@@ -104,7 +136,7 @@ def _flows(context: Context) -> Table:
         for origin, to, _, km, now, planned in context.figures.travel.by_pair
     ]
     note = tr("Procedures a month (estimate), the largest changes first.")
-    return Table(tr("Optimized flows"), columns, rows, 10, 20, tr("Flows (estimate)"), note)
+    return Table(tr("Optimized flows"), columns, rows, 12 * printed, 20 * printed, tr("Flows (estimate)"), note)
 
 
 def _trips(context: Context) -> Table:
@@ -123,7 +155,8 @@ def _trips(context: Context) -> Table:
 def _moves(context: Context) -> Table:
     tr = context.tr
     columns = [
-        *map(Column, (tr("Residence"), tr("Procedure"), tr("Goes today to"), tr("Would go to"))),
+        Column(tr("Residence"), printed=len(context.towns) > 1),
+        *map(Column, (tr("Procedure"), tr("Goes today to"), tr("Would go to"))),
         Column(tr("Procedures"), Kind.WHOLE),
         Column(tr("Km saved"), Kind.WHOLE),
     ]

@@ -27,19 +27,24 @@ def tiles(context: Context) -> list[Tile]:
 
 
 def _headlines(context: Context, activity: Activity) -> dict[str, str]:
-    tr, given = context.tr, activity.given_outcomes
+    tr = context.tr
     if context.is_facility:
-        return {
-            tr("Requests received"): tr.number(given.total()),
-            tr("Requests confirmed"): tr.number(given[Outcome.CONFIRMED]),
-            tr("Requests refused"): tr.number(given[Outcome.REFUSED]),
-            tr("Requests unanswered"): tr.number(given[Outcome.EXPIRED]),
-        }
+        return {label: tr.number(count) for label, count in _requests(context, activity).items()}
     return {
         tr("Referrals opened"): tr.number(len(activity.cases)),
         tr("Got a slot"): tr.percent(len(activity.slots) / len(activity.cases)) if activity.cases else "–",
         tr("Median wait for a slot"): context.duration(activity.usual_wait),
         tr("Refusals met"): tr.number(activity.met_outcomes[Outcome.REFUSED]),
+    }
+
+
+def _requests(context: Context, activity: Activity) -> dict[str, int]:
+    tr, given = context.tr, activity.given_outcomes
+    return {
+        tr("Requests received"): given.total(),
+        tr("Requests confirmed"): given[Outcome.CONFIRMED],
+        tr("Requests refused"): given[Outcome.REFUSED],
+        tr("Requests unanswered"): given[Outcome.EXPIRED],
     }
 
 
@@ -91,8 +96,8 @@ def _comparison(context: Context, rows_shown: int) -> Table:
     columns = [
         Column(tr("Measure")),
         Column(tr("This month"), Kind.NUMBER),
-        Column(tr("Month before"), Kind.NUMBER, in_email=bool(before)),
-        Column(tr("Difference"), Kind.CHANGE, in_email=bool(before)),
+        Column(tr("Month before"), Kind.NUMBER, printed=bool(before)),
+        Column(tr("Difference"), Kind.CHANGE, printed=bool(before)),
     ]
     title = tr("Beside the month before") if before else tr("The month in figures")
     note = "" if before else tr("There is no earlier month to compare with.")
@@ -102,7 +107,9 @@ def _comparison(context: Context, rows_shown: int) -> Table:
 def _measures(context: Context, activity: Activity) -> dict[str, float | None]:
     tr, met, given = context.tr, activity.met_outcomes, activity.given_outcomes
     measures: dict[str, float | None] = {}
-    if not context.is_facility:
+    if context.is_facility:
+        measures |= _requests(context, activity)
+    else:
         measures |= {
             tr("Referrals opened"): len(activity.cases),
             tr("Got a slot"): len(activity.slots),
@@ -116,7 +123,7 @@ def _measures(context: Context, activity: Activity) -> dict[str, float | None]:
     trip = tr("Mean trip, one way (km, estimate)") if estimated else tr("Mean trip, one way (km)")
     measures[tr("Median wait for a slot (hours)")] = _hours(activity.usual_wait)
     measures[trip] = None if activity.mean_km is None else round(activity.mean_km, 1)
-    if context.is_facility or (not context.is_state and (context.figures.now.given or (before and before.given))):
+    if not (context.is_facility or context.is_state) and (context.figures.now.given or (before and before.given)):
         measures |= {
             tr("Own services: requests received"): given.total(),
             tr("Own services: confirmed"): given[Outcome.CONFIRMED],
@@ -137,7 +144,7 @@ def _by_priority(context: Context) -> Table:
     columns = [
         Column(tr("Priority")),
         Column(tr("Referrals"), Kind.WHOLE),
-        Column(tr("Got a slot"), Kind.WHOLE),
+        Column(tr("Got a slot"), Kind.WHOLE, printed=not context.is_facility),
         Column(tr("Median wait (hours)"), Kind.NUMBER),
         Column(tr("Longest wait (hours)"), Kind.NUMBER),
     ]

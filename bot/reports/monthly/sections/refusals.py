@@ -14,14 +14,15 @@ from engine.services.reports.activity import Answer
 def refusals(context: Context) -> Section:
     tr = context.tr
     met, given = _refused(context.figures.now.met), _refused(context.answers_to_others)
+    if context.is_facility:
+        met, given = given, []
     blocks: list[Block] = [_silence(context, context.answers)]
     if met:
         title = tr.plural("{n} refusal, by who gave it", "{n} refusals, by who gave them", len(met))
         blocks.append(Entries(title, _by_provider(context, met)))
     if given:
         title = tr.plural("{n} refusal by own services", "{n} refusals by own services", len(given))
-        whom = "" if context.is_facility else f", {tr('to residents of other places')}"
-        blocks.append(Entries(title + whom, _by_provider(context, given)))
+        blocks.append(Entries(f"{title} {tr('to residents of other places')}", _by_provider(context, given)))
     if not (met or given):
         blocks.insert(0, Paragraph(tr("There were no refusals.")))
     return Section(tr("Refusals and silence"), [*blocks, _one_by_one(context, met + given)])
@@ -74,7 +75,11 @@ def _silence(context: Context, answers: list[Answer]) -> Table:
         [context.place(destination), asked[destination], count - unrecorded[destination], unrecorded[destination]]
         for destination, count in Counter(answer.destination for answer in silent).most_common()
     ]
-    titles = tr("Requests"), tr("No answer"), tr("Call not recorded")
-    columns = [Column(tr("Provider")), *(Column(title, Kind.WHOLE) for title in titles)]
+    columns = [
+        Column(tr("Provider")),
+        Column(tr("Requests"), Kind.WHOLE),
+        Column(tr("No answer"), Kind.WHOLE),
+        Column(tr("Call not recorded"), Kind.WHOLE, printed=bool(unrecorded)),
+    ]
     note = tr("A provider with nobody in the chat is phoned, and the origin records what it said.")
     return Table(tr("Requests unanswered"), columns, rows, 5, 12, tr("No answer"), note if unrecorded else "")
