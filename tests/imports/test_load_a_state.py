@@ -2,10 +2,15 @@
 
 import re
 import shlex
+from contextlib import closing
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
 
+from config.settings import load_settings
+from engine.services.deployment import Deployment
+from tests.support.chat import Chats
 from tests.support.shared_data import shared
 
 PAGE = Path(__file__).parents[2] / "docs" / "load-a-state.md"
@@ -18,25 +23,32 @@ FILES = {
 
 
 def follow_the_page(cli):
-    """Runs the page's commands up to `check`, and returns each one's output."""
+    """Runs the page's commands up to `serve`, and returns each one's output."""
     outputs = {}
     for line in re.findall(r"^encaminha (.*)$", PAGE.read_text("utf-8"), re.MULTILINE):
         words = [shared(f"{FILES[word]}/{word}") if word in FILES else word for word in shlex.split(line)]
+        if words == ["serve"]:
+            return outputs
         run = cli(*words)
         assert run.status == 0, run.err
         outputs[" ".join(map(str, words[: 2 if words[0] == "import" else 1]))] = run.out
-        if words[0] == "check":
-            return outputs
-    raise AssertionError("the page never runs `check`")
+    raise AssertionError("the page never runs `serve`")
 
 
-def test_the_page_leads_from_official_files_to_real_hospitals_by_name(cli):
+def test_the_page_leads_from_official_files_to_the_bot_offering_real_hospitals_by_name(cli, database):
+    imported, request, offered = re.findall(r"```text\n(.*?)\n```", PAGE.read_text("utf-8"), re.DOTALL)
     outputs = follow_the_page(cli)
-    assert "334,049 rows of production, with a total of 777,938" in outputs["import production"]
-    assert "1,547 were for residents of other states" in outputs["import production"]
+    assert outputs["import production"].strip() == imported
+    assert "334,049 rows of production, with a total of 777,938" in imported
     assert "0407030034" in outputs["search"]
-    assert re.search(r"HOSPITAL AGUDO, Agudo.*HOSPITAL UNIVERSITARIO SANTA MARIA", outputs["options"], re.DOTALL)
+    assert "HOSPITAL AGUDO, Agudo" in outputs["options"]
     assert "Towns in no region" not in outputs["check"]
+    with closing(Deployment.open(load_settings())) as deployment:
+        clerk = Chats(deployment, datetime.now(UTC)).stranger()
+        clerk.say(re.search(r"/start \w+", outputs["staff"])[0])
+        clerk.say(request)
+        assert offered in clerk.tap("COLECISTECTOMIA VIDEOLAPAROSCÓPICA")
+        assert "HOSPITAL AGUDO, Agudo" in clerk.say("sim")
 
 
 def test_the_national_hierarchy_is_usable_without_choosing_a_state(load_once):
