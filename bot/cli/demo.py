@@ -18,7 +18,7 @@ def demo() -> None:
     from bot.cli.serve import run_until_stopped
     from bot.demo.settings import demo_settings
     from bot.demo.simulation import simulate, start_of_last_month
-    from bot.demo.site import build_demo_site
+    from bot.demo.site import build_demo_site, greet
     from engine.services.setup import initialize
 
     # The folder is removed even if it is stopped before it serves.
@@ -30,6 +30,7 @@ def demo() -> None:
         start = start_of_last_month(now, settings.zone)
         with closing(initialize(settings, start)) as deployment:
             cast = simulate(deployment, start, now)
+            greet(deployment, cast)
             app = App(deployment)
             site = build_demo_site(app, cast, now)
             asyncio.run(run_until_stopped(app, site, lambda: _announce(settings.base_url, settings.host)))

@@ -10,6 +10,8 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from config.settings import BadSettings, Settings
 
 USUAL_PORT: int = Settings.model_fields["port"].default
+# The example's demand equals its capacity, which leaves a plan no room. The study lets each centre grow by half.
+_SLACK = 0.5
 
 
 class _Honoured(BaseSettings):
@@ -32,7 +34,9 @@ def demo_settings(folder: Path) -> Settings:
     if port is None:
         port = USUAL_PORT if _is_free(given.host, USUAL_PORT) else 0
     # Constructed rather than called, which would read the rest of the environment.
-    return Settings.model_construct(data_dir=folder, host=given.host, port=port, language=given.language)
+    return Settings.model_construct(
+        data_dir=folder, host=given.host, port=port, language=given.language, plan_slack=_SLACK
+    )
 
 
 def _is_free(host: str, port: int) -> bool:

@@ -6,12 +6,13 @@ from urllib.parse import urlsplit
 
 from aiohttp import web
 
-from bot.app import APP, App
+from bot.app import APP, App, respond
 from bot.demo import mail_pages
 from bot.demo.cast import HOME, Cast
 from bot.demo.progress import EXAMPLE_REQUEST, progress
 from bot.jobs import mail
 from bot.jobs.month import run_month
+from bot.messages import Incoming
 from bot.web.chat import ChatRoutes
 from bot.web.chat_entry import COOKIE_NAME
 from bot.web.guards import POLICY
@@ -19,7 +20,7 @@ from bot.web.pages import read, redirect, render, write
 from bot.web.server import build_web_app
 from engine.referrals.faults import NotAllowed
 from engine.services.console.sessions import console_link
-from engine.services.deployment import Work
+from engine.services.deployment import Deployment, Work
 from engine.services.people.staff import staff_by_id
 from engine.services.reports.emails import State, emails_by_id
 
@@ -35,6 +36,13 @@ def build_demo_site(app: App, cast: Cast, since: datetime) -> web.Application:
     site.add_routes(_Stage(cast, since).routes())
     site.add_routes(mail_pages.routes)
     return site
+
+
+def greet(deployment: Deployment, cast: Cast) -> None:
+    """So that the requester's phone starts as it would for somebody who has just accepted her invitation."""
+    chat = cast.requesters[HOME].chat
+    with deployment.write() as work:
+        respond(work, Incoming(chat, chat, "text", "/start"), work.now)
 
 
 class _Stage:

@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 _NOT_FOUND = later("Page not found"), later("The address is wrong, or the link has expired. Ask for a new one.")
 _PAGES = {
     400: (later("That request could not be read"), later("Go back, reload the page and try again.")),
+    401: (later("Entry is by invitation"), later("This browser is not signed in. Ask for a new invitation.")),
     403: (later("Not allowed"), later("Your access does not cover this, or the form came from another site.")),
     404: _NOT_FOUND,
     410: _NOT_FOUND,

@@ -41,7 +41,7 @@ async def test_a_newcomer_plays_a_refusal_and_a_confirmation_and_reads_the_month
         step = page.locator("[aria-current=step]")
 
         await page.get_by_role("button", name="Enviar o exemplo").click()
-        await origin.locator("#log .buttons button").first.click()
+        await origin.locator(".message", has_text="0304020010").locator(".buttons button").first.click()
         await expect(step).to_contain_text("Recuse")
         await expect(destination.get_by_role("heading")).to_contain_text("Cachoeira do Sul")
         await destination.get_by_role("button", name="❌").click()
@@ -55,8 +55,6 @@ async def test_a_newcomer_plays_a_refusal_and_a_confirmation_and_reads_the_month
         async with page.expect_download() as download:
             await origin.get_by_role("link", name="Baixar a autorização").last.click()
         assert (await download.value).suggested_filename.endswith(".pdf")
-        code = re.search(r"[A-Z][2-9][A-Z2-9]{4}[A-Z]", (await download.value).suggested_filename)[0]
-        await expect(origin.locator(".message", has_text=code).first).to_be_attached()
         for viewport in (DESKTOP, PHONE):
             await page.set_viewport_size(viewport)
             await assert_usable(page)

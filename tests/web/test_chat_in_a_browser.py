@@ -125,6 +125,18 @@ async def test_the_title_counts_what_needs_her_while_she_looks_elsewhere(page, e
     await expect(page).to_have_title("Conversa · Encaminha")
 
 
+async def test_a_notification_says_nothing_of_the_case(page, example):
+    await page.context.grant_permissions(["notifications"])
+    await page.reload()
+    worker = "navigator.serviceWorker.getRegistration('/static/chat/')"
+    await until(lambda: page.evaluate(f"{worker}.then(found => Boolean(found?.active))"))
+    await expect(page.locator("#log .message").first).to_be_visible()
+    await page.evaluate("document.hasFocus = () => false")
+    tell(example, "Caso B2CDFGH")
+    bodies = f"{worker}.then(found => found.getNotifications()).then(all => all.map(one => one.body))"
+    assert await until(lambda: page.evaluate(bodies)) == ["Você tem uma nova mensagem."]
+
+
 async def test_the_menu_sends_a_command_and_a_rounded_location(page, example):
     for name in ("/encaminhar", "Enviar minha localização"):
         await page.get_by_role("button", name="Menu").click()

@@ -2,7 +2,8 @@ const frame = document.getElementById("email");
 
 // The page scrolls, rather than a box inside it.
 function fit() {
-  frame.style.height = `${frame.contentDocument.documentElement.scrollHeight + 2}px`;
+  const email = frame.contentDocument?.documentElement;
+  if (email) frame.style.height = `${email.scrollHeight + 2}px`;
 }
 
 if (frame) {

@@ -26,6 +26,7 @@ function draw(now) {
   });
   if (JSON.stringify(now.asked) !== JSON.stringify(last.asked)) {
     byId("asked").replaceChildren(...now.asked.map(phoneButton));
+    byId("asked").scrollLeft = byId("asked").scrollWidth;
   }
   // A phone that she picked herself stays until the case moves on.
   showPhone(now.in_view === last.in_view ? destination.dataset.phone : now.in_view);
