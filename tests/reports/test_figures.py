@@ -93,6 +93,15 @@ def test_the_month_before_is_taken_as_it_stood_a_month_earlier(settled):
     assert figures.now.given_outcomes == {Outcome.CONFIRMED: 1}
 
 
+def test_unmet_demand_keeps_earlier_months_cases_until_they_have_a_slot(settled):
+    Case.open(settled).exhaust()
+    Case.open(settled).confirm()
+    month = read(settled, APRIL, datetime(2026, 5, 1, 1, tzinfo=BRASILIA))
+    figures = month.figures(Scope.of_town(AGUDO))
+    assert (list(figures.now.cases), [case.opened for case in figures.unplaced]) == ([], [MONDAY.date()])
+    assert month.figures(Scope.of_town(SANTA_MARIA)).unplaced == []
+
+
 def test_a_first_month_has_none_to_compare_with(settled):
     assert read(settled).figures(WHOLE_NETWORK).before is None
 

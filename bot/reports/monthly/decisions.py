@@ -52,7 +52,7 @@ def decisions(context: Context) -> list[str]:
 
 
 def _unplaced(context: Context) -> Iterator[str]:
-    if cases := context.figures.now.unplaced:
+    if cases := context.figures.unplaced:
         ((name, count),) = Counter(context.case_name(case) for case in cases).most_common(1)
         if count == 1 < len(cases):
             yield context.tr("{count} referrals still have no slot. Find each a destination.", count=len(cases))
@@ -146,10 +146,10 @@ def _moves(context: Context) -> Iterator[tuple[float, str]]:
     travel = context.figures.travel
     for move in travel.moves if travel.saving_km > 0 else ():
         sentence = context.tr.plural(
-            "Sending {n} procedure a month of {care} from {origin} to {to}, instead of {instead}, would save "
-            "about {km} a month (estimate).",
-            "Sending {n} procedures a month of {care} from {origin} to {to}, instead of {instead}, would save "
-            "about {km} a month (estimate).",
+            "Residents of {origin} would save about {km} a month (estimate) if {n} procedure of {care} were done in "
+            "{to} instead of {instead}.",
+            "Residents of {origin} would save about {km} a month (estimate) if {n} procedures of {care} were done in "
+            "{to} instead of {instead}.",
             move.procedures,
             care=context.need(move.subject),
             origin=context.town(move.origin),

@@ -57,6 +57,7 @@ class Table:
         texts = [[cell_text(tr, row[index], column.kind) for index, column in kept] for row in rows]
         left_out = len(self.rows) - len(rows)
         more = tr.plural("{n} more row is in the workbook.", "{n} more rows are in the workbook.", left_out)
+        more = more if self.sheet else tr("The rest is in the workbook.")
         note = f"{self.note} {more}".strip() if left_out else self.note
         return PrintedTable(self.title, [column for _, column in kept], texts, note)
 

@@ -106,13 +106,22 @@ class Activity:
 
 def read_cases(work: Work, window: Window) -> list[Case]:
     """As they stood when the window is seen from, as far as having a slot or being cancelled goes."""
+    opened = col(Referral.opened_at)
+    return _cases(work, window, opened >= window.starts, opened < window.ends, opened <= window.seen_at)
+
+
+def read_backlog(work: Work, window: Window) -> list[Case]:
+    """Earlier months' cases that still have no slot."""
+    return _cases(work, window, col(Referral.opened_at) < window.starts, col(Referral.status).in_(UNPLACED))
+
+
+def _cases(work: Work, window: Window, *conditions: sa.ColumnElement[bool]) -> list[Case]:
     fields = ("origin", "procedure", "cbo", "procedure_name", "priority", "status", "opened_at", "changed_at")
     query = (
         sa.select(*(getattr(Referral, name) for name in fields), col(Referral.confirmed_at))
         .add_columns(*(getattr(Attempt, name) for name in ("ibge", "cnes", "tier", "km", "estimated")))
         .outerjoin(Attempt, col(Attempt.id) == col(Referral.confirmed_attempt_id))
-        .where(col(Referral.opened_at) >= window.starts, col(Referral.opened_at) < window.ends)
-        .where(col(Referral.opened_at) <= window.seen_at)
+        .where(*conditions)
     )
     cases = []
     for row in work.session.connection().execute(query.order_by(col(Referral.id))):

@@ -14,7 +14,7 @@ from engine.services.deployment import Work
 from engine.services.planning.records import Centre, DemandSource, FlowPlan, Saving
 from engine.services.planning.supply import Offers
 from engine.services.reports import activity, discrepancies
-from engine.services.reports.activity import Activity, Treatment
+from engine.services.reports.activity import Activity, Case, Treatment
 from engine.services.reports.coverage import Coverage, Gap
 from engine.services.reports.discrepancies import Discrepancy, Stoppage, Usage
 from engine.services.reports.runs import first_month
@@ -31,6 +31,8 @@ class Figures:
     now: Activity
     # None for a deployment's first month.
     before: Activity | None
+    # Its residents' cases with no slot, earlier months' included.
+    unplaced: Sequence[Case]
     # Its residents' trips or, for a facility, those to its town for what it offers.
     travel: Travel
     # Care for its residents, or given by its services.
@@ -79,6 +81,7 @@ class Month:
         self.window, self.plan, self.network = window, plan, work.network
         self._now, before = _Activities(work, window), _Activities(work, window.before)
         self._before = before if before.cases or window.month > first_month(work) else None
+        self._backlog = _Grouped(activity.read_backlog(work, window), lambda case: case.origin)
         self._treatments = activity.read_treatments(work, window)
         self._discrepancies = discrepancies.find_discrepancies(self._now.answers)
         self._stoppages = discrepancies.read_stoppages(work, window)
@@ -125,6 +128,7 @@ class Month:
             scope=scope,
             now=now,
             before=self._before.of(scope) if self._before else None,
+            unplaced=[*self._backlog.of(_towns(self.network, scope)), *now.unplaced],
             travel=travel,
             treatments=[row for row in self._treatments if row.origin in towns or own(row.destination)],
             usage=[row for row in self._usage if own(row.destination)],

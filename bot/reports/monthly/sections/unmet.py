@@ -19,14 +19,14 @@ _OBSTACLES = {
 def unmet(context: Context) -> Section:
     tr, figures = context.tr, context.figures
     blocks: list[Block] = [_unplaced(context), _unserved(context)]
-    if figures.now.cases and not figures.now.unplaced:
-        blocks.insert(0, Paragraph(tr("None of the month's referrals is waiting for a slot.")))
+    if figures.now.cases and not figures.unplaced:
+        blocks.insert(0, Paragraph(tr("No referral is waiting for a slot.")))
     return Section(tr("Unmet demand"), [] if context.is_facility else blocks)
 
 
 def _unplaced(context: Context) -> Table:
     tr, by_name = context.tr, defaultdict(list)
-    for case in context.figures.now.unplaced:
+    for case in context.figures.unplaced:
         by_name[context.case_name(case)].append(case)
     rows: list[list[Cell]] = [
         [name, len(cases), sum(case.priority <= Priority.YELLOW for case in cases), min(case.opened for case in cases)]
@@ -36,9 +36,11 @@ def _unplaced(context: Context) -> Table:
         Column(tr("Procedure")),
         Column(tr("Cases"), Kind.WHOLE),
         Column(tr("Red or yellow"), Kind.WHOLE, in_email=False),
-        Column(tr("Oldest"), Kind.DATE, in_email=False),
+        Column(tr("Oldest"), Kind.DATE),
     ]
-    return Table(tr("The month's referrals still without a slot"), columns, rows, 5, 12, tr("Without a slot"))
+    earlier = len(context.figures.unplaced) - len(context.figures.now.unplaced)
+    note = tr.plural("{n} is from an earlier month.", "{n} are from earlier months.", earlier) if earlier else ""
+    return Table(tr("Referrals still without a slot"), columns, rows, 5, 12, tr("Without a slot"), note)
 
 
 def _unserved(context: Context) -> Table:
