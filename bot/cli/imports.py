@@ -38,7 +38,7 @@ def import_files(
     kind: Annotated[Kind, typer.Argument(help="What the files hold.", case_sensitive=False)],
     files: Annotated[list[Path], typer.Argument(help="CSV, xlsx, xls, ods, or the official files.", readable=False)],
     uf: Annotated[list[str] | None, typer.Option(help="Keep only this state's rows. It may be repeated.")] = None,
-    replace: Annotated[bool, typer.Option("--replace", help="First drop all that was imported of this kind.")] = False,
+    replace: Annotated[bool, typer.Option("--replace", help="First drop what is stored of this kind.")] = False,
     procedure: Annotated[str | None, typer.Option(help="For demand and references: what the file is about.")] = None,
     column: Measure = None,
     months: Annotated[int | None, typer.Option(help="For demand: how many months the figures add up.")] = None,
