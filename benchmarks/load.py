@@ -55,8 +55,18 @@ def _cpu_seconds(pid: int) -> float:
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
-def _peak_megabytes(pid: int) -> float:
+def _children(pid: int, named: str) -> list[int]:
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return [int(child) for child in children if named in Path(f"/proc/{child}/cmdline").read_text()]
+
+
+def _own_peak(pid: int) -> float:
     return int(Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+
+
+def _peak_megabytes(pid: int) -> float:
+    """Its own peak plus that of the process which draws its PDFs. The month's process is not counted."""
+    return sum(map(_own_peak, [pid, *_children(pid, "printer")]))
 
 
 async def _measure(title: str, crowd: Crowd, pid: int, lasting: Callable[[], Awaitable[object]]) -> Figures:

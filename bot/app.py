@@ -1,11 +1,12 @@
 """The running service: the one place where its parts are wired together."""
 
 import asyncio
-from datetime import datetime
 from typing import TYPE_CHECKING
 
 from aiohttp import web
 
+from bot.dialog.conversation import respond
+from bot.i18n import translator
 from bot.jobs.faults import Faults
 from bot.jobs.handling import Handler, Respond
 from bot.jobs.intake import Intake, Receipt
@@ -14,7 +15,7 @@ from bot.jobs.schedule import Schedule
 from bot.jobs.web_delivery import WebDelivery
 from bot.messages import Incoming
 from bot.metrics import Metrics
-from engine.services.deployment import Deployment, Work
+from engine.services.deployment import Deployment
 
 if TYPE_CHECKING:
     from bot.channels.telegram.channel import TelegramChannel
@@ -25,12 +26,6 @@ WEBHOOK_PATH = "/telegram/webhook"
 
 # How long each part gets to finish the work in hand.
 GRACE_SECONDS = 4
-
-
-def respond(work: Work, incoming: Incoming, received_at: datetime) -> None:
-    from bot.dialog import conversation
-
-    conversation.respond(work, incoming, received_at)
 
 
 class App:
@@ -46,8 +41,9 @@ class App:
         self.ready = False
         self._web = WebDelivery(deployment)
         self._web_loop = Loop("web-delivery", self._web.step, self.faults)
-        self._inbox_loop = Loop("inbox", Handler(deployment, respond, self.metrics, self.deliver).step, self.faults)
-        self._intake = Intake(deployment, self.metrics, self._inbox_loop.wake)
+        self._handler = Handler(deployment, respond, self.metrics, self.deliver)
+        self._inbox_loop = Loop("inbox", self._handler.step, self.faults)
+        self._intake = Intake(deployment, self.metrics, self._stored)
         self.schedule = Schedule(deployment, self.faults, self.deliver)
         self.telegram: TelegramChannel | None = None
         if deployment.settings.telegram_token:
@@ -67,11 +63,13 @@ class App:
 
         A row is delivered once it has its `message_id`, which an edited card shares with the row that it replaces.
         """
+        self._web_loop.wake()
         return await self._web.wait(chat, after, seconds)
 
     def deliver(self) -> None:
         """Call after committing messages, so that they go out now and not at the next poll."""
-        self._web_loop.wake()
+        if self._web.has_readers or not self.telegram:
+            self._web_loop.wake()
         if self.telegram:
             self.telegram.deliver()
 
@@ -106,9 +104,14 @@ class App:
     async def __aexit__(self, *_: object) -> None:
         await self.stop()
 
+    def _stored(self) -> None:
+        self._handler.expects_messages = True
+        self._inbox_loop.wake()
+
     def _sent(self, queued_more: bool) -> None:
         # A reply may have been waiting for the message that it quotes to be on record.
-        self._inbox_loop.wake()
+        if self._handler.has_leftovers:
+            self._inbox_loop.wake()
         if queued_more:
             self.deliver()
 
@@ -120,6 +123,7 @@ class App:
     def _warm(self) -> None:
         with self.deployment.read() as work:
             work.search()
+        translator(self.deployment.settings.language)
 
 
 # Where routes find it: `request.app[APP]`.

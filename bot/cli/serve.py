@@ -1,6 +1,7 @@
 """`encaminha serve`, and how any command runs the service until it is told to stop."""
 
 import asyncio
+import gc
 import logging
 import os
 import signal
@@ -72,6 +73,8 @@ async def run_until_stopped(app: "App", site: "web.Application", on_ready: Calla
         # Port 0 asks for any free one, and links need the real one.
         settings.port = runner.addresses[0][1]
         async with app:
+            # What is loaded by now stays, and each full collection would stop everything to walk through it.
+            gc.freeze()
             app.schedule.start()
             log.info("Ready.", extra=fields(url=settings.base_url))
             on_ready()

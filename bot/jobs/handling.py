@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import islice
 
 from bot.dialog.announcing import announce
 from bot.i18n import translator
@@ -52,17 +53,26 @@ class Handler:
         self._metrics = metrics
         self._wake = wake
         self._alarms = RateLimit(burst=5, per_minute=0.2)
+        # Set when this process has just stored one.
+        self.expects_messages = False
+        self.has_leftovers = False
 
     async def step(self) -> bool:
-        handled = await asyncio.to_thread(self._handle_waiting)
+        expected, self.expects_messages = self.expects_messages, False
+        handled, more = await asyncio.to_thread(self._handle_waiting, expected)
         if handled:
             self._wake()
-        return handled
+        self.has_leftovers = more
+        self.expects_messages |= handled and more
+        return handled and more
 
-    def _handle_waiting(self) -> bool:
-        with self._deployment.read() as work:
-            if not inbox.any_waiting(work):
-                return False
+    def _handle_waiting(self, expected: bool) -> tuple[bool, bool]:
+        """Whether it handled any, and whether any still wait."""
+        if not expected:
+            # An idle service takes no turn from other writers.
+            with self._deployment.read() as work:
+                if not inbox.any_waiting(work):
+                    return False, False
         limit = _MOST_AT_ONCE
         while True:
             try:
@@ -70,15 +80,15 @@ class Handler:
             except _Crashed as crash:
                 if crash.position == 0:
                     self._set_aside(crash.message, crash.__cause__)
-                    return True
+                    return True, True
                 # Those ahead of it were rolled back too. They go again, and then it gets a transaction of its own.
                 limit = crash.position
 
-    def _handle(self, limit: int) -> bool:
+    def _handle(self, limit: int) -> tuple[bool, bool]:
         handled: list[inbox.Stored] = []
         with transaction(self._deployment) as work:
             ends = time.monotonic() + _LONGEST_TURN_SECONDS
-            for message in inbox.ready(work, limit):
+            for message in islice(inbox.ready(work), limit):
                 try:
                     work = inbox.after(work, datetime.now(UTC))
                     self._respond(work, _incoming(work, message), message.received_at)
@@ -91,9 +101,10 @@ class Handler:
                 handled.append(message)
                 if time.monotonic() > ends:
                     break
+            more = inbox.any_waiting(work)
         for message in handled:
             self._metrics.latency.labels("inbox").observe((datetime.now(UTC) - message.received_at).total_seconds())
-        return bool(handled)
+        return bool(handled), more
 
     def _set_aside(self, message: inbox.Stored, error: BaseException | None) -> None:
         with self._deployment.write() as work:

@@ -7,7 +7,8 @@ from functools import partial
 
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
-from bot.jobs import console_jobs
+from bot.dialog.capacity import ask_for_capacity
+from bot.jobs import console_jobs, mail, month
 from bot.jobs.deadlines import Deadlines
 from bot.jobs.faults import Faults
 from bot.jobs.loops import finish
@@ -24,24 +25,6 @@ _BREATH_SECONDS = 0.05
 _FIRST_AFTER = timedelta(seconds=1)
 
 
-def ask_for_capacity(work: Work) -> None:
-    from bot.dialog import capacity
-
-    capacity.ask_for_capacity(work)
-
-
-async def _send_mail(deployment: Deployment) -> None:
-    from bot.jobs import mail
-
-    await mail.tick(deployment, datetime.now(UTC))
-
-
-async def _close_months(deployment: Deployment) -> None:
-    from bot.jobs import month
-
-    await month.tick(deployment, datetime.now(UTC))
-
-
 class Schedule:
     def __init__(self, deployment: Deployment, faults: Faults, wake: Callable[[], None]) -> None:
         self._deployment = deployment
@@ -53,8 +36,8 @@ class Schedule:
         self.jobs: dict[str, tuple[int, Callable[[], Awaitable[None]]]] = {
             "deadlines": (1, Deadlines(deployment, faults, wake).tick),
             "console": (1, partial(console_jobs.tick, deployment)),
-            "mail": (2, partial(_send_mail, deployment)),
-            "month": (10, partial(_close_months, deployment)),
+            "mail": (2, lambda: mail.tick(deployment, datetime.now(UTC))),
+            "month": (10, lambda: month.tick(deployment, datetime.now(UTC))),
             "capacity": (300, partial(self._in_batches, ask_for_capacity)),
             "erasure": (3600, partial(self._in_batches, erase_expired)),
             "pruning": (3600, partial(self._in_batches, partial(prune_messages, limit=_PRUNED_AT_ONCE))),

@@ -17,6 +17,10 @@ class WebDelivery:
         self._seen: int | None = None
         self._closed = False
 
+    @property
+    def has_readers(self) -> bool:
+        return bool(self._readers)
+
     async def wait(self, chat: str, after: int, seconds: float) -> bool:
         news = asyncio.Event()
         # Listening starts before looking, so nothing can slip in between.

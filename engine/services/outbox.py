@@ -28,29 +28,41 @@ class Owed(NamedTuple):
     queued_at: datetime
 
 
+# Built once, since building a statement takes longer than running it.
+_OWED = (
+    select(*(getattr(OutboxRow, name) for name in Owed._fields))
+    .where(_PENDING, col(OutboxRow.id) > bindparam("after"), col(OutboxRow.chat).startswith(bindparam("channel")))
+    .order_by(col(OutboxRow.id))
+    .limit(bindparam("limit"))
+)
+_IN_CHAT = select(OutboxRow.message_id).where(OutboxRow.chat == bindparam("chat")).limit(1)
+_SHOWN_AS = _IN_CHAT.where(OutboxRow.card == bindparam("card"), col(OutboxRow.message_id).is_not(None)).order_by(
+    col(OutboxRow.id).desc()
+)
+_ON_RECORD = _IN_CHAT.where(OutboxRow.message_id == bindparam("message"))
+_FINISH = update(OutboxRow).where(col(OutboxRow.id) == bindparam("row"))
+
+
 def owed(work: Work, channel: str, *, after: int = 0, limit: int = 1000) -> list[Owed]:
     """Oldest first. Writers take turns, so no row can later appear below an id that was seen."""
-    query = select(*(getattr(OutboxRow, name) for name in Owed._fields))
-    query = query.where(_PENDING, col(OutboxRow.id) > after, col(OutboxRow.chat).startswith(channel))
-    return [Owed(*row) for row in work.session.connection().execute(query.order_by(col(OutboxRow.id)).limit(limit))]
+    rows = work.session.connection().execute(_OWED, {"channel": channel, "after": after, "limit": limit})
+    return [Owed(*row) for row in rows]
 
 
 def shown_as(work: Work, chat: str, card: str) -> str | None:
     """The id of the message that a card last was in a chat."""
-    query = select(OutboxRow.message_id).where(
-        OutboxRow.chat == chat, OutboxRow.card == card, col(OutboxRow.message_id).is_not(None)
-    )
-    return work.session.exec(query.order_by(col(OutboxRow.id).desc()).limit(1)).first()
+    return work.session.connection().scalar(_SHOWN_AS, {"chat": chat, "card": card})
+
+
+def is_on_record(work: Work, chat: str, message_id: str) -> bool:
+    return work.session.connection().scalar(_ON_RECORD, {"chat": chat, "message": message_id}) is not None
 
 
 def finish(work: Work, rows: Sequence[tuple[int, str | None]]) -> None:
     """Takes each row's id with its message's, which is None if it was given up."""
     if rows:
-        done = update(OutboxRow).where(col(OutboxRow.id) == bindparam("row"))
-        work.session.connection().execute(
-            done.values(done_at=work.now, message_id=bindparam("message")),
-            [{"row": row, "message": message} for row, message in rows],
-        )
+        done = [{"row": row, "done_at": work.now, "message_id": message} for row, message in rows]
+        work.session.connection().execute(_FINISH, done)
 
 
 def note_parts(work: Work, row_id: int, message_ids: Sequence[str]) -> None:
@@ -65,7 +77,7 @@ def original_of(work: Work, chat: str, message_id: str, text_digest: str) -> str
 
     A reply to that copy must not be taken for an answer to some other request.
     """
-    if work.session.exec(select(OutboxRow.id).filter_by(chat=chat, message_id=message_id).limit(1)).first():
+    if is_on_record(work, chat, message_id):
         return message_id
     about_cases = select(OutboxRow.id, OutboxRow.payload, OutboxRow.message_id).where(
         OutboxRow.chat == chat, col(OutboxRow.referral_id).is_not(None)

@@ -12,6 +12,9 @@ from engine.services.deployment import Deployment
 from engine.services.people.chats import mark_unreachable
 from engine.services.storage_faults import storage_fault
 
+# Under load, sends share a commit, and leave the writers' turns to messages.
+_GATHER_SECONDS = 0.1
+
 
 class Receipt(NamedTuple):
     row: outbox.Owed
@@ -52,7 +55,8 @@ class Receipts:
             del self._waiting[: len(receipts)]
             self._wrote.set()
             self._wake(bool(lost))
-        return False
+            await asyncio.sleep(_GATHER_SECONDS)
+        return bool(self._waiting)
 
     def _write(self, receipts: list[Receipt]) -> None:
         with self._deployment.write() as work:

@@ -13,11 +13,15 @@ from bot.channels.telegram.addresses import TELEGRAM, address_of
 from bot.channels.telegram.courier import Courier, GivenUp, Unreachable
 from bot.channels.telegram.lane import Lane, Parcel
 from bot.channels.telegram.receipts import Receipt, Receipts
+from bot.i18n import translator
 from bot.jobs.faults import Faults
 from bot.jobs.loops import RETRY_SECONDS, Loop, finish
+from bot.jobs.printer import NotPrinted, Printer
 from bot.messages import Outgoing
 from bot.metrics import Metrics
+from bot.reports.authorization import Sheet, chat_sheet
 from engine.services import outbox
+from engine.services.cases.lookup import case_by_code
 from engine.services.deployment import Deployment, Work
 from engine.services.people.chats import move_group
 from engine.services.storage_faults import storage_fault
@@ -41,6 +45,7 @@ class Sender:
         self._receipts = receipts
         self._metrics = metrics
         self._faults = faults
+        self._printer = Printer()
         self._read_up_to = 0
         self._in_hand = 0
         self._lanes: dict[str, Lane] = {}
@@ -53,6 +58,7 @@ class Sender:
         """Goes on sending for so long at most."""
         await self.loop.stop(min(seconds, 1))
         await finish(list(self._tasks), seconds)
+        await self._printer.close()
 
     async def _take_new(self) -> bool:
         if self._in_hand >= _MOST_IN_HAND:
@@ -122,15 +128,18 @@ class Sender:
 
     async def _draw(self, message: Outgoing) -> tuple[str, bytes] | None:
         """None sends the caption alone: the authorization is void by now, or can't be drawn."""
-        from bot.reports.authorization import authorization_file
 
-        language = message.language or self._deployment.settings.language
+        def read() -> Sheet | None:
+            with self._deployment.read() as work:
+                case = case_by_code(work, message.authorization)
+                return chat_sheet(work, translator(message.language or work.settings.language), case) if case else None
+
         try:
-            return await self._when_stored(
-                lambda: authorization_file(self._deployment, message.authorization, language)
-            )
+            sheet = await self._when_stored(read)
+            return await self._printer.print(sheet) if sheet else None
         except Exception as error:
-            self._faults.report("authorization", "An authorization could not be drawn.", error)
+            reason = str(error) if isinstance(error, NotPrinted) else None
+            self._faults.report("authorization", "An authorization could not be drawn.", error, reason=reason)
             return None
 
     async def _follow(self, lane: Lane, new: str) -> None:
