@@ -40,8 +40,11 @@ def test_every_form_names_a_refusal_and_none_holds_patient_data(settled):
 
 
 @on_sqlite
-def test_a_towns_report_does_not_name_one_patients_condition(settled):
+def test_a_condition_is_named_only_among_several_cases_and_towns(settled):
     Case.open(settled).exhaust()
+    assert not any(CHEMOTHERAPY_NAME in text for text in every_form(report(settled, now=MONDAY)))
+    for _ in range(2):
+        Case.open(settled).exhaust()
     assert not any(CHEMOTHERAPY_NAME in text for text in every_form(report(settled, Scope.of_town(AGUDO))))
     state = sheets_of(report(settled).workbook)
     assert state["Without a slot"][0]["Procedure"] == CHEMOTHERAPY_NAME
@@ -55,7 +58,7 @@ def test_the_email_leaves_out_nobody_who_refused(settled):
         Case.open(settled).answer("clerk", answering.refuse, Reason.NO_SLOTS, phoned=name)
     documents = report(settled)
     assert all(name in text for text in every_form(documents) for name in names)
-    assert documents.text.index("1. 30 referrals still have no slot") < documents.text.index("Referrals opened")
+    assert documents.text.index("1. There are 30 referrals with no slot") < documents.text.index("Referrals opened")
     assert "2. Hospital Escola (Santa Maria) refused all 30 requests" in documents.text
 
 
@@ -127,7 +130,7 @@ def test_with_slack_the_email_shows_the_papers_optimum(example):
     example.settings.plan_slack = 0.5
     documents = report(example)
     assert "Optimum: 1,787,150 km · 79 km each" in documents.text
-    assert "The optimum assumes 50% more capacity" in documents.text
+    assert "19% of today's travel (estimate). It assumes 50% more capacity." in documents.text
     assert sum(row["Optimized"] for row in sheets_of(documents.workbook)["Flows (estimate)"]) == 22_523
     pdf = " ".join(pages_of(documents.pdf))
     assert all(title in pdf for title in ("Flows now (estimate)", "Distance now", "Regions proposed"))

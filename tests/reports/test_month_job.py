@@ -76,7 +76,7 @@ def test_each_worker_gets_a_few_lines_about_her_own_scope(settled):
         "• 1 encaminhamento (sem vaga: 1)",
         "• Recusas: 2 · pedidos sem resposta: 0",
     ]
-    assert "1. 1 encaminhamento continua sem vaga" in clerk
+    assert "1. Há 1 encaminhamento sem vaga" in clerk
     assert "Nenhum encaminhamento" in neighbour and "Pedidos recebidos: 1" in hospital
     with settled.read(MONDAY) as work:
         assert clerk.splitlines()[1:3] == month_so_far(work, who(work, "clerk")).splitlines()[-2:]

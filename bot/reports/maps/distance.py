@@ -32,5 +32,5 @@ def distance_map(
     ranges = [f"< {_BREAKS[0]}", *(f"{low}–{high}" for low, high in pairwise(_BREAKS)), f"{_BREAKS[-1]}+ km"]
     for text, shade in zip(ranges, _SHADES, strict=True):
         sheet.explain(text, shade)
-    sheet.explain(tr("Residents' mean trip, one way. Grey: no patients."))
+    sheet.explain(tr("Residents' mean trip, one way. Grey: no figure."))
     return sheet.finish()

@@ -1,5 +1,6 @@
 """One scope's figures and one language, with the names and phrases that every section needs."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -18,6 +19,8 @@ from engine.services.planning.reading import subject_name
 from engine.services.reports.activity import Answer, Case
 from engine.services.reports.figures import Figures, Month
 
+NEUTRAL_NAME = later("Specialized procedure")
+LEAST_CASES = 3
 LEVELS: dict[str, str] = {
     Level.MICRO: later("micro-region"),
     Level.REGION: later("health region"),
@@ -81,11 +84,16 @@ class Context:
 
     def discreet(self, care: Care, name: str) -> str:
         """For a row about one case, where a town and a date could point to the patient."""
-        return self.tr("Specialized procedure") if is_sensitive(care, name, self.sources.sensitive_groups) else name
+        return self.tr(NEUTRAL_NAME) if is_sensitive(care, name, self.sources.sensitive_groups) else name
 
-    def case_name(self, case: Case) -> str:
-        """For a count of cases, which names no town unless the whole report is of one."""
-        return self.discreet(case.care, case.name) if len(self.towns) == 1 else case.name
+    @cached_property
+    def unplaced_by_name(self) -> dict[str, list[Case]]:
+        """The most first. A sensitive name needs several cases and more than one town to hide among."""
+        counts, by_name = Counter(case.name for case in self.figures.unplaced), defaultdict(list)
+        for case in self.figures.unplaced:
+            hidden_among_others = counts[case.name] >= LEAST_CASES and len(self.towns) > 1
+            by_name[case.name if hidden_among_others else self.discreet(case.care, case.name)].append(case)
+        return dict(sorted(by_name.items(), key=lambda item: -len(item[1])))
 
     def need(self, key: str) -> str:
         """A plan's subject beside a town. Where its demand is the month's referrals, the row may be one case."""
@@ -94,6 +102,13 @@ class Context:
 
     def local_need(self, key: str) -> str:
         return self.need(key) if len(self.towns) == 1 else self.subject(key)
+
+    def with_assumption(self, sentence: str) -> str:
+        """A saving that rests on capacity which doesn't exist yet says so wherever it is stated."""
+        plan = self.sources.month.plan
+        if not (plan and plan.request.slack):
+            return sentence
+        return f"{sentence} {self.tr('It assumes {share} more capacity.', share=self.tr.percent(plan.request.slack))}"
 
     def about_km(self, km: float) -> str:
         """To three figures, since it comes from a model."""

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from bot.i18n import later
-from bot.reports.monthly.context import LEVELS, Context
+from bot.reports.monthly.context import LEAST_CASES, LEVELS, NEUTRAL_NAME, Context
 from engine.network.options import Destination
 from engine.referrals.terms import Outcome, Reason
 from engine.services.reports.discrepancies import LEAST_REQUESTS, Finding
@@ -52,18 +52,14 @@ def decisions(context: Context) -> list[str]:
 
 
 def _unplaced(context: Context) -> Iterator[str]:
-    if cases := context.figures.unplaced:
-        ((name, count),) = Counter(context.case_name(case) for case in cases).most_common(1)
-        if count == 1 < len(cases):
-            yield context.tr("{count} referrals still have no slot. Find each a destination.", count=len(cases))
-            return
-        yield context.tr.plural(
-            "{n} referral still has no slot: {care}. Find it a destination.",
-            "{n} referrals still have no slot. Arrange more slots, starting with {care} ({count}).",
-            len(cases),
-            care=name,
-            count=context.tr.number(count),
-        )
+    tr, total = context.tr, len(context.figures.unplaced)
+    for name, cases in islice(context.unplaced_by_name.items(), 1):
+        opening = tr.plural("There is {n} referral with no slot.", "There are {n} referrals with no slot.", total)
+        if len(cases) >= LEAST_CASES and name != tr(NEUTRAL_NAME):
+            remedy = tr("Arrange more slots, starting with {care} ({count}).", care=name, count=tr.number(len(cases)))
+        else:
+            remedy = tr.plural("See that it gets a destination.", "See that each gets a destination.", total)
+        yield f"{opening} {remedy}"
 
 
 def _services(context: Context) -> Iterator[str]:
@@ -105,7 +101,7 @@ def _kilometres(context: Context) -> Iterator[str]:
     """The largest of each kind, the most kilometres first."""
     kinds = [_more_slots] if context.is_facility else [_more_slots, _whole_plan, _moves]
     best = sorted((found for kind in kinds for found in islice(kind(context), 1)), reverse=True)
-    return (sentence for km, sentence in best if km >= LEAST_KM)
+    return (context.with_assumption(sentence) for km, sentence in best if km >= LEAST_KM)
 
 
 def _more_slots(context: Context) -> Iterator[tuple[float, str]]:

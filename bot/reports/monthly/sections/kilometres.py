@@ -58,7 +58,7 @@ def _verdict(context: Context) -> str:
 
 def _blocks(context: Context, plan: FlowPlan) -> Iterator[Block]:
     tr, travel = context.tr, context.figures.travel
-    yield Paragraph(_verdict(context))
+    yield Paragraph(context.with_assumption(_verdict(context)))
     yield Bars(
         tr("Round trips in a month (estimate)"),
         [

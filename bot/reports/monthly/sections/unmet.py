@@ -1,6 +1,6 @@
 """Demand that found no slot, and demand that no plan could serve."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 
 from bot.i18n import later
 from bot.reports.monthly.context import Context
@@ -25,12 +25,10 @@ def unmet(context: Context) -> Section:
 
 
 def _unplaced(context: Context) -> Table:
-    tr, by_name = context.tr, defaultdict(list)
-    for case in context.figures.unplaced:
-        by_name[context.case_name(case)].append(case)
+    tr = context.tr
     rows: list[list[Cell]] = [
         [name, len(cases), sum(case.priority <= Priority.YELLOW for case in cases), min(case.opened for case in cases)]
-        for name, cases in sorted(by_name.items(), key=lambda item: -len(item[1]))
+        for name, cases in context.unplaced_by_name.items()
     ]
     columns = [
         Column(tr("Procedure")),
