@@ -9,6 +9,7 @@ from bot.web.console import (
     job,
     network,
     plan,
+    plan_views,
     reports,
     set_aside,
     subscribers,
@@ -23,6 +24,6 @@ _PAGES = (entry, today, case, network, what_if, plan, job, reports, subscribers,
 
 def add_console(site: web.Application) -> None:
     site[desk.LIMITS] = desk.Limits()
-    site[plan.DRAWN] = plan.Drawn()
+    site[plan.VIEWS] = plan_views.Views()
     for module in _PAGES:
         site.add_routes(module.routes)

@@ -83,14 +83,21 @@ def act(desk: Desk) -> web.Response:
 
 
 def _assign(desk: Desk, case: Referral) -> None:
+    offering = [option.destination for option, _ in cases.destination_choices(desk.work, desk.staff, case)]
     if desk.text("local"):
-        scope = fields.town_or_facility(desk, "local")
-        facility = scope.kind is ScopeKind.FACILITY
-        destination = desk.work.network.by_cnes[scope.key] if facility else Destination(int(scope.key))
+        destination = _named_destination(desk, offering)
     else:
-        choices = cases.destination_choices(desk.work, desk.staff, case)
-        destination = fields.one_of(desk, "destino", {f"{o.ibge}-{o.cnes}": o.destination for o, _ in choices})
+        destination = fields.one_of(desk, "destino", {f"{place.ibge}-{place.cnes}": place for place in offering})
     regulating.assign(desk.work, desk.staff, case, destination, fields.required(desk, "motivo_destino"))
+
+
+def _named_destination(desk: Desk, offering: list[Destination]) -> Destination:
+    """A municipality in which one facility offers the procedure stands for that facility."""
+    scope = fields.town_or_facility(desk, "local")
+    if scope.kind is ScopeKind.FACILITY:
+        return desk.work.network.by_cnes[scope.key]
+    there = [place for place in offering if place.ibge == int(scope.key)]
+    return there[0] if len(there) == 1 else Destination(int(scope.key))
 
 
 def _reprioritize(desk: Desk, case: Referral) -> None:

@@ -26,8 +26,6 @@ _LONGEST_TRIP_KM = 10_000
 _LONGEST_SUBJECT = 150
 
 
-@routes.get(f"{HOME}/planos")
-@page(rights.manages)
 def plan_list(desk: Desk) -> web.Response:
     every = list_plans(desk.work)
     recent = jobs.recent_jobs(desk.work, desk.staff, (JobKind.FLOWS, JobKind.DIVISION))
@@ -36,6 +34,9 @@ def plan_list(desk: Desk) -> web.Response:
         plans=page_of(sorted(every, key=lambda plan: not plan.in_force), desk.page),
         jobs=[job for job in recent if job.unfinished or (job.state is JobState.FAILED and job is recent[0])],
     )
+
+
+routes.get(f"{HOME}/planos")(page(rights.manages)(plan_list))
 
 
 def form(desk: Desk) -> web.Response:

@@ -1,0 +1,105 @@
+"""Jobs are rows, so that replicas and restarts neither lose nor double them."""
+
+import asyncio
+from datetime import UTC, datetime
+
+import pytest
+
+from bot.jobs import console_jobs
+from engine.referrals.faults import TooLate
+from engine.services.console import jobs
+from engine.services.console.jobs import LEASE, JobKind, JobState
+from engine.services.deployment import Deployment
+from engine.services.planning.adoption import list_plans
+from tests.support.console import staff_up
+from tests.support.lived_in import who
+from tests.support.moments import MONDAY
+
+
+@pytest.fixture
+def job_id(deployment):
+    staff_up(deployment)
+    with deployment.write(MONDAY) as work:
+        return jobs.queue(work, who(work, "regulator"), JobKind.DIVISION, {"seats": {"region": 2}})
+
+
+def look(deployment, job_id):
+    with deployment.read() as work:
+        return jobs.find_job(work, who(work, "admin"), job_id).state, len(list_plans(work))
+
+
+async def started(deployment, job_id):
+    running = asyncio.create_task(console_jobs.tick(deployment))
+    async with asyncio.timeout(30):
+        while look(deployment, job_id)[0] is JobState.QUEUED:  # noqa: ASYNC110
+            await asyncio.sleep(0.01)
+    # Lets it go on from its claim to its process.
+    await asyncio.sleep(0.1)
+    return running
+
+
+async def test_two_replicas_run_a_job_once(deployment, job_id):
+    replica = Deployment(deployment.settings)
+    await asyncio.gather(console_jobs.tick(deployment), console_jobs.tick(replica))
+    replica.close()
+    assert look(deployment, job_id) == (JobState.DONE, 1)
+
+
+async def test_a_job_cut_short_by_a_stop_runs_again_at_once(deployment, job_id):
+    running = await started(deployment, job_id)
+    running.cancel()
+    await asyncio.gather(running, return_exceptions=True)
+    assert look(deployment, job_id) == (JobState.RUNNING, 0)
+    await console_jobs.tick(deployment, datetime.now(UTC))
+    assert look(deployment, job_id) == (JobState.DONE, 1)
+
+
+async def test_cancelling_ends_a_running_job_s_process(deployment, job_id, monkeypatch):
+    monkeypatch.setattr(console_jobs, "_RENEW_SECONDS", 0.02)
+    running = await started(deployment, job_id)
+    with deployment.write() as work:
+        jobs.cancel(work, who(work, "regulator"), job_id)
+    await running
+    assert look(deployment, job_id) == (JobState.CANCELLED, 0)
+
+
+async def test_a_job_that_crashes_fails_and_blocks_no_other(deployment):
+    staff_up(deployment)
+    with deployment.write() as work:
+        broken, sound = (
+            jobs.queue(work, who(work, "regulator"), JobKind.DIVISION, request)
+            for request in ({}, {"seats": {"region": 2}})
+        )
+    await console_jobs.tick(deployment)
+    assert [look(deployment, each)[0] for each in (broken, sound)] == [JobState.FAILED, JobState.DONE]
+
+
+def test_a_killed_replica_s_job_is_taken_over_and_its_late_answer_ignored(deployment, job_id):
+    with deployment.write(MONDAY) as work:
+        lost = jobs.claim(work)
+    with deployment.write(MONDAY + LEASE / 2) as work:
+        assert jobs.claim(work) is None
+    with deployment.write(MONDAY + LEASE) as work:
+        taken = jobs.claim(work)
+        jobs.finish(work, lost, {"id": 1})
+        jobs.advance(work, taken, 0.4)
+        assert not jobs.renew(work, lost) and jobs.renew(work, taken)
+        job = jobs.find_job(work, who(work, "admin"), job_id)
+    assert (job.state, job.share) == (JobState.RUNNING, 0.4)
+
+
+def test_a_job_that_keeps_killing_its_server_is_given_up(deployment, job_id):
+    for attempt in range(jobs.MOST_TRIES + 1):
+        with deployment.write(MONDAY + attempt * LEASE) as work:
+            assert bool(jobs.claim(work)) == (attempt < jobs.MOST_TRIES)
+    assert look(deployment, job_id)[0] is JobState.FAILED
+    with deployment.write() as work, pytest.raises(TooLate):
+        jobs.cancel(work, who(work, "regulator"), job_id)
+
+
+async def test_a_second_click_is_the_same_job_and_one_person_can_not_fill_the_queue(console):
+    regulator = await console.enter("regulator")
+    replies = [await regulator.post("/planos/novo/divisao", region=count) for count in (1, 1, 2, 3, 4)]
+    assert replies[0].path == replies[1].path != replies[2].path
+    assert "Há 2 tarefas na frente" in replies[3].text
+    assert replies[4].status == 422 and "3 tarefas em andamento" in replies[4].text

@@ -1,0 +1,140 @@
+"""Every role against every route."""
+
+import re
+from datetime import UTC, datetime
+
+import pytest
+
+from bot.app import App
+from bot.web.server import build_web_app
+from engine.network.scope import WHOLE_NETWORK, Scope
+from engine.referrals.terms import Role
+from engine.services.console import jobs
+from engine.services.people.invitations import code_hash, enrol, invite, pending_invitations
+from engine.services.planning.flow_plans import plan_what_if
+from engine.services.planning.what_if import WhatIf
+from tests.support.console import JOBS, kept_report, message_set_aside, open_case
+from tests.support.lived_in import AGUDO, LABEL, SANTA_MARIA, who
+
+ALL, ADMIN = set(JOBS), {"admin"}
+MANAGERS = {"regional", "distant", "regulator", "admin"}
+PROVIDERS = {"hospital", "capital"}
+OVER_AGUDO = {"clerk", "regional", "regulator"}
+
+# Each route's pattern, and who gets past its door.
+ROUTES = {
+    "GET ": ALL,
+    "GET /": ALL,
+    "GET /conta": ALL,
+    "POST /conta/idioma": ALL,
+    "POST /conta/chat": ALL,
+    "GET /pedidos": PROVIDERS,
+    "GET /casos/{code}": OVER_AGUDO | ADMIN | {"hospital"},
+    "POST /casos/{code}": OVER_AGUDO,
+    "GET /rede": MANAGERS | PROVIDERS,
+    "GET /rede/ofertas": MANAGERS | PROVIDERS,
+    "GET /rede/municipios": MANAGERS,
+    "GET /rede/{ibge}-{cnes}": {"hospital", "regional", "regulator", "admin"},
+    "GET /planos": MANAGERS,
+    "GET /planos/novo/{question}": MANAGERS,
+    "POST /planos/novo/{question}": MANAGERS,
+    "GET /planos/{id}": MANAGERS,
+    "POST /planos/{id}/adotar": {"regulator"},
+    "POST /planos/{id}/desfazer": {"regulator"},
+    "GET /tarefas/{id}": {"regional", "admin"},
+    "GET /tarefas/{id}/andamento": {"regional", "admin"},
+    "POST /tarefas/{id}/cancelar": {"regional", "admin"},
+    "POST /tarefas/{id}/aplicar": ADMIN,
+    "POST /tarefas/{id}/descartar": ADMIN,
+    "GET /relatorios": ALL,
+    "POST /relatorios": ALL,
+    "GET /relatorios/{id}": OVER_AGUDO | ADMIN,
+    "GET /relatorios/{id}.{format}": OVER_AGUDO | ADMIN,
+    "POST /relatorios/{id}/reenviar": OVER_AGUDO | ADMIN,
+    "GET /relatorios/inscritos": ALL,
+    "POST /relatorios/inscritos": ALL,
+    "POST /relatorios/inscritos/{id}/remover": OVER_AGUDO | ADMIN,
+    "GET /equipe": ADMIN,
+    "GET /equipe/{id}": ADMIN,
+    "POST /equipe/{id}/remover": ADMIN,
+    "GET /equipe/convites": ADMIN,
+    "POST /equipe/convites": ADMIN,
+    "POST /equipe/convites/{id}/revogar": ADMIN,
+    "GET /importar": ADMIN,
+    "POST /importar": ADMIN,
+    "GET /mensagens": ADMIN,
+    "POST /mensagens/{id}/arquivar": ADMIN,
+    "POST /sair": ALL,
+}
+
+
+@pytest.fixture
+def address(console):
+    """From a route's pattern to the address of something real."""
+    deployment = console.deployment
+    report, subscription = kept_report(deployment, Scope.of_town(AGUDO), "clerk")
+    plan, message = plan_what_if(deployment, WhatIf(), datetime.now(UTC)), message_set_aside(deployment)
+    with deployment.write() as work:
+        invite(work, None, Role.REGULATOR, "Invited", WHOLE_NETWORK)
+        ids = {
+            "planos": plan,
+            "tarefas": jobs.queue(work, who(work, "regional"), jobs.JobKind.DIVISION, {"seats": {"region": 2}}),
+            "relatorios": report,
+            "inscritos": subscription,
+            "equipe": who(work, "neighbour").id,
+            "convites": pending_invitations(work)[0].id,
+            "mensagens": message,
+        }
+    values = {"code": open_case(deployment).code, "ibge": SANTA_MARIA, "cnes": 2244306, "question": "abrir"}
+    return lambda pattern: re.sub(r"(\w+)/{id}", lambda found: f"{found[1]}/{ids[found[1]]}", pattern).format(
+        format="pdf", **values
+    )
+
+
+async def test_the_table_holds_every_route(deployment):
+    served = {
+        f"{route.method} {route.resource.canonical.removeprefix('/console')}"
+        for route in build_web_app(App(deployment)).router.routes()
+        if route.resource.canonical.startswith("/console") and route.method != "HEAD"
+    }
+    assert served == {*ROUTES, "GET /entrar/{token}", "POST /entrar/{token}"}
+
+
+@pytest.mark.parametrize("job", JOBS)
+async def test_each_role_gets_exactly_what_it_may(console, address, job):
+    visitor, admitted = await console.enter(job), set()
+    for route in ROUTES:
+        method, pattern = route.split(" ")
+        reply = await visitor.send(method, address(pattern))
+        assert reply.status in (200, 422, 403, 404), route
+        assert "default-src 'none'" in reply.headers["Content-Security-Policy"]
+        assert reply.headers["Cache-Control"] == "no-store"
+        assert job == "clerk" or LABEL not in reply.html, route
+        if reply.status in (200, 422):
+            admitted.add(route)
+    assert admitted == {route for route, allowed in ROUTES.items() if job in allowed}
+
+
+async def test_a_stranger_gets_nothing_and_another_site_s_form_does_nothing(console, address):
+    stranger, admin = await console.stranger(), await console.enter("admin")
+    for route in ROUTES:
+        method, pattern = route.split(" ")
+        assert (await stranger.send(method, address(pattern))).status == 401, route
+        if method == "POST":
+            for foreign in ({"Origin": "https://example.org"}, {"Sec-Fetch-Site": "same-site"}):
+                assert (await admin.send(method, address(pattern), headers=foreign)).status == 403, route
+
+
+async def test_no_odd_value_in_a_query_or_a_form_crashes_a_page(console, address):
+    with console.deployment.write() as work:
+        enrol(work, code_hash(invite(work, None, Role.ADMIN, "Both", WHOLE_NETWORK).code), "web:regulator")
+    visitor = await console.enter("regulator")
+    names = "busca pagina ver mes papel tipo nivel feito local escopo email nome periodo procedimento centros acao para"
+    for odd in ("\0", "²", "9" * 30, "-1", "%'\"<b>{x}", "é" * 40):
+        values = dict.fromkeys(names.split(), odd)
+        for route in ROUTES.keys() - {"POST /sair", "GET /", "POST /conta/chat", "POST /equipe/{id}/remover"}:
+            method, pattern = route.split(" ")
+            if method == "POST" and "{id}" in pattern:
+                continue
+            reply = await visitor.send(method, address(pattern), **{"params" if method == "GET" else "data": values})
+            assert reply.status in (200, 403, 422) and "<b>" not in reply.html, (route, odd)
