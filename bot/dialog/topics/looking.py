@@ -95,7 +95,8 @@ def show_history(turn: Turn, case: Referral) -> None:
     }
     events = [event for event in history_of(work, case) if whole or _meant_for_destination(event, attempts)]
     lines = [
-        f"{tr.moment(event.at, work.settings.zone)} · {event_text(tr, work.network, event, attempts.get(event.attempt_id or 0))}"
+        f"{tr.moment(event.at, work.settings.zone)} · "
+        + event_text(tr, work.network, event, attempts.get(event.attempt_id or 0))
         for event in events[-_EVENTS_SHOWN:]
     ]
     cut = tr("Only the latest events are shown. The console has them all.") if len(events) > _EVENTS_SHOWN else ""
