@@ -97,11 +97,6 @@ class Distances:
         km, estimated = self.table([origin], [destination])
         return Distance(float(km[0, 0]), bool(estimated[0, 0]))
 
-    def nearest_to(self, lat: float, lon: float, towns: Sequence[int], limit: int) -> list[int]:
-        """The towns whose seats are closest to a point, in a straight line."""
-        km = great_circle_km(lat, lon, *self._coordinates(towns))
-        return [towns[position] for position in np.argsort(km)[:limit]]
-
     def _coordinates(self, towns: Sequence[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         seats = [self._places[town] for town in towns]
         return np.array([seat.lat for seat in seats]), np.array([seat.lon for seat in seats])

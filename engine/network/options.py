@@ -1,12 +1,14 @@
 """The option list: where to ask, and in what order."""
 
 from collections.abc import Collection, Iterable
+from operator import attrgetter
 from typing import NamedTuple
 
 from engine.network.distances import Distances
 from engine.network.regions import Hierarchy, Tier
 
 _TIER_RANK = {tier: rank for rank, tier in enumerate(Tier)}
+_OTHER = Tier.OTHER
 
 
 class Destination(NamedTuple):
@@ -40,15 +42,17 @@ def rank_options(
     planned: Collection[Destination] = (),
 ) -> list[Option]:
     """Orders offers of (ibge, cnes, pool): planned destinations first, then by tier, distance and code."""
-    offers = list(offers)
+    offers = sorted(offers)
     table = distances.table([origin], [ibge for ibge, _, _ in offers])
+    km, estimated, tiers = table.km[0].tolist(), table.estimated[0].tolist(), hierarchy.tiers_from(origin)
     options = [
-        Option(ibge, cnes, pool, hierarchy.tier(origin, ibge), km, estimated)
-        for (ibge, cnes, pool), km, estimated in zip(
-            offers, table.km[0].tolist(), table.estimated[0].tolist(), strict=True
-        )
+        Option(ibge, cnes, pool, tiers.get(ibge, _OTHER), km[at], estimated[at])
+        for at, (ibge, cnes, pool) in enumerate(offers)
     ]
-    options.sort(key=lambda option: (_TIER_RANK[option.tier] if by_tier else 0, option.km, option.ibge, option.cnes))
+    # Sorting is stable, so the last key leads.
+    options.sort(key=attrgetter("km"))
+    if by_tier:
+        options.sort(key=lambda option: _TIER_RANK[option.tier])
     if planned:
         options.sort(key=lambda option: option.destination not in planned)
     return options

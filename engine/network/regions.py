@@ -57,6 +57,13 @@ class Hierarchy:
         """The regions that hold the town, lowest level first."""
         return self._around.get(town, [])
 
+    def tiers_from(self, origin: int) -> dict[int, Tier]:
+        """`tier` for every town at once, leaving out those that share no region with the origin."""
+        tiers: dict[int, Tier] = {}
+        for region in reversed(self.around(origin)):
+            tiers |= dict.fromkeys(region.towns, Tier(region.level.value))
+        return tiers | {origin: Tier.OWN}
+
     def tier(self, origin: int, destination: int) -> Tier:
         if origin == destination:
             return Tier.OWN

@@ -2,6 +2,7 @@
 
 from datetime import datetime, time
 
+from sqlalchemy import String, bindparam, or_
 from sqlmodel import col, func, select
 
 from engine.errors import InputError
@@ -13,6 +14,16 @@ from engine.services.deployment import Work
 from engine.store.tables.network import Offer
 from engine.store.tables.plans import Quota
 from engine.store.tables.referrals import Attempt, Referral
+
+# Built once, since that costs more than running it. An offer that names no occupation serves any. It sorts first, so
+# that the specific one replaces it.
+_CBO = bindparam("cbo", type_=String)
+_OFFERS = (
+    select(Offer.ibge, Offer.cnes, Offer.pool)
+    .where(Offer.procedure == bindparam("code"), col(Offer.suspended_at).is_(None))
+    .where(or_(_CBO == "", col(Offer.cbo) == "", col(Offer.cbo) == _CBO))
+    .order_by(Offer.cbo)
+)
 
 
 def option_list(work: Work, origin: int, care: Care) -> list[Option]:
@@ -30,15 +41,8 @@ def option_list(work: Work, origin: int, care: Care) -> list[Option]:
 
 def offers_of(work: Work, care: Care) -> dict[Destination, str]:
     """Each destination that offers the care now, with the pool that it draws on."""
-    query = (
-        select(Offer.ibge, Offer.cnes, Offer.pool)
-        .where(Offer.procedure == care.code, col(Offer.suspended_at).is_(None))
-        .order_by(Offer.cbo)
-    )
-    if care.cbo:
-        # An offer that names no occupation serves any. It sorts first, so that the specific one replaces it.
-        query = query.where(col(Offer.cbo).in_(("", care.cbo)))
-    return {Destination(ibge, cnes): pool for ibge, cnes, pool in work.session.connection().execute(query)}
+    rows = work.session.connection().execute(_OFFERS, {"code": care.code, "cbo": care.cbo}).all()
+    return {Destination(ibge, cnes): pool for ibge, cnes, pool in rows}
 
 
 def find_care(work: Work, text: str) -> Care:
