@@ -14,7 +14,7 @@ from engine.services.records import Attempt
 
 EXAMPLE_REQUEST = "/encaminhar 0304020010; Sobradinho; verde; JS"
 # A refusal counts at once, but its phone stays in view this long for the reason to be tapped.
-_TIME_FOR_A_REASON = timedelta(seconds=6)
+_TIME_FOR_A_REASON = timedelta(seconds=8)
 
 
 @dataclass(frozen=True)

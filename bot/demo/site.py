@@ -6,10 +6,11 @@ from urllib.parse import urlsplit
 
 from aiohttp import web
 
-from bot.app import APP, App, respond
+from bot.app import APP, App
 from bot.demo import mail_pages
 from bot.demo.cast import HOME, Cast
 from bot.demo.progress import EXAMPLE_REQUEST, progress
+from bot.dialog.conversation import respond
 from bot.jobs import mail
 from bot.jobs.month import run_month
 from bot.messages import Incoming

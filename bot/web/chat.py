@@ -23,6 +23,8 @@ T = TypeVar("T")
 
 # Under the half minute after which proxies and mobile networks drop a quiet connection.
 POLL_SECONDS = 25
+# PostgreSQL refuses to compare an id with more.
+_LARGEST_ROW = 2**31 - 1
 
 
 class ChatRoutes:
@@ -113,6 +115,6 @@ class ChatRoutes:
 
 def _row_number(request: web.Request, name: str) -> int | None:
     text = request.query.get(name)
-    if text is not None and not (text.isascii() and text.isdigit() and len(text) <= 18):
+    if text is not None and not (text.isascii() and text.isdigit() and len(text) <= 10 and int(text) <= _LARGEST_ROW):
         raise web.HTTPBadRequest
     return None if text is None else int(text)

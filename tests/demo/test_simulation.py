@@ -19,6 +19,11 @@ from engine.services.setup import initialize
 NEW_YEAR = datetime(2027, 1, 1, 15, tzinfo=UTC)
 
 
+@pytest.fixture
+def database():
+    """The demo is always on SQLite."""
+
+
 def past(deployment):
     with deployment.read() as work:
         return [
@@ -44,11 +49,10 @@ def test_a_simulated_month_is_full_labelled_and_leaves_the_stage_clear(deploymen
         assert progress(work, cast, NEW_YEAR).step == 1
 
 
-@pytest.mark.parametrize(("other_seed", "same"), [(1, True), (2, False)])
-def test_the_seed_decides_the_past(tmp_path, other_seed, same):
-    start, pasts = NEW_YEAR - timedelta(days=4), []
-    for seed in (1, other_seed):
+def test_the_seed_decides_the_past(tmp_path):
+    start, pasts = NEW_YEAR - timedelta(days=2), []
+    for seed in (1, 1, 2):
         with closing(initialize(demo_settings(tmp_path / str(len(pasts))), start)) as deployment:
             simulate(deployment, start, NEW_YEAR, seed=seed)
             pasts.append(past(deployment))
-    assert (pasts[0] == pasts[1]) is same
+    assert pasts[0] == pasts[1] != pasts[2]

@@ -107,12 +107,12 @@ async def test_what_is_not_a_message_is_refused_and_not_stored(chatter):
         assert await browser.post(**fields) == 400, fields
     for body in (b"", b"[]", b"\xff", b"[" * 100_000):
         assert (await browser.ask("POST", "/chat/messages", data=body)).status == 400
-    for query in ("said=-1", "before=x", "said=" + "9" * 19, "heard=²"):
+    for query in ("said=-1", "before=x", f"said={2**31}", "heard=" + "9" * 5000, "heard=²"):
         assert (await browser.ask("GET", f"/chat/messages?{query}")).status == 400
     assert await browser.read() == before
     for name in ("before", "said"):
-        await browser.read(**{name: "9" * 18})
-    await browser.read(said=0, heard="9" * 18)
+        await browser.read(**{name: 2**31 - 1})
+    await browser.read(said=0, heard=2**31 - 1)
 
 
 async def test_the_menu_offers_only_real_commands_that_fit_her_roles(chatter, example):

@@ -19,7 +19,7 @@ export async function call(query, seconds, options = {}) {
     const response = await fetch(`${given.calls}/messages${query}`, { ...options, signal: patience.signal });
     if (response.status === 401) {
       // Removed or signed out: what was on the screen goes too.
-      document.body.replaceChildren();
+      byId("chat").hidden = true;
       location.reload();
       return new Promise(() => {});
     }
