@@ -6,7 +6,7 @@ from io import BytesIO
 import xlsxwriter
 
 from bot.i18n import Translator
-from bot.reports.monthly.outline import Cell, Column, Kind, Outline, Table
+from bot.reports.monthly.outline import Column, Kind, Outline, Table
 
 _FORMATS = {
     Kind.TEXT: "@",
@@ -57,12 +57,12 @@ def _not_rich(text: str) -> str:
 
 
 def _about(tr: Translator, outline: Outline, tables: list[Table]) -> Table:
-    rows: list[list[Cell]] = [
-        [outline.period, outline.place],
-        *([tr("Warning"), text] for text in outline.warnings),
-        *([outline.decisions_title, text] for text in outline.decisions),
-        *([tr("How to read this report"), text] for text in outline.notes),
-        *([table.sheet, table.note] for table in tables if table.note),
+    rows = [
+        (outline.period, outline.place),
+        *((tr("Warning"), text) for text in outline.warnings),
+        *((outline.decisions_title, text) for text in outline.decisions),
+        *((tr("How to read this report"), text) for text in outline.notes),
+        *((table.sheet, table.note) for table in tables if table.note),
     ]
     return Table("", [Column("Encaminha"), Column(tr("About this report"))], rows, sheet=tr("About this report"))
 
