@@ -68,7 +68,7 @@ async def test_a_regulator_decides_by_keyboard_alone_and_with_no_scripts(console
     async def tab_to(text):
         for _ in range(40):
             await page.keyboard.press("Tab")
-            if await page.locator(":focus").filter(has_text=text).count():
+            if await page.locator(":is(a, summary):focus").filter(has_text=text).count():
                 return
         pytest.fail(f"The keyboard never reached {text!r}")
 

@@ -19,7 +19,7 @@ OFFERS = "município;procedimento;capacidade\nAgudo;0407040102;12\n".encode("cp1
 
 
 async def upload(admin, files, kind="offers", **fields):
-    form = FormData({"tipo": kind, **fields}, default_to_multipart=True)
+    form = FormData({"tipo": kind, **fields}, default_to_multipart=True, quote_fields=False)
     for name, content in files.items():
         form.add_field("arquivos", BytesIO(content), filename=name)
     return await admin.send("POST", "/importar", data=form)
