@@ -1,7 +1,7 @@
 """What passes between a channel and the dialog."""
 
 import json
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, Literal
 
@@ -98,7 +98,7 @@ def send(
     attempt_id: int | None = None,
 ) -> None:
     """Queues the message in the caller's transaction."""
-    payload = asdict(message)
+    payload = {**vars(message), "buttons": [[vars(button) for button in row] for row in message.buttons]}
     if message.secret:
         payload = {"sealed": work.keys.encrypt(_SEALED, json.dumps(payload))}
     mailbox.queue(

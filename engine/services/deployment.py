@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from sqlalchemy import CursorResult, Executable
 from sqlalchemy.exc import DatabaseError, InterfaceError, OperationalError
 from sqlmodel import Session, col, select, update
 
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 # The database is down, locked or full. Nothing was written, and the same work can be tried again.
 STORAGE_FAULTS = (OperationalError, InterfaceError)
+_NETWORK_VERSION = select(DeploymentRow.network_version)
 
 
 class NotSetUp(InputError):
@@ -95,7 +97,7 @@ class Deployment:
             yield Work(self, session, now or datetime.now(UTC))
 
     def snapshot(self, session: Session) -> _Snapshot:
-        version = session.exec(select(DeploymentRow.network_version)).one()
+        version = session.connection().execute(_NETWORK_VERSION).scalar_one()
         with self._loading:
             if self._snapshot is None or self._snapshot.version < version:
                 self._snapshot = _Snapshot(version, load_network(session), self.settings)
@@ -114,7 +116,14 @@ class Work:
     now: datetime
     # What happened to cases in this transaction and has not been announced yet.
     events: list[Event] = field(default_factory=list)
+    # The session forgets a row once nothing refers to it, and would read it again.
+    at_hand: dict[int, Referral] = field(default_factory=dict)
     _changed_network: bool = False
+
+    def run(self, statement: Executable, /, **values: object) -> CursorResult[Any]:
+        """Runs a statement on plain columns. Building one takes longer than running it, so hot ones are constants."""
+        self.session.flush()
+        return self.session.connection().execute(statement, values)
 
     @property
     def settings(self) -> Settings:

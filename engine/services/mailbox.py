@@ -1,11 +1,35 @@
 """The dialog's side of the chat tables: what it queues, and what it remembers."""
 
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple
 
-from sqlmodel import col, select
+from sqlalchemy import bindparam
+from sqlmodel import col, delete, insert, select, update
 
 from engine.services.deployment import Work
 from engine.store.tables.messages import DialogState, OutboxRow
+
+_QUEUE = insert(OutboxRow)
+_SUBJECT = (
+    select(OutboxRow.referral_id, OutboxRow.attempt_id, OutboxRow.card)
+    # "+ 0" keeps the planner from walking back through the whole chat.
+    .where(OutboxRow.chat == bindparam("chat"), OutboxRow.message_id == bindparam("message"))
+    .order_by((col(OutboxRow.id) + 0).desc())
+    .limit(1)
+)
+_CARDS = select(OutboxRow.chat, OutboxRow.card).where(OutboxRow.referral_id == bindparam("case"), OutboxRow.card != "")
+_HERS = (col(DialogState.chat) == bindparam("in_chat")) & (col(DialogState.person_id) == bindparam("person"))
+_STATE = select(DialogState.data, DialogState.updated_at).where(_HERS)
+_ADD_STATE, _CHANGE_STATE, _DROP_STATE = (
+    insert(DialogState),
+    update(DialogState).where(_HERS),
+    delete(DialogState).where(_HERS),
+)
+
+
+class Remembered(NamedTuple):
+    data: dict[str, Any]
+    updated_at: datetime
 
 
 def queue(
@@ -18,25 +42,14 @@ def queue(
     referral_id: int | None,
     attempt_id: int | None,
 ) -> None:
-    work.session.add(
-        OutboxRow(
-            chat=chat,
-            payload=payload,
-            card=card,
-            urgency=urgency,
-            referral_id=referral_id,
-            attempt_id=attempt_id,
-            queued_at=work.now,
-        )
-    )
+    about = {"referral_id": referral_id, "attempt_id": attempt_id}
+    work.run(_QUEUE, chat=chat, payload=payload, card=card, urgency=urgency, queued_at=work.now, **about)
 
 
 def subject_of(work: Work, chat: str, message_id: str) -> tuple[int | None, int | None, str]:
     """The case, the attempt and the card key of a message that we sent, as it last stood."""
-    query = select(OutboxRow.referral_id, OutboxRow.attempt_id, OutboxRow.card).where(
-        OutboxRow.chat == chat, OutboxRow.message_id == message_id
-    )
-    return work.session.exec(query.order_by(col(OutboxRow.id).desc()).limit(1)).first() or (None, None, "")
+    case_id, attempt_id, card = work.run(_SUBJECT, chat=chat, message=message_id).first() or (None, None, "")
+    return case_id, attempt_id, card
 
 
 def case_of_card(work: Work, chat: str, card: str) -> int | None:
@@ -47,20 +60,18 @@ def case_of_card(work: Work, chat: str, card: str) -> int | None:
 
 def cards_shown(work: Work, referral_id: int) -> set[tuple[str, str]]:
     """Each (chat, card key) that was ever drawn for a case."""
-    query = select(OutboxRow.chat, OutboxRow.card).where(OutboxRow.referral_id == referral_id, OutboxRow.card != "")
-    return {(chat, card) for chat, card in work.session.exec(query.distinct())}
+    return {(chat, card) for chat, card in work.run(_CARDS, case=referral_id)}
 
 
-def dialog_state(work: Work, chat: str, person_id: int) -> DialogState | None:
-    return work.session.get(DialogState, (chat, person_id))
+def dialog_state(work: Work, chat: str, person_id: int) -> Remembered | None:
+    row = work.run(_STATE, in_chat=chat, person=person_id).first()
+    return Remembered(*row) if row else None
 
 
 def save_dialog_state(work: Work, chat: str, person_id: int, step: str, data: dict[str, Any]) -> None:
     """An empty step leaves the dialog."""
-    state = dialog_state(work, chat, person_id)
-    if step:
-        state = state or DialogState(chat=chat, person_id=person_id)
-        state.step, state.data, state.updated_at = step, data, work.now
-        work.session.add(state)
-    elif state:
-        work.session.delete(state)
+    state = {"step": step, "data": data, "updated_at": work.now}
+    if not step:
+        work.run(_DROP_STATE, in_chat=chat, person=person_id)
+    elif not work.run(_CHANGE_STATE, in_chat=chat, person=person_id, **state).rowcount:
+        work.run(_ADD_STATE, chat=chat, person_id=person_id, **state)

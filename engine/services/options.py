@@ -24,6 +24,7 @@ _OFFERS = (
     .where(or_(_CBO == "", col(Offer.cbo) == "", col(Offer.cbo) == _CBO))
     .order_by(Offer.cbo)
 )
+_OFFER_AT = _OFFERS.where(Offer.ibge == bindparam("ibge"), Offer.cnes == bindparam("cnes"))
 
 
 def option_list(work: Work, origin: int, care: Care) -> list[Option]:
@@ -43,6 +44,10 @@ def offers_of(work: Work, care: Care) -> dict[Destination, str]:
     """Each destination that offers the care now, with the pool that it draws on."""
     rows = work.session.connection().execute(_OFFERS, {"code": care.code, "cbo": care.cbo}).all()
     return {Destination(ibge, cnes): pool for ibge, cnes, pool in rows}
+
+
+def is_offered(work: Work, care: Care, destination: Destination) -> bool:
+    return work.run(_OFFER_AT, code=care.code, cbo=care.cbo, **destination._asdict()).first() is not None
 
 
 def find_care(work: Work, text: str) -> Care:

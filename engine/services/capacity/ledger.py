@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from sqlalchemy import bindparam
 from sqlmodel import col, delete, func, select
 
 from engine.network.options import Destination
@@ -10,11 +11,26 @@ from engine.referrals.periods import Period, Room, booking_days
 from engine.services.deployment import Work
 from engine.store.tables.capacity import Booking, Closure, Pool, PoolPeriod
 
+_POOL = select(Pool).filter_by(ibge=bindparam("ibge"), cnes=bindparam("cnes"), name=bindparam("name"))
+_TAKEN = select(func.count()).where(
+    Booking.ibge == bindparam("ibge"),
+    Booking.cnes == bindparam("cnes"),
+    Booking.pool == bindparam("pool"),
+    Booking.day >= bindparam("starts"),
+    Booking.day < bindparam("ends"),
+)
+_TAKEN_BY_OTHERS = _TAKEN.where(Booking.referral_id != bindparam("case"))
+_CLOSED_UNTIL = select(Closure.last_day).where(
+    Closure.ibge == bindparam("ibge"), Closure.cnes == bindparam("cnes"), Closure.last_day >= bindparam("today")
+)
+_BOOKINGS = select(Booking).where(Booking.referral_id == bindparam("case")).order_by(col(Booking.day))
+_RELEASE = delete(Booking).where(col(Booking.referral_id) == bindparam("case")).returning(col(Booking.day))
+
 
 def find_pool(work: Work, destination: Destination, name: str) -> Pool:
     """Where nothing was ever declared, an unsaved pool of unknown capacity."""
-    query = select(Pool).where(Pool.ibge == destination.ibge, Pool.cnes == destination.cnes, Pool.name == name)
-    return work.session.exec(query).first() or Pool(ibge=destination.ibge, cnes=destination.cnes, name=name)
+    key = {"ibge": destination.ibge, "cnes": destination.cnes, "name": name}
+    return work.session.exec(_POOL, params=key).first() or Pool(**key)
 
 
 def period_of(pool: Pool, day: date) -> Period:
@@ -27,24 +43,15 @@ def declared_for(work: Work, pool: Pool, period: Period) -> PoolPeriod | None:
 
 def room(work: Work, pool: Pool, day: date, *, besides_case: int | None = None) -> Room:
     period = period_of(pool, day)
-    taken = select(func.count()).where(
-        Booking.ibge == pool.ibge,
-        Booking.cnes == pool.cnes,
-        Booking.pool == pool.name,
-        Booking.day >= period.starts,
-        Booking.day < period.next.starts,
-    )
-    booked = work.session.exec(
-        taken if besides_case is None else taken.where(Booking.referral_id != besides_case)
-    ).one()
+    key = {"ibge": pool.ibge, "cnes": pool.cnes, "pool": pool.name, "starts": period.starts, "ends": period.next.starts}
+    booked = work.run(_TAKEN if besides_case is None else _TAKEN_BY_OTHERS, case=besides_case, **key).scalar_one()
     special = declared_for(work, pool, period)
     slots = special.slots if special and special.slots is not None else pool.slots
     return Room(period, slots, booked, marked_full=bool(special and special.marked_full))
 
 
 def closed_until(work: Work, destination: Destination) -> date | None:
-    closure = work.session.get(Closure, destination)
-    return closure.last_day if closure and closure.last_day >= work.today else None
+    return work.run(_CLOSED_UNTIL, ibge=destination.ibge, cnes=destination.cnes, today=work.today).scalar()
 
 
 def free_days(work: Work, case_id: int, pool: Pool, first: date, periods: int = 1) -> list[date]:
@@ -60,12 +67,12 @@ def free_days(work: Work, case_id: int, pool: Pool, first: date, periods: int = 
 
 
 def bookings(work: Work, case_id: int) -> list[Booking]:
-    return list(work.session.exec(select(Booking).where(Booking.referral_id == case_id).order_by(col(Booking.day))))
+    return list(work.session.exec(_BOOKINGS, params={"case": case_id}))
 
 
 def book(work: Work, case_id: int, pool: Pool, days: list[date]) -> bool:
     """Makes these the case's only slots. Tells whether that freed one in the current period."""
-    released = work.session.exec(delete(Booking).where(col(Booking.referral_id) == case_id).returning(col(Booking.day)))
+    released = work.run(_RELEASE, case=case_id)
     freed = {period_of(pool, day) for (day,) in released} - {period_of(pool, day) for day in days}
     work.session.add_all(
         Booking(referral_id=case_id, ibge=pool.ibge, cnes=pool.cnes, pool=pool.name, day=day) for day in days

@@ -37,6 +37,7 @@ def record(
     )
     work.session.add(event)
     work.events.append(event)
+    work.at_hand[case.id] = case
 
 
 def expect_move(case: Referral, status: Status) -> None:

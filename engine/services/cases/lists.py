@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from itertools import groupby
 
-from sqlalchemy import ColumnElement, false, or_, true
+from sqlalchemy import ColumnElement, bindparam, false, or_, true
+from sqlalchemy.orm import defer
 from sqlmodel import col, select
 
 from engine.network.catalogue import Care
@@ -18,6 +19,14 @@ from engine.services.deployment import Work
 from engine.store.tables.referrals import Attempt, Referral
 
 _LABELS_SEARCHED = 5000
+# Reading a case's options takes longer than all the rest of it.
+_WITHOUT_OPTIONS = defer(Referral.options)  # type: ignore[arg-type]
+_HER_LATEST_CARES = (
+    select(Referral.procedure, Referral.cbo)
+    .where(Referral.owner_id == bindparam("person"))
+    .order_by(col(Referral.id).desc())
+    .limit(30)
+)
 
 
 def all_cases(work: Work, status: Status | None = None) -> Iterator[tuple[Referral, list[Attempt]]]:
@@ -53,7 +62,7 @@ def cases_of(
 ) -> list[Referral]:
     """Newest first: those that she oversees, and those booked with her."""
     visible = overseen(work, staff) | at_her_destinations(staff, Referral.destination_ibge, Referral.destination_cnes)
-    query = select(Referral).where(col(Referral.status).in_(list(statuses)), visible)
+    query = select(Referral).where(col(Referral.status).in_(list(statuses)), visible).options(_WITHOUT_OPTIONS)
     return list(work.session.exec(query.order_by(col(Referral.id).desc()).limit(limit).offset(offset)))
 
 
@@ -85,7 +94,11 @@ def lately_closed_requests(work: Work, staff: Staff, within: timedelta) -> list[
     query = select(Attempt).where(
         col(Attempt.closed_at) >= work.now - within, at_her_destinations(staff, Attempt.ibge, Attempt.cnes)
     )
-    return list(filter(was_sent, work.session.exec(query.order_by(col(Attempt.id).desc()).limit(20))))
+    return list(
+        filter(
+            was_sent, work.session.exec(query.order_by(col(Attempt.closed_at).desc(), col(Attempt.id).desc()).limit(20))
+        )
+    )
 
 
 def awaiting_origin(work: Work, staff: Staff) -> list[Referral]:
@@ -121,8 +134,7 @@ def travelling_on(work: Work, staff: Staff, day: date) -> list[Referral]:
 
 def recent_cares(work: Work, staff: Staff, limit: int) -> list[Care]:
     """The procedures that she used lately, the latest first."""
-    hers = select(Referral.procedure, Referral.cbo).where(Referral.owner_id == staff.id)
-    latest = work.session.exec(hers.order_by(col(Referral.id).desc()).limit(30))
+    latest = work.run(_HER_LATEST_CARES, person=staff.id)
     return list(dict.fromkeys(Care(*row) for row in latest))[:limit]
 
 

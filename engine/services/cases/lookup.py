@@ -1,5 +1,6 @@
 """Finding a case and its parts. These check no role: callers do."""
 
+from sqlalchemy import bindparam
 from sqlmodel import col, select
 
 from engine.network.options import Option
@@ -8,15 +9,20 @@ from engine.referrals.faults import TooLate
 from engine.services.deployment import Work
 from engine.store.tables.referrals import Attempt, Event, Referral
 
+_TIERS = {tier.value: tier for tier in Tier}
+_BY_CODE = select(Referral).where(Referral.code == bindparam("code"))
+_ATTEMPTS = select(Attempt).where(Attempt.referral_id == bindparam("case")).order_by(col(Attempt.id))
+
 
 def case_by_id(work: Work, case_id: int) -> Referral:
     if case := work.session.get(Referral, case_id):
+        work.at_hand[case_id] = case
         return case
     raise TooLate
 
 
 def case_by_code(work: Work, code: str) -> Referral | None:
-    return work.session.exec(select(Referral).where(Referral.code == code.strip().upper())).first()
+    return work.session.exec(_BY_CODE, params={"code": code.strip().upper()}).first()
 
 
 def attempt_by_id(work: Work, attempt_id: int) -> Attempt:
@@ -26,7 +32,7 @@ def attempt_by_id(work: Work, attempt_id: int) -> Attempt:
 
 
 def attempts_of(work: Work, case: Referral) -> list[Attempt]:
-    return list(work.session.exec(select(Attempt).where(Attempt.referral_id == case.id).order_by(col(Attempt.id))))
+    return list(work.session.exec(_ATTEMPTS, params={"case": case.id}))
 
 
 def open_attempt(work: Work, case: Referral) -> Attempt | None:
@@ -46,5 +52,5 @@ def history_of(work: Work, case: Referral) -> list[Event]:
 
 def options_of(case: Referral) -> list[Option]:
     return [
-        Option(ibge, cnes, pool, Tier(tier), km, estimated) for ibge, cnes, pool, tier, km, estimated in case.options
+        Option(ibge, cnes, pool, _TIERS[tier], km, estimated) for ibge, cnes, pool, tier, km, estimated in case.options
     ]

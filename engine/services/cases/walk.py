@@ -12,7 +12,7 @@ from engine.services.cases.history import move, note_of, record
 from engine.services.cases.lookup import attempts_of, open_attempt, options_of
 from engine.services.cases.timing import plan_next_look, start_countdown
 from engine.services.deployment import Work
-from engine.services.options import offers_of
+from engine.services.options import is_offered
 from engine.services.people.audience import at_destination
 from engine.store.tables.capacity import Pool
 from engine.store.tables.referrals import Attempt, Referral
@@ -126,4 +126,4 @@ def take_slot(work: Work, case: Referral, attempt: Attempt, pool: Pool, days: li
 
 
 def _is_closed(work: Work, case: Referral, option: Option) -> bool:
-    return bool(ledger.closed_until(work, option.destination)) or option.destination not in offers_of(work, case.care)
+    return bool(ledger.closed_until(work, option.destination)) or not is_offered(work, case.care, option.destination)

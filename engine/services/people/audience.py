@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement
+from sqlalchemy import bindparam
 from sqlmodel import col, select
 
 from engine.network.options import Destination
@@ -13,6 +13,19 @@ from engine.services.deployment import Work
 from engine.store.tables.people import Chat, Grant, Person
 from engine.store.tables.referrals import Referral
 
+_REACHABLE = (
+    select(Chat.address, Person.language).join(Person).where(col(Chat.unreachable_at).is_(None)).order_by(Chat.address)
+)
+_GRANTED = (col(Grant.role) == bindparam("role")) & col(Grant.scope).in_(bindparam("scopes"))
+_OF_PERSON = _REACHABLE.where(Person.id == bindparam("person"))
+_WITH_ROLE = _REACHABLE.where(col(Person.id).in_(select(Grant.person_id).where(_GRANTED)))
+_GROUPS = select(Chat.address).where(
+    col(Chat.group_scope).in_(bindparam("scopes")),
+    col(Chat.unreachable_at).is_(None),
+    # Only enrolled members count, so a group with none left can't answer.
+    select(Grant.scope).where(_GRANTED).exists(),
+)
+
 
 class Recipient(NamedTuple):
     chat: str
@@ -20,24 +33,18 @@ class Recipient(NamedTuple):
 
 
 def chats_of(work: Work, person_id: int) -> list[Recipient]:
-    return _reachable(work, col(Person.id) == person_id)
+    return [Recipient(*row) for row in work.run(_OF_PERSON, person=person_id)]
 
 
 def chats_with_role(work: Work, role: Role, scopes: Iterable[Scope] = (WHOLE_NETWORK,)) -> list[Recipient]:
-    holders = select(Grant.person_id).where(Grant.role == role, col(Grant.scope).in_([str(scope) for scope in scopes]))
-    return _reachable(work, col(Person.id).in_(holders))
+    return [Recipient(*row) for row in work.run(_WITH_ROLE, role=role, scopes=[str(scope) for scope in scopes])]
 
 
 def at_destination(work: Work, destination: Destination) -> list[Recipient]:
     scopes = [Scope.of_town(destination.ibge), *([Scope.of_facility(destination.cnes)] if destination.cnes else [])]
     people = chats_with_role(work, Role.PROVIDER, scopes)
-    names = [str(scope) for scope in scopes]
-    # Only enrolled members count, so a group with none left can't answer.
-    answered_for = select(Grant.scope).where(Grant.role == Role.PROVIDER, col(Grant.scope).in_(names)).exists()
-    groups = select(Chat.address).where(
-        col(Chat.group_scope).in_(names), col(Chat.unreachable_at).is_(None), answered_for
-    )
-    return people + [Recipient(group, work.settings.language) for group in work.session.exec(groups)]
+    groups = work.run(_GROUPS, role=Role.PROVIDER, scopes=[str(scope) for scope in scopes]).scalars()
+    return people + [Recipient(group, work.settings.language) for group in groups]
 
 
 def at_origin(work: Work, case: Referral) -> list[Recipient]:
@@ -56,8 +63,3 @@ def regulating(work: Work, case: Referral) -> list[Recipient]:
         *(scope for scope, region in work.network.regions.items() if case.origin in region.towns),
     ]
     return chats_with_role(work, Role.REGULATOR, scopes) or chats_with_role(work, Role.ADMIN)
-
-
-def _reachable(work: Work, condition: ColumnElement[bool]) -> list[Recipient]:
-    query = select(Chat.address, Person.language).join(Person).where(col(Chat.unreachable_at).is_(None), condition)
-    return [Recipient(*row) for row in work.session.exec(query.order_by(Chat.address))]

@@ -1,6 +1,7 @@
 """Which chats can be written to, and which groups answer for a destination."""
 
-from sqlmodel import col, update
+from sqlalchemy import bindparam
+from sqlmodel import col, select, update
 
 from engine.network.scope import Scope, ScopeKind
 from engine.referrals.access import Staff, allow
@@ -9,6 +10,8 @@ from engine.services.cases.reach import reconsider_reach
 from engine.services.deployment import Work
 from engine.store.tables.messages import DialogState, OutboxRow
 from engine.store.tables.people import Chat
+
+_UNREACHABLE_AT = select(Chat.unreachable_at).where(Chat.address == bindparam("address"))
 
 
 def mark_unreachable(work: Work, address: str) -> None:
@@ -20,9 +23,8 @@ def mark_unreachable(work: Work, address: str) -> None:
 
 
 def heard_from(work: Work, address: str) -> None:
-    chat = work.session.get(Chat, address)
-    if chat and chat.unreachable_at is not None:
-        chat.unreachable_at = None
+    if work.run(_UNREACHABLE_AT, address=address).scalar():
+        work.session.get_one(Chat, address).unreachable_at = None
         reconsider_reach(work)
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from itertools import groupby
+from typing import Any
 
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, Row, bindparam
 from sqlmodel import col, select, update
 
 from engine.network.scope import Scope
@@ -12,15 +13,23 @@ from engine.referrals.terms import Role
 from engine.services.deployment import Work
 from engine.store.tables.people import Chat, Grant, Person, Subscription
 
+_STAFF = (
+    select(Person.id, Person.name, Person.language)
+    .add_columns(col(Grant.role), col(Grant.scope))
+    .join(Grant)
+    .where(col(Person.removed_at).is_(None))
+    .order_by(col(Person.id), Grant.role, Grant.scope)
+)
+_AT_CHAT = _STAFF.where(
+    col(Person.id) == select(Chat.person_id).where(Chat.address == bindparam("chat")).scalar_subquery()
+)
+
 
 def staff_where(work: Work, *conditions: ColumnElement[bool]) -> list[Staff]:
-    rows = work.session.connection().execute(
-        select(Person.id, Person.name, Person.language)
-        .add_columns(col(Grant.role), col(Grant.scope))
-        .join(Grant)
-        .where(col(Person.removed_at).is_(None), *conditions)
-        .order_by(col(Person.id), Grant.role, Grant.scope)
-    )
+    return _as_staff(work, work.run(_STAFF.where(*conditions)))
+
+
+def _as_staff(work: Work, rows: Iterable[Row[Any]]) -> list[Staff]:
     return [
         Staff(*person, tuple((Role(row.role), Scope.parse(row.scope)) for row in grants), work.network)
         for person, grants in groupby(rows, key=lambda row: (row.id, row.name, row.language))
@@ -38,8 +47,7 @@ def staff_by_id(work: Work, person_id: int) -> Staff | None:
 
 def staff_at(work: Work, chat: str) -> Staff | None:
     """The person whose own chat this is."""
-    owner = select(Chat.person_id).where(Chat.address == chat).scalar_subquery()
-    return next(iter(staff_where(work, col(Person.id) == owner)), None)
+    return next(iter(_as_staff(work, work.run(_AT_CHAT, chat=chat))), None)
 
 
 def with_role(work: Work, role: Role, scopes: Iterable[Scope] | None = None) -> list[Staff]:
