@@ -30,7 +30,7 @@ async def enter(request: web.Request) -> web.Response:
     link = request.match_info["token"]
     # Read first, so that a guess never takes a writer's turn.
     valid = await pages.read(request, lambda work: sessions.link_holder(work, link))
-    token = valid and await pages.write(request, lambda work: sessions.sign_in(work, link))
+    token = await pages.write(request, lambda work: sessions.sign_in(work, link)) if valid else None
     if not token:
         return _dead_link(request)
     response = pages.redirect(HOME)

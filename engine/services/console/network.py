@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from sqlalchemy import ColumnElement, Row, true
+from sqlalchemy import ColumnElement, true
 from sqlmodel import col, func, select
 
 from engine.network.options import Destination
@@ -179,6 +179,6 @@ def _offering(work: Work, search: str) -> ColumnElement[bool]:
     return col(Offer.procedure).in_(codes) | col(Offer.pool).in_(pools)
 
 
-def _offer_line(work: Work, row: Row[tuple[int, str, str, int, int | None]]) -> OfferLine:
+def _offer_line(work: Work, row: tuple[int, str, str, int, int | None]) -> OfferLine:
     ibge, cnes, pool, procedures, estimated = row
     return OfferLine(pool_title(work, pool), procedures, estimated, board(work, Destination(ibge, cnes), pool))

@@ -36,7 +36,7 @@ def page_of(items: Sequence[Item], number: int) -> Page[Item]:
     return Page(items[(number - 1) * PAGE_SIZE : number * PAGE_SIZE], number, len(items))
 
 
-def page_of_query(work: Work, query: Select[Any], number: int) -> Page[Any]:
+def page_of_query(work: Work, query: "Select[*tuple[Any, ...]]", number: int) -> Page[Any]:
     total = work.session.scalar(select(func.count()).select_from(query.order_by(None).subquery())) or 0
     number = min(max(number, 1), _last(total))
     rows = work.session.exec(query.limit(PAGE_SIZE).offset((number - 1) * PAGE_SIZE))  # type: ignore[call-overload]
