@@ -6,7 +6,7 @@ import sys
 import pytest
 from playwright.async_api import expect
 
-from tests.support.browser import DESKTOP, PHONE, assert_usable, chromium, visitor
+from tests.support.browser import DESKTOP, PHONE, assert_usable, chromium, fits_its_width, visitor
 
 
 @pytest.fixture
@@ -67,6 +67,7 @@ async def test_a_newcomer_plays_a_refusal_and_a_confirmation_and_reads_the_month
         email = page.frame_locator("#email").locator("body")
         await expect(email).to_contain_text("Central de Cachoeira do Sul (exemplo)")
         await expect(email).to_contain_text(re.compile("simula", re.IGNORECASE))
+        assert await fits_its_width(page)
         for suffix, start in ((".pdf", b"%PDF"), (".xlsx", b"PK")):
             link = await page.get_by_role("link", name=suffix).get_attribute("href")
             assert (await (await page.request.get(demo_url + link)).body()).startswith(start)

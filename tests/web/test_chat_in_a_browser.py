@@ -145,6 +145,17 @@ async def test_the_menu_sends_a_command_and_a_rounded_location(page, example):
     assert (received(example)[-1]["lat"], received(example)[-1]["lon"]) == (-29.419, -53.033)
 
 
+async def test_a_second_invitation_warns_who_will_get_the_role_and_she_can_sign_out(page, example):
+    await page.goto(invitation(example, name="Outra").web_link)
+    await expect(page.get_by_text("Secretaria está usando este navegador")).to_be_visible()
+    await assert_usable(page)
+    await page.goto(example.settings.base_url)
+    await page.get_by_role("button", name="Menu").click()
+    await page.get_by_text("Sair deste navegador").click()
+    await page.get_by_role("button", name="Sair").click()
+    await expect(page.get_by_role("heading")).to_have_text("A entrada é por convite")
+
+
 async def test_a_removed_persons_screen_and_drafts_are_cleared(page, example):
     await field(page).fill("rascunho")
     with example.write() as work:
