@@ -10,7 +10,7 @@ from sqlmodel import col, func, select
 from engine.network.options import Option
 from engine.referrals.access import Staff, allow
 from engine.referrals.periods import Room
-from engine.referrals.terms import UNPLACED, Happened, Outcome, SkipReason, Status
+from engine.referrals.terms import OPEN, UNPLACED, Happened, Outcome, SkipReason, Status
 from engine.services.capacity.ledger import find_pool, room
 from engine.services.cases.lists import at_her_destinations, find_cases, overseen, own_attempts
 from engine.services.cases.lookup import attempts_of, case_by_code, history_of, open_attempt
@@ -107,8 +107,10 @@ def requests_in(work: Work, staff: Staff, tray: Tray, page: int) -> Page[tuple[R
     query = query.where(_in(work, staff, tray))
     if tray is Tray.BOOKED:
         query = query.order_by(col(Referral.visit_day).nulls_first(), col(Referral.id))
+    elif tray is Tray.CLOSED:
+        query = query.order_by(col(Attempt.closed_at).desc(), col(Attempt.id))
     else:
-        query = query.order_by(*IN_LINE) if tray is Tray.UNANSWERED else query.order_by(col(Attempt.id).desc())
+        query = query.order_by(*IN_LINE)
     return page_of_query(work, query, page)
 
 
@@ -149,8 +151,8 @@ def _on(work: Work, shelf: Shelf) -> ColumnElement[bool]:
         case Shelf.OVERDUE:
             return status.in_(UNPLACED) & col(Referral.overdue)
         case Shelf.ENDED:
-            ended = status.in_((Status.ATTENDED, Status.NO_SHOW, Status.CANCELLED))
-            return ended & (col(Referral.changed_at) >= work.now - LATELY)
+            # Said in the negative, so that the database starts from the date and not from every case that ever ended.
+            return status.not_in(OPEN) & (col(Referral.changed_at) >= work.now - LATELY)
     return status == Status(shelf)
 
 
