@@ -111,6 +111,12 @@ async def test_a_regional_regulator_sees_her_own_residents_and_no_way_to_adopt(c
     assert "de 30 procedimentos" in (await (await console.enter("distant")).get(path)).text
 
 
+async def test_a_plan_with_a_new_centre_says_where(console):
+    asked = WhatIf("all", new_centres=1, candidates=(AGUDO, CANOAS), new_centre_capacity=80)
+    path = f"/planos/{plan_what_if(console.deployment, asked, datetime.now(UTC))}"
+    assert "Novo centro: Agudo" in (await (await console.enter("admin")).get(path)).text
+
+
 def test_the_regions_figures_add_up_to_the_whole_plan_s(example):
     plan, _ = solve_flows(example, WhatIf(closed=(SANTA_MARIA,)), MONDAY)
     with example.read() as work:

@@ -8,6 +8,7 @@ from aiohttp import FormData
 from sqlmodel import func, select
 
 from bot.jobs import console_jobs
+from bot.web.guards import LARGEST_REQUEST
 from engine.network.options import Destination
 from engine.services.console import jobs, uploads
 from engine.services.imports import ImportOptions, ImportReport, Kind
@@ -59,7 +60,8 @@ async def test_a_file_s_problems_are_listed_by_row_and_it_can_not_be_applied(con
 @pytest.mark.parametrize("discarded", [True, False])
 async def test_files_that_are_discarded_or_forgotten_are_deleted(console, discarded):
     admin = await console.enter("admin")
-    path = (await upload(admin, {"ofertas.csv": OFFERS})).path
+    # Larger than any other request may be.
+    path = (await upload(admin, {"ofertas.csv": OFFERS + b"\n" * 2 * LARGEST_REQUEST})).path
     with console.deployment.write() as work:
         jobs.finish(work, jobs.claim(work), {"problems": [], "rows": 1, "total": None, "notes": []})
     assert state(console) == (False, 1)

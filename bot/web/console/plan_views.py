@@ -64,6 +64,7 @@ def _flows(work: Work, entry: PlanEntry, viewpoint: Viewpoint) -> dict[str, Any]
         "figures": {name: getattr(plan, name) for name in (*totals, *caveats)},
         "maps": _svgs(flow_maps(Atlas.load(work), tr, found.today, found.proposed, modelled=plan.baseline_modelled)),
         "centres": found.centres,
+        "opened": found.opened,
         "overflow": found.overflow,
         "unserved": found.unserved[:_MOST_LISTED],
         "savings": plan.savings,

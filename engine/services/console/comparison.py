@@ -19,11 +19,14 @@ class Comparison:
     unserved: list[tuple[int, int]]
     # What today's flows, from every town, bring to centres beyond the capacity that they have in the plan.
     overflow: int
+    # The towns in which it opens a centre, whoever goes there.
+    opened: list[int]
 
 
 def compare(plan: FlowPlan, towns: frozenset[int] | None) -> Comparison:
     limited = [centre for problem in plan.problems for centre in problem.centres if centre.capacity is not None]
     overflow = sum(max(centre.baseline_load - (centre.capacity or 0), 0) for centre in limited)
+    opened = [centre.ibge for centre in limited if centre.is_new and centre.load]
     if towns is not None:
         problems = (_for_residents(problem, towns) for problem in plan.problems)
         savings = tuple(saving for saving in plan.savings if saving.ibge in towns)
@@ -38,7 +41,7 @@ def compare(plan: FlowPlan, towns: frozenset[int] | None) -> Comparison:
     merged = (same[0] if len(plan.problems) == 1 else merge_centres(same) for same in parts.values())
     centres = [centre for centre in merged if centre.load or centre.baseline_load]
     centres.sort(key=lambda centre: (-abs(centre.load - centre.baseline_load), centre.ibge))
-    return Comparison(plan, plan.baseline, plan.flows, centres, unserved.most_common(), overflow)
+    return Comparison(plan, plan.baseline, plan.flows, centres, unserved.most_common(), overflow, opened)
 
 
 def _for_residents(problem: ProblemPlan, towns: frozenset[int]) -> ProblemPlan:
