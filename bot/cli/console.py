@@ -29,7 +29,8 @@ def console(
     with open_deployment() as deployment, deployment.write() as work:
         first = person is None and not with_role(work, Role.ADMIN)
         if first:
-            staff = enrol_first_admin(work, translator(work.settings.language)("System administration"))
+            tr = translator(work.settings.language)
+            staff = enrol_first_admin(work, tr("System administration"))
         else:
             staff = _the_one(with_role(work, Role.ADMIN)) if person is None else _named(work, person)
         link = console_link(work, staff)

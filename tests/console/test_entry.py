@@ -112,7 +112,7 @@ async def test_a_new_deployment_s_command_enrols_one_admin_who_can_connect_a_cha
     first, second = cli("console", "--json"), cli("console", "--json")
     assert "no admin" in first.err and "no admin" not in second.err
     with site.deployment.read() as work:
-        assert len(everyone(work)) == 1
+        assert [person.name for person in everyone(work)] == ["Administração do sistema"]
     admin = await site.stranger()
     assert "Importar a rede" in (await admin.post(path_of(first.json["link"]))).text
     assert "/convite/" in (await admin.post("/conta/chat")).html

@@ -24,9 +24,9 @@ class Comparison:
 
 
 def compare(plan: FlowPlan, towns: frozenset[int] | None) -> Comparison:
-    limited = [centre for problem in plan.problems for centre in problem.centres if centre.capacity is not None]
-    overflow = sum(max(centre.baseline_load - (centre.capacity or 0), 0) for centre in limited)
-    opened = [centre.ibge for centre in limited if centre.is_new and centre.load]
+    every = [centre for problem in plan.problems for centre in problem.centres]
+    overflow = sum(max(each.baseline_load - each.capacity, 0) for each in every if each.capacity is not None)
+    opened = [centre.ibge for centre in every if centre.is_new and centre.load]
     if towns is not None:
         problems = (_for_residents(problem, towns) for problem in plan.problems)
         savings = tuple(saving for saving in plan.savings if saving.ibge in towns)

@@ -138,7 +138,8 @@ def renew(work: Work, claim: Claim) -> bool:
 
 def advance(work: Work, claim: Claim, share: float) -> None:
     if row := _held(work, claim):
-        row.share = min(max(share, 0), 1)
+        # An archive is read a member at a time, and each starts from nothing.
+        row.share = min(max(share, row.share or 0), 1)
 
 
 def release(work: Work, claim: Claim) -> None:
