@@ -17,7 +17,8 @@ from engine.services.deployment import Deployment
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_NICENESS = 10
+# Enough for the chat to go first. Much more, and a busy machine would starve the job.
+_NICENESS = 5
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
