@@ -152,7 +152,7 @@ async def test_a_second_invitation_warns_who_will_get_the_role_and_she_can_sign_
     await page.goto(example.settings.base_url)
     await page.get_by_role("button", name="Menu").click()
     await page.get_by_text("Sair deste navegador").click()
-    await page.get_by_role("button", name="Sair").click()
+    await page.get_by_role("button", name="Sair", exact=True).click()
     await expect(page.get_by_role("heading")).to_have_text("A entrada é por convite")
 
 
