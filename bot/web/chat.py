@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from bot.app import APP, Receipt
 from bot.channels.web import Posted, Transcript
-from bot.channels.web_menu import commands_for
 from bot.i18n import later, translator
+from bot.menu import commands_for
 from bot.messages import LONGEST_TEXT, Outgoing
 from bot.web.pages import notice, read, render
 from engine.referrals.access import Staff

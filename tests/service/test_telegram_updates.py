@@ -130,7 +130,7 @@ async def test_the_username_and_the_menu_are_set_at_start(api, echo):
     with echo.app.deployment.read() as work:
         assert work.facts.telegram_username == BOT["username"]
     await until(lambda: len(api.menus) == 3)
-    commands = "encaminhar casos pendentes vagas viagens resumo idioma cancelar ajuda"
+    commands = "encaminhar pendentes casos vagas viagens resumo relatorio painel grupo aparelho idioma cancelar ajuda"
     assert all(" ".join(menu) == commands for menu in api.menus.values())
     assert [api.menus[language]["casos"] for language in ("", "pt", "en")] == ["Meus casos", "Meus casos", "My cases"]
 

@@ -1,8 +1,8 @@
 import asyncio
 
 from bot.channels.web import PAGE
-from bot.channels.web_menu import commands_for
 from bot.dialog.topics import COMMANDS
+from bot.menu import commands_for
 from bot.messages import Button, Outgoing
 from engine.referrals.terms import CancelReason, Role
 from engine.services.cases.lists import cases_of

@@ -9,25 +9,15 @@ from telegram.error import BadRequest, InvalidToken, RetryAfter, TelegramError
 
 from bot.channels.telegram.client import UPDATE_KINDS, Client, seconds_to_wait
 from bot.channels.telegram.troubles import backoff, reason_of, report
-from bot.i18n import LANGUAGES, later, translator
+from bot.i18n import LANGUAGES, translator
 from bot.jobs.faults import Faults
 from bot.logs import fields
+from bot.menu import COMMON_COMMANDS
 from engine.errors import InputError
 from engine.services.deployment import Work
 
 log = logging.getLogger(__name__)
 
-MENU = {
-    "encaminhar": later("Refer a patient"),
-    "casos": later("My cases"),
-    "pendentes": later("Requests awaiting me"),
-    "vagas": later("See and declare slots"),
-    "viagens": later("Upcoming trips"),
-    "resumo": later("The month so far"),
-    "idioma": later("Change the language"),
-    "cancelar": later("Leave the current dialog"),
-    "ajuda": later("How it works"),
-}
 _MENU_TRIES = 5
 _REFUSED_WAIT_SECONDS = 60
 
@@ -51,7 +41,7 @@ async def set_menu(client: Client, usual_language: str) -> None:
         try:
             for phone_language in (None, *LANGUAGES):
                 tr = translator(phone_language or usual_language)
-                menu = [BotCommand(command, tr(text)) for command, text in MENU.items()]
+                menu = [BotCommand(command, tr(text)) for command, text in COMMON_COMMANDS]
                 await client.set_my_commands(menu, language_code=phone_language)
             return
         except TelegramError as error:

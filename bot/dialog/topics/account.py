@@ -6,7 +6,8 @@ from bot.dialog.actions import Rows, Tap, button, one_a_row
 from bot.dialog.cards.parts import paragraphs
 from bot.dialog.topic import Topic
 from bot.dialog.turn import Turn
-from bot.i18n import LANGUAGES, later
+from bot.i18n import LANGUAGES
+from bot.menu import commands_for
 from bot.phrases import grant_name, scope_name
 from bot.reports.summary import month_so_far
 from engine.errors import InputError
@@ -21,24 +22,6 @@ from engine.services.people.links import LINK_MINUTES, issue_link
 from engine.services.people.staff import set_language
 
 _LANGUAGE_NAMES = {"pt": "Português", "en": "English"}
-_EVERYONE = tuple(Role)
-_HELP = (
-    ((Role.REQUESTER,), later("/encaminhar — refer a patient, step by step")),
-    ((Role.REQUESTER,), later("/encaminhar procedure; origin; priority; label — the same in one line")),
-    (_EVERYONE, later("/pendentes — what awaits you")),
-    (_EVERYONE, later("/casos — your cases; add a code or label to find one")),
-    ((Role.REQUESTER,), later("/viagens — who travels tomorrow, or on the day you add")),
-    ((Role.PROVIDER, Role.REGULATOR), later("/vagas — see and set slots")),
-    ((Role.PROVIDER,), later("/grupo — answer as a team, in a Telegram group")),
-    ((Role.ADMIN,), later("/convidar — invite somebody")),
-    ((Role.ADMIN,), later("/equipe — list and remove people")),
-    (_EVERYONE, later("/resumo — the month so far")),
-    (_EVERYONE, later("/relatorio — the monthly report by email")),
-    (_EVERYONE, later("/painel — open the console")),
-    (_EVERYONE, later("/aparelho — use another phone or browser")),
-    (_EVERYONE, later("/idioma — Português or English")),
-    (_EVERYONE, later("/cancelar — leave the current question")),
-)
 
 
 def welcome(turn: Turn) -> None:
@@ -55,8 +38,11 @@ def welcome(turn: Turn) -> None:
 
 def show_help(turn: Turn) -> None:
     tr = turn.tr
-    lines = [tr(text) for roles, text in _HELP if any(map(turn.staff.has, roles))]
-    turn.say(paragraphs(lines, [tr("In an emergency, call SAMU 192. I give no clinical advice.")]), _shortcuts(turn))
+    lines = [f"/{command} — {tr(text)}" for command, text in commands_for(turn.staff)]
+    shorter = [tr("To refer in one line: /encaminhar procedure; origin; priority; label")] if turn.staff.offices else []
+    turn.say(
+        paragraphs(lines, shorter, [tr("In an emergency, call SAMU 192. I give no clinical advice.")]), _shortcuts(turn)
+    )
 
 
 def puzzled(turn: Turn) -> None:

@@ -1,0 +1,31 @@
+"""The chat's commands as /ajuda and each channel's menu list them. The dialog, not this list, decides who may."""
+
+from bot.i18n import later
+from engine.referrals.access import Staff
+from engine.referrals.terms import Role
+
+_ANYBODY = tuple(Role)
+_COMMANDS = (
+    ("encaminhar", later("Refer a patient"), (Role.REQUESTER,)),
+    ("pendentes", later("What awaits me"), _ANYBODY),
+    ("casos", later("My cases, or one by code or label"), _ANYBODY),
+    ("vagas", later("See and declare slots"), (Role.PROVIDER, Role.REGULATOR)),
+    ("viagens", later("Who travels tomorrow, or on another day"), (Role.REQUESTER,)),
+    ("resumo", later("The month so far"), _ANYBODY),
+    ("relatorio", later("The monthly report by email"), _ANYBODY),
+    ("painel", later("Open the console"), _ANYBODY),
+    ("convidar", later("Invite somebody"), (Role.ADMIN,)),
+    ("equipe", later("List and remove people"), (Role.ADMIN,)),
+    ("grupo", later("Answer as a team, in a Telegram group"), (Role.PROVIDER,)),
+    ("aparelho", later("Use another phone or browser"), _ANYBODY),
+    ("idioma", later("Change the language"), _ANYBODY),
+    ("cancelar", later("Leave the current dialog"), _ANYBODY),
+    ("ajuda", later("How it works"), _ANYBODY),
+)
+
+# Telegram has one menu for everybody, so it leaves out what only admins do.
+COMMON_COMMANDS = [(command, text) for command, text, roles in _COMMANDS if roles != (Role.ADMIN,)]
+
+
+def commands_for(staff: Staff) -> list[tuple[str, str]]:
+    return [(command, text) for command, text, roles in _COMMANDS if any(map(staff.has, roles))]
