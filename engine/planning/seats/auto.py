@@ -47,10 +47,12 @@ class Node:
         return None if node.part.settle(search) else node
 
     def sides(self) -> list["Node"]:
-        """Without and with the candidate most in doubt."""
+        """Without and with a candidate that is in doubt and would draw many clients, so that both bounds move."""
+        shares = self.ascent.shares
+        drawn = np.count_nonzero(self.part.costs < self.ascent.prices, axis=1)
         nobody = np.zeros(len(self.part.costs), dtype=bool)
         doubtful = nobody.copy()
-        doubtful[np.abs(self.ascent.shares - 0.5).argmin()] = True
+        doubtful[(shares * (1 - shares) * (drawn + 1)).argmax()] = True
         return [self.decide(nobody, doubtful), self.decide(doubtful, nobody)]
 
     def shelved(self) -> "Node":
