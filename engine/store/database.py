@@ -14,6 +14,9 @@ from engine.errors import InputError
 
 # Long enough to sit out the largest import.
 LOCK_WAIT_SECONDS = 300
+# Each end notices in 25 s that the other's machine is gone. By default it takes two hours, and a replica that
+# vanished during its turn would hold up every writer for that long.
+_KEEPALIVES = {"idle": 10, "interval": 5, "count": 3}
 
 
 class Database:
@@ -92,6 +95,14 @@ def _sqlite_engine(url: URL) -> Engine:
 
 
 def _postgresql_engine(url: URL) -> Engine:
-    return create_engine(
-        url, connect_args={"connect_timeout": 10}, max_overflow=20, pool_pre_ping=True, hide_parameters=True
+    probes = {f"keepalives_{name}": value for name, value in _KEEPALIVES.items()}
+    engine = create_engine(
+        url, connect_args={"connect_timeout": 10, **probes}, max_overflow=20, pool_pre_ping=True, hide_parameters=True
     )
+
+    @event.listens_for(engine, "connect")
+    def prepare(connection: Any, _record: object) -> None:
+        connection.execute("; ".join(f"SET tcp_{name} = {value}" for name, value in probes.items()))
+        connection.commit()
+
+    return engine

@@ -149,7 +149,11 @@ class Sender:
 
         # What was sent to the old group must be on record first, or it would be moved as if still owed.
         await self._receipts.written()
-        await self._when_stored(move)
+        try:
+            await self._when_stored(move)
+        except Exception as error:
+            # Its messages still go to the new address.
+            self._faults.report("telegram", "A group's new address could not be recorded.", error)
         parcels, lane.parcels = lane.parcels, []
         self._in_hand -= len(parcels)
         for parcel in parcels:
