@@ -30,7 +30,7 @@ def month_so_far(work: Work, staff: Staff) -> str:
 
 def tally_lines(tr: Translator, tally: Tally, scope: Scope) -> list[str]:
     lines = []
-    if scope.kind is not ScopeKind.FACILITY:
+    if scope.kind is not ScopeKind.FACILITY and (tally.cases or not tally.received or scope.kind is ScopeKind.STATE):
         lines.append(_cases_line(tr, tally.cases))
     if tally.met:
         refused, silent = (tr.number(tally.met[outcome]) for outcome in (Outcome.REFUSED, Outcome.EXPIRED))
