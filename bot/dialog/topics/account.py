@@ -16,9 +16,10 @@ from engine.network.text import fold
 from engine.referrals.access import allow
 from engine.referrals.faults import TooLate
 from engine.referrals.terms import Role
+from engine.services.console import sessions
 from engine.services.people import subscriptions
 from engine.services.people.invitations import invite_own_device
-from engine.services.people.links import LINK_MINUTES, issue_link
+from engine.services.people.links import LINK_MINUTES
 from engine.services.people.staff import set_language
 
 _LANGUAGE_NAMES = {"pt": "Português", "en": "English"}
@@ -112,7 +113,7 @@ def unsubscribe(turn: Turn, subscription_id: int) -> None:
 
 
 def console_link(turn: Turn) -> None:
-    link = f"{turn.work.settings.base_url}/console/entrar/{issue_link(turn.work, turn.staff, 'console')}"
+    link = sessions.console_link(turn.work, turn.staff)
     turn.confide(
         turn.tr("Your link to the console. It works once, for {minutes} minutes:", minutes=LINK_MINUTES) + f"\n{link}"
     )
