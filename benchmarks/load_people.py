@@ -14,6 +14,8 @@ from tests.support.bot_api_chats import Person, Shown
 
 UPDATES_A_REFERRAL = 8
 _PATIENCE_SECONDS = 60
+# Keeps each person under her own rate limit, and all of them well over what the service can take.
+_SHORTEST_PAUSE_SECONDS = 0.4
 _SEARCHES = (
     "cirurgia de vesícula",
     "hernia inguinal",
@@ -36,7 +38,7 @@ class Crowd:
 
     def __init__(self, cast: Cast) -> None:
         self.timings: list[tuple[float, float]] = []
-        # All conversations together. None is as fast as the replies come.
+        # All conversations together. None is flat out.
         self.updates_a_second: float | None = None
         self._clerks = cast.clerks
         self._chance = random.Random(7)
@@ -52,19 +54,25 @@ class Crowd:
                 group.create_task(_Conversation(self, clerk).run())
 
     def pause(self) -> float:
-        return self._chance.expovariate(self.updates_a_second / len(self._clerks)) if self.updates_a_second else 0
+        return (
+            self._chance.expovariate(self.updates_a_second / len(self._clerks))
+            if self.updates_a_second
+            else _SHORTEST_PAUSE_SECONDS
+        )
 
     async def exchange(self, person: Person, act: Callable[[], object], expected: Expected) -> Shown:
         reply: asyncio.Future[Shown] = asyncio.get_running_loop().create_future()
         self._waiting[person].append((expected, reply))
         began = time.monotonic()
         act()
-        message = await asyncio.wait_for(reply, _PATIENCE_SECONDS)
+        async with asyncio.timeout(_PATIENCE_SECONDS):
+            message = await reply
         self.timings.append((began, message.at - began))
         return message
 
     async def request_for(self, code: str) -> tuple[Person, Shown]:
-        return await asyncio.wait_for(self._requests[code].get(), _PATIENCE_SECONDS)
+        async with asyncio.timeout(_PATIENCE_SECONDS):
+            return await self._requests[code].get()
 
     def search(self) -> str:
         return self._chance.choice(_SEARCHES)

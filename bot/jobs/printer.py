@@ -31,7 +31,8 @@ class Printer:
             # The process may have died since the last sheet, through no fault of this one.
             for _ in range(2):
                 try:
-                    result = await asyncio.wait_for(self._exchange(sheet), _PATIENCE_SECONDS)
+                    async with asyncio.timeout(_PATIENCE_SECONDS):
+                        result = await self._exchange(sheet)
                 except (OSError, EOFError):
                     await self.close()
                 except asyncio.CancelledError:
