@@ -141,3 +141,27 @@ def test_a_stray_text_long_after_the_question_cancels_nothing(chats, clerk):
     chats.wait(hours=1)
     clerk.say("bom dia")
     assert chats.case(code).status == "searching"
+
+
+def test_the_next_in_line_is_asked_as_soon_as_the_request_ahead_is_skipped(chats, clerk, first, exhausted):
+    behind = clerk.refer()
+    for code in (exhausted, behind):
+        clerk.tap("lista de espera", clerk.card(code))
+    first.say("/vagas 1")
+    chats.wait(seconds=1)
+    clerk.tap("Pular este", clerk.card(exhausted))
+    clerk.tap("Sem transporte")
+    chats.wait(seconds=1)
+    assert (chats.case(exhausted).status, chats.case(behind).status) == ("waiting", "searching")
+
+
+@pytest.mark.parametrize(("choice", "status"), [("lista de espera", "waiting"), ("regulação", "escalated")])
+def test_a_refusal_undone_and_given_again_leaves_the_case_where_it_was(chats, clerk, first, choice, status):
+    keep_three_centres(chats, slots=0)
+    first.say("/vagas 1")
+    code = clerk.refer()
+    first.say("não")
+    clerk.tap(choice)
+    first.tap("Desfazer")
+    first.say("não")
+    assert chats.case(code).status == status

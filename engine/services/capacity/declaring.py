@@ -10,6 +10,7 @@ from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.access import Staff, allow
 from engine.referrals.faults import BadDate, BadNumber, BelowBooked, TooLate
+from engine.referrals.periods import Period
 from engine.referrals.terms import Status
 from engine.services.capacity.ledger import declared_for, find_pool, period_of, room
 from engine.services.deployment import Work
@@ -35,7 +36,7 @@ def declare(work: Work, staff: Staff, destination: Destination, name: str, slots
         special = _special(work, staff, pool, day)
         special.slots, special.marked_full = slots, False
     else:
-        _replace_standing(work, staff, pool, slots)
+        _replace_standing(work, staff, pool, slots, period_of(pool, work.today).starts)
     wake_waiting(work, destination, name)
 
 
@@ -50,7 +51,9 @@ def count_by(work: Work, staff: Staff, destination: Destination, name: str, *, w
     """Switches between months and weeks. The old figure would mean something else, so it is dropped."""
     pool = _own_pool(work, staff, destination, name)
     if weekly != (pool.period == "week"):
-        _replace_standing(work, staff, pool, None)
+        # A figure is kept under its period's first day, which a week and a month may share.
+        since = min(period_of(pool, work.today).starts, Period.holding(work.today, weekly).starts)
+        _replace_standing(work, staff, pool, None, since)
         pool.period, pool.auto_accept = "week" if weekly else "month", False
         wake_waiting(work, destination, name)
 
@@ -140,11 +143,11 @@ def _special(work: Work, staff: Staff, pool: Pool, day: date) -> PoolPeriod:
     return special
 
 
-def _replace_standing(work: Work, staff: Staff, pool: Pool, slots: int | None) -> None:
+def _replace_standing(work: Work, staff: Staff, pool: Pool, slots: int | None, since: date) -> None:
     pool.slots, pool.declared_by, pool.declared_at = slots, staff.name, work.now
     work.session.add(pool)
     work.session.flush()
-    from_now = (PoolPeriod.pool_id == pool.id, PoolPeriod.starts >= period_of(pool, work.today).starts)
+    from_now = (PoolPeriod.pool_id == pool.id, PoolPeriod.starts >= since)
     for special in work.session.exec(select(PoolPeriod).where(*from_now)):
         work.session.delete(special)
 

@@ -45,10 +45,9 @@ def refuse(
     case = _still_open(work, staff, attempt, phoned)
     _sign(staff, attempt, phoned)
     attempt.free_slots = ledger.room(work, ledger.find_pool(work, attempt.destination, attempt.pool), work.today).free
-    walk.close(work, case, attempt, Outcome.REFUSED, staff, reason=reason or "", note=note)
+    walk.give_up(work, case, attempt, Outcome.REFUSED, staff, reason=reason or "", note=note)
     if reason is Reason.DISCONTINUED:
         set_suspended(work, attempt.destination, attempt.pool, case.care, attempt.answered_by)
-    wake_waiting(work, attempt.destination, attempt.pool)
     walk.advance(work, case)
 
 

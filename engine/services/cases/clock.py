@@ -5,7 +5,6 @@ from datetime import datetime
 from sqlmodel import col, select
 
 from engine.referrals.terms import UNPLACED, Happened, Outcome, Status
-from engine.services.capacity.declaring import wake_waiting
 from engine.services.cases import walk
 from engine.services.cases.history import record
 from engine.services.cases.lookup import case_by_id, confirmed_attempt, open_attempt
@@ -62,8 +61,7 @@ def _count_down(work: Work, case: Referral, attempt: Attempt) -> None:
             attempt.deadline = after(work, case.priority, answer_minutes(work, case.priority) / 2)
         record(work, case, Happened.REMINDED, attempt=attempt)
     elif _has_come(work, attempt.deadline):
-        walk.close(work, case, attempt, Outcome.EXPIRED)
-        wake_waiting(work, attempt.destination, attempt.pool)
+        walk.give_up(work, case, attempt, Outcome.EXPIRED)
         walk.advance(work, case)
 
 

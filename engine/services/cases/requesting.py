@@ -53,7 +53,7 @@ def skip(work: Work, staff: Staff, attempt: Attempt, reason: SkipReason, note: s
     case = _steered(work, staff, attempt)
     if reason is SkipReason.OTHER and not note.strip():
         raise ReasonNeeded
-    walk.close(work, case, attempt, Outcome.SKIPPED, staff, reason=reason, note=note)
+    walk.give_up(work, case, attempt, Outcome.SKIPPED, staff, reason=reason, note=note)
     walk.advance(work, case)
 
 
@@ -64,7 +64,7 @@ def jump(work: Work, staff: Staff, attempt: Attempt, nearer: Destination) -> Non
     option = next((option for option in left if option.destination == nearer), None)
     if option is None or not walk.can_ask(work, case, option):
         raise TooLate
-    walk.close(work, case, attempt, Outcome.SKIPPED, staff, reason=SkipReason.NEARER)
+    walk.give_up(work, case, attempt, Outcome.SKIPPED, staff, reason=SkipReason.NEARER)
     walk.ask(work, case, option, find_pool(work, nearer, option.pool))
 
 

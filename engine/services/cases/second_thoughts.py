@@ -36,8 +36,7 @@ def undo(work: Work, staff: Staff, attempt: Attempt) -> None:
     if attempt.reason == Reason.DISCONTINUED:
         set_suspended(work, attempt.destination, attempt.pool, case.care, None)
     attempt.outcome, attempt.answered_by, attempt.reason = Outcome.WITHDRAWN, None, ""
-    walk.withdraw(work, case, staff)
-    move(work, case, Status.SEARCHING)
+    _search_again(work, case, staff)
     pool = ledger.find_pool(work, attempt.destination, attempt.pool)
     freed = ledger.book(work, case.id, pool, [])
     case.confirmed_attempt_id = case.confirmed_at = case.destination_ibge = case.visit_day = case.visit_time = None
@@ -111,8 +110,7 @@ def _confirm_late(
     work: Work, case: Referral, missed: Attempt, by: Staff, name: str, visit: Visit | None, *, phoned: bool = False
 ) -> None:
     _slots_for(work, case, missed, visit)
-    walk.withdraw(work, case, by)
-    move(work, case, Status.SEARCHING)
+    _search_again(work, case, by)
     attempt = walk.new_attempt(work, case, _back_on_the_list(case, missed))
     attempt.answered_by, attempt.phoned = name, phoned
     walk.close(work, case, attempt, Outcome.CONFIRMED, by)
@@ -120,6 +118,14 @@ def _confirm_late(
     walk.take_slot(work, case, attempt, pool, [visit.day if visit else work.today])
     if visit:
         set_visit(work, case, by, visit)
+
+
+def _search_again(work: Work, case: Referral, by: Staff) -> None:
+    """If this comes to nothing, the case goes back to where it was: the waiting list, the regulator or its origin."""
+    if case.status in (Status.WAITING, Status.ESCALATED, Status.EXHAUSTED):
+        case.fallback = case.status
+    walk.withdraw(work, case, by)
+    move(work, case, Status.SEARCHING)
 
 
 def _back_on_the_list(case: Referral, attempt: Attempt) -> Option:

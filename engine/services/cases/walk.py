@@ -8,6 +8,7 @@ from engine.referrals.access import Staff
 from engine.referrals.route import much_nearer
 from engine.referrals.terms import Happened, Outcome, SkipReason, Status
 from engine.services.capacity import ledger
+from engine.services.capacity.declaring import wake_waiting
 from engine.services.cases.history import move, note_of, record
 from engine.services.cases.lookup import attempts_of, open_attempt, options_of
 from engine.services.cases.timing import plan_next_look, start_countdown
@@ -112,9 +113,24 @@ def close(
     record(work, case, Happened.ANSWERED, by, attempt=attempt, detail=outcome, note=note)
 
 
+def give_up(
+    work: Work,
+    case: Referral,
+    attempt: Attempt,
+    outcome: Outcome,
+    by: Staff | None = None,
+    *,
+    reason: str = "",
+    note: str = "",
+) -> None:
+    """Ends an open request without a slot. The waiting list may have been held back for it."""
+    close(work, case, attempt, outcome, by, reason=reason, note=note)
+    wake_waiting(work, attempt.destination, attempt.pool)
+
+
 def withdraw(work: Work, case: Referral, by: Staff | None) -> None:
     if attempt := open_attempt(work, case):
-        close(work, case, attempt, Outcome.WITHDRAWN, by)
+        give_up(work, case, attempt, Outcome.WITHDRAWN, by)
 
 
 def take_slot(work: Work, case: Referral, attempt: Attempt, pool: Pool, days: list[date]) -> None:
