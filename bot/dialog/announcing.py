@@ -18,7 +18,7 @@ from engine.services.cases.lookup import attempts_of, case_by_id
 from engine.services.deployment import Work
 from engine.services.people import audience
 from engine.services.people.audience import Recipient
-from engine.services.people.staff import staff_at
+from engine.services.people.staff import staff_at, staff_by_id
 from engine.services.records import Attempt, Event
 
 _ON_THE_AUTHORIZATION = (Happened.SCHEDULED, Happened.EXTENDED, Happened.PROTOCOL)
@@ -45,7 +45,15 @@ class _Announcement:
 
     @cached_property
     def origin(self) -> list[Recipient]:
-        return audience.at_origin(self.work, self.case)
+        """A colleague who made the call in the owner's place needs the next call, or the authorization, too."""
+        recipients = audience.at_origin(self.work, self.case)
+        for event in self.events:
+            phoned = event.kind == Happened.ANSWERED and event.attempt_id and self.attempts[event.attempt_id].phoned
+            if phoned and event.actor_id and event.actor_id != self.case.owner_id:
+                caller = staff_by_id(self.work, event.actor_id)
+                if caller and caller.requests(self.case):
+                    recipients += audience.chats_of(self.work, caller.id)
+        return list(dict.fromkeys(recipients))
 
     def make(self) -> None:
         self._draw_status()
@@ -96,11 +104,17 @@ class _Announcement:
             # Whoever did it has had her own reply. The origin always gets the confirmation.
             doer = event.actor_id if event.kind != Happened.ANSWERED else None
             own = {recipient.chat for recipient in audience.chats_of(self.work, doer)} if doer else set()
-            card = keys.QUESTION if event.kind == Happened.QUESTION else ""
+            card = self._key_of_notice(event)
             for chat, language in self._recipients(side, attempt):
                 if chat not in own:
                     message = self._headed(side, translator(language), word)
                     self._send(chat, Outgoing(*message, card=card, fresh=bool(card)), attempt)
+
+    def _key_of_notice(self, event: Event) -> str:
+        """Only a notice that asks something has one, by which a reply to it is read."""
+        if event.kind == Happened.CHASED and self.case.visit_day:
+            return keys.ATTENDANCE
+        return keys.QUESTION if event.kind == Happened.QUESTION else ""
 
     def _recipients(self, side: Side, attempt: Attempt | None) -> list[Recipient]:
         if side is Side.DESTINATION:

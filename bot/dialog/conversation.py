@@ -5,6 +5,7 @@ from copy import deepcopy
 from dataclasses import replace
 from datetime import datetime
 
+from bot.dialog.actions import Tap
 from bot.dialog.arguments import call
 from bot.dialog.memory import Memory
 from bot.dialog.topics import COMMANDS, GROUP_COMMANDS, TAPS, account, drafting
@@ -72,7 +73,8 @@ def _enrol(work: Work, incoming: Incoming, received_at: datetime) -> None:
 
 def _as_member(work: Work, incoming: Incoming, staff: Staff) -> Staff | None:
     """In a group she is its destination's provider and nothing else, so nothing else of hers is shown there."""
-    if _command(incoming)[0] in ("grupo", "group") or incoming.text.startswith(("group:", "ungroup")):
+    tapped = incoming.text.partition(":")[0] if incoming.kind == "tap" else ""
+    if _command(incoming)[0] in ("grupo", "group") or tapped in (Tap.GROUP, Tap.UNGROUP):
         return staff
     grant = chats.grant_in_group(work, staff, incoming.chat)
     return replace(staff, grants=(grant,)) if grant else None

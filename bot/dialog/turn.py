@@ -6,9 +6,10 @@ from functools import cached_property
 
 from bot.dialog.actions import Ask, Rows, Tap, action, button
 from bot.dialog.memory import Memory
-from bot.dialog.replies import Reply, read_reply
+from bot.dialog.replies import Reply, Verdict, read_reply
 from bot.i18n import Translator, translator
 from bot.messages import Incoming, Outgoing, Urgency, send
+from engine.network.text import fold
 from engine.referrals.access import Staff
 from engine.referrals.terms import Priority
 from engine.services import outbox
@@ -39,6 +40,16 @@ class Turn:
     @cached_property
     def reply(self) -> Reply:
         return read_reply(self.text, self.work.local_now)
+
+    @property
+    def decisive(self) -> bool:
+        return self.reply.verdict in (Verdict.YES, Verdict.NO)
+
+    @property
+    def plain_yes_or_no(self) -> bool:
+        """It would fit any question, unlike "tem vaga", "sim 14/01" or "não fazemos mais"."""
+        of_slots = any(word.startswith(("vaga", "slot")) for word in fold(self.text).split())
+        return self.decisive and not (self.reply.when or self.reply.reason or of_slots)
 
     @cached_property
     def requests(self) -> list[Attempt]:

@@ -17,6 +17,12 @@ _SUBJECT = (
     .order_by((col(OutboxRow.id) + 0).desc())
     .limit(1)
 )
+_LATEST_SUBJECT = (
+    select(OutboxRow.referral_id, OutboxRow.card)
+    .where(OutboxRow.chat == bindparam("chat"), col(OutboxRow.referral_id).is_not(None))
+    .order_by(col(OutboxRow.id).desc())
+    .limit(1)
+)
 _CARDS = select(OutboxRow.chat, OutboxRow.card).where(OutboxRow.referral_id == bindparam("case"), OutboxRow.card != "")
 _HERS = (col(DialogState.chat) == bindparam("in_chat")) & (col(DialogState.person_id) == bindparam("person"))
 _STATE = select(DialogState.data, DialogState.updated_at).where(_HERS)
@@ -50,6 +56,12 @@ def subject_of(work: Work, chat: str, message_id: str) -> tuple[int | None, int 
     """The case, the attempt and the card key of a message that we sent, as it last stood."""
     case_id, attempt_id, card = work.run(_SUBJECT, chat=chat, message=message_id).first() or (None, None, "")
     return case_id, attempt_id, card
+
+
+def latest_subject(work: Work, chat: str) -> tuple[int | None, str]:
+    """The case and the card key of the chat's latest message about a case."""
+    case_id, card = work.run(_LATEST_SUBJECT, chat=chat).first() or (None, "")
+    return case_id, card
 
 
 def case_of_card(work: Work, chat: str, card: str) -> int | None:

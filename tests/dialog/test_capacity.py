@@ -170,3 +170,26 @@ def test_a_regulator_stands_in_for_a_destination_with_nobody_enrolled(chats, cle
     regulator.say("/vagas Cachoeira do Sul")
     regulator.say("0")
     assert chats.outcomes(clerk.refer())[0] == "full"
+
+
+def test_a_weeks_figure_never_becomes_the_months(chats, first):
+    chats.wait(until=datetime(2026, 6, 1, 12, tzinfo=UTC))
+    first.say("/vagas")
+    first.tap("Contar por semana")
+    first.say("2")
+    chats.wait(days=8)
+    assert "junho de 2026 — vagas não declaradas" in first.tap("Contar por mês")
+
+
+def test_no_slot_is_added_for_a_case_that_was_cancelled_meanwhile(chats, clerk, first):
+    code = clerk.refer()
+    first.say("sim")
+    first.say("/vagas")
+    first.tap("Próximo mês")
+    first.say("0")
+    first.say("14/04", first.card(code))
+    clerk.tap("Mais")
+    clerk.tap("Cancelar o caso")
+    clerk.tap("Sem transporte")
+    first.tap("mais uma vaga")
+    assert "abril de 2026 — vagas: 0" in first.say("/vagas")

@@ -103,3 +103,27 @@ def test_a_much_nearer_option_is_one_tap_away_and_holds_nothing_up(chats, clerk)
     clerk.tap("Pular para Cachoeira do Sul")
     _, far, near = chats.attempts(code)
     assert (far.outcome, far.reason, near.ibge, near.outcome) == ("skipped", "nearer", CACHOEIRA, None)
+
+
+def test_a_reply_to_the_next_call_counts_at_once_after_a_deadline(chats, clerk):
+    code = clerk.refer()
+    chats.let_expire(code)
+    clerk.say("sim Maria", clerk.last)
+    assert chats.outcomes(code) == ["expired", "confirmed"]
+
+
+def test_a_call_that_was_answered_in_chat_meanwhile_is_not_recorded_for_the_next_destination(chats, clerk, first):
+    code = clerk.refer()
+    clerk.tap("Ligar")
+    call = clerk.last
+    first.say("não")
+    assert "recusou (Bia)" in clerk.say("não Bia", call)
+    assert chats.outcomes(code) == ["refused", None]
+
+
+def test_a_colleague_who_makes_the_call_gets_the_next_one_and_the_authorization(chats, clerk):
+    colleague = chats.enrol("requester", "Eva", "Sobradinho")
+    code = clerk.refer()
+    assert "Santa Cruz" in colleague.say(f"{code} não Maria")
+    colleague.say(f"{code} sim João")
+    assert [person.last.message.authorization for person in (clerk, colleague)] == [code, code]

@@ -7,6 +7,8 @@ REQUEST = "request:"
 CALL = "call:"
 # A destination's question. Whatever is typed in reply goes back to it.
 QUESTION = "question"
+# "Did the patient attend?", so a yes in reply is not about a slot.
+ATTENDANCE = "attendance"
 
 
 def status_key(case: Referral) -> str:

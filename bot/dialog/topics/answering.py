@@ -14,7 +14,7 @@ from bot.history import outcome_text
 from bot.phrases import fault_text, visit_text
 from engine.referrals.access import allow
 from engine.referrals.faults import NoSlot
-from engine.referrals.terms import Outcome, Reason
+from engine.referrals.terms import Outcome, Reason, Status
 from engine.referrals.visit import Visit
 from engine.services.capacity.declaring import add_one_slot
 from engine.services.cases import answering, second_thoughts, visits
@@ -97,6 +97,7 @@ def ask_which(turn: Turn, requests: list[Attempt]) -> None:
 def yes(turn: Turn, attempt: Attempt, visit: Visit | None = None) -> None:
     work, tr, case = turn.work, turn.tr, case_by_id(turn.work, attempt.referral_id)
     allow(turn.staff.answers_for(attempt.destination))
+    attempt = turn.attempt = _asked_again(turn, attempt) or attempt
     try:
         if attempt.outcome is None:
             answering.confirm(
@@ -141,7 +142,8 @@ def one_more(turn: Turn, attempt: Attempt, visit: Visit | None = None) -> None:
     """Raises the period's capacity just enough for this patient."""
     case = case_by_id(turn.work, attempt.referral_id)
     allow(turn.staff.answers_for(attempt.destination))
-    moving = visit and attempt.id == case.confirmed_attempt_id and visit != visits.visit_of(case)
+    booked = attempt.id == case.confirmed_attempt_id and case.status in (Status.CONFIRMED, Status.NO_SHOW)
+    moving = booked and visit and visit != visits.visit_of(case)
     if attempt.outcome is None or second_thoughts.missed_its_turn(case, attempt) or moving:
         visits.check_date(turn.work, visit)
         add_one_slot(turn.work, turn.staff, attempt.destination, attempt.pool, visit.day if visit else turn.work.today)
@@ -165,7 +167,10 @@ def yes_on(turn: Turn, attempt: Attempt) -> None:
 def sure(turn: Turn, attempt: Attempt, visit: Visit | None = None) -> bool:
     if turn.reply.verdict is not Verdict.YES or turn.requests != [attempt]:
         return False
-    yes(turn, attempt, as_visit(turn.reply.when) or visit)
+    if turn.received_at < attempt.opened_at:
+        ask_which(turn, [attempt])
+    else:
+        yes(turn, attempt, as_visit(turn.reply.when) or visit)
     return True
 
 
@@ -176,6 +181,14 @@ def undo(turn: Turn, attempt: Attempt) -> None:
 
 def _concerning(turn: Turn, attempt: Attempt) -> None:
     turn.concerns(case_by_id(turn.work, attempt.referral_id), attempt)
+
+
+def _asked_again(turn: Turn, attempt: Attempt) -> Attempt | None:
+    """A yes to a request that lapsed is not late, if the same destination is being asked once more."""
+    if attempt.outcome not in (Outcome.EXPIRED, Outcome.SKIPPED):
+        return None
+    same = (attempt.referral_id, attempt.destination)
+    return next((request for request in turn.requests if (request.referral_id, request.destination) == same), None)
 
 
 def _has_just_changed(turn: Turn, request: Attempt) -> bool:

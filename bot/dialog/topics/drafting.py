@@ -7,7 +7,7 @@ from bot.dialog.actions import Tap
 from bot.dialog.arguments import whole_number
 from bot.dialog.cards.draft import draft_card
 from bot.dialog.draft import Draft, Step
-from bot.dialog.replies import Verdict
+from bot.dialog.replies import Verdict, read_phoned
 from bot.dialog.topic import Topic
 from bot.dialog.turn import Turn
 from engine.network.catalogue import Care
@@ -22,7 +22,7 @@ CARD = "draft"
 
 _ONE_LINE = (Step.PROCEDURE, Step.ORIGIN, Step.PRIORITY, Step.LABEL)
 # A summary is asked "open it?", so these agree, though they would not confirm a slot.
-_AGREEMENT = ("ok", "abrir", "abre", "pode abrir", "open", "isso", "certo", "confirmar")
+_AGREEMENT = ("ok", "abrir", "abre", "pode abrir", "open", "open it", "isso", "certo", "confirmar")
 
 
 def start(turn: Turn) -> None:
@@ -40,7 +40,7 @@ def take_text(turn: Turn) -> None:
     if words in ("voltar", "volta", "back"):
         draft.go_back()
     elif draft.step is Step.SUMMARY:
-        if verdict is Verdict.YES or words in _AGREEMENT:
+        if verdict is Verdict.YES or words.removeprefix("sim ").removeprefix("yes ") in _AGREEMENT:
             _open(turn, draft)
             return
         if verdict is Verdict.NO:
@@ -52,6 +52,8 @@ def take_text(turn: Turn) -> None:
         draft.care = draft.cares[0]
     elif draft.step is Step.ORIGIN and 1 <= number <= len(draft.towns):
         draft.origin = draft.towns[number - 1]
+    elif draft.step is Step.LABEL and _is_a_phoned_answer(turn):
+        turn.say(turn.tr("For which case? Reply to one of its messages, or add its code. /pendentes lists them."))
     elif turn.text and words not in ("sim", "nao", "yes"):
         draft.fill(turn.work, turn.staff, draft.step, turn.text)
     _go_on(turn, draft)
@@ -100,8 +102,18 @@ def redraw(turn: Turn) -> None:
     turn.show(CARD, *draft_card(turn.work, turn.staff, _draft(turn)))
 
 
-def awaits_a_yes(turn: Turn) -> bool:
-    return _draft(turn).step is Step.SUMMARY
+def resume(turn: Turn) -> None:
+    _go_on(turn, _draft(turn))
+
+
+def could_take_answer(turn: Turn) -> bool:
+    """Whether a text that reads as a yes or a no also fits the draft's question. "S" may be an initial."""
+    draft = _draft(turn)
+    if draft.step is Step.LABEL:
+        return len(turn.text) <= 2 and turn.text.isalpha()
+    return turn.plain_yes_or_no and (
+        draft.step is Step.SUMMARY or (draft.step is Step.PROCEDURE and len(draft.cares) == 1)
+    )
 
 
 def shown_at(turn: Turn) -> float:
@@ -112,6 +124,11 @@ def _draft(turn: Turn) -> Draft:
     if not turn.memory.draft:
         raise TooLate
     return Draft(**turn.memory.draft)
+
+
+def _is_a_phoned_answer(turn: Turn) -> bool:
+    said = read_phoned(turn.text, turn.work.local_now)
+    return bool(said and said.name)
 
 
 def _go_on(turn: Turn, draft: Draft) -> None:

@@ -4,18 +4,20 @@ from datetime import timedelta
 
 from bot.dialog.actions import Ask, Tap, button, one_a_row
 from bot.dialog.cards.call import call_card
-from bot.dialog.cards.keys import call_key
+from bot.dialog.cards.keys import CALL, STATUS, call_key
 from bot.dialog.cards.parts import place
 from bot.dialog.dates import as_visit
 from bot.dialog.replies import Phoned, Verdict, read_phoned
 from bot.dialog.topic import Topic
 from bot.dialog.topics.refusals import follow_refusal
 from bot.dialog.turn import Turn
+from bot.history import outcome_text
 from bot.phrases import fault_text
 from engine.referrals.access import allow
 from engine.referrals.faults import AlreadyAnswered, NoSlot
 from engine.referrals.terms import Outcome, Status
 from engine.referrals.visit import Visit
+from engine.services import mailbox
 from engine.services.cases import answering, second_thoughts
 from engine.services.cases.lists import awaiting_origin
 from engine.services.cases.lookup import attempts_of, case_by_id, open_attempt
@@ -25,7 +27,7 @@ from engine.services.records import Attempt, Referral
 _A_LONG_CALL = timedelta(minutes=30)
 
 
-def read_call(turn: Turn, case: Referral, quoted_attempt: int | None, her_request: Attempt | None) -> bool:
+def read_call(turn: Turn, case: Referral, quoted_attempt: int | None, card: str, her_request: Attempt | None) -> bool:
     """Reads "sim Maria" about this case. False if the text is no such thing."""
     said = read_phoned(turn.text, turn.work.local_now)
     # Somebody who works at both ends gives her own answer unless she names another person.
@@ -34,8 +36,16 @@ def read_call(turn: Turn, case: Referral, quoted_attempt: int | None, her_reques
     attempts = attempts_of(turn.work, case)
     asked = [attempt for attempt in attempts if attempt.outcome is None]
     lapsed = [attempt for attempt in attempts if _may_still_be_on_the_phone(turn, case, attempt, quoted_attempt)]
-    if lapsed:
+    quoted = next((attempt for attempt in attempts if attempt.id == quoted_attempt), None)
+    # The status card is redrawn for each destination, but any other message names just one.
+    if quoted in asked and not card.startswith(STATUS):
+        _record(turn, asked[0], said)
+    elif lapsed:
         _ask_who(turn, [*lapsed[-2:], *asked], said)
+    elif asked and quoted and card.startswith(CALL) and _answered_without_her(turn, quoted, asked[0]):
+        text = turn.tr("That request is no longer open, so nothing changed.")
+        turn.say(f"{text}\n{place(turn.work, quoted)}: {outcome_text(turn.tr, quoted)}")
+        show_call(turn, asked[0])
     elif asked:
         _record(turn, asked[0], said)
     elif said.when and case.status == Status.CONFIRMED:
@@ -46,16 +56,16 @@ def read_call(turn: Turn, case: Referral, quoted_attempt: int | None, her_reques
 
 
 def read_loose_call(turn: Turn) -> bool:
-    """The same with no case named, which will do when only one awaits a call."""
+    """The same with no case named, which will do when only one awaits a call and it was the last spoken of."""
     said = read_phoned(turn.text, turn.work.local_now) if turn.staff.offices else None
     if said is None or not said.name:
         return False
     cases = [case for case in awaiting_origin(turn.work, turn.staff) if case.status == Status.SEARCHING]
-    if len(cases) != 1:
+    if [case.id for case in cases] != [mailbox.latest_subject(turn.work, turn.incoming.chat)[0]]:
         turn.say(turn.tr("For which case? Reply to one of its messages, or add its code. /pendentes lists them."))
         return True
     turn.concerns(cases[0])
-    return read_call(turn, cases[0], None, None)
+    return read_call(turn, cases[0], None, "", None)
 
 
 def explain_replies(turn: Turn, case: Referral) -> None:
@@ -129,6 +139,11 @@ def _may_still_be_on_the_phone(turn: Turn, case: Referral, attempt: Attempt, quo
     return attempt.id == quoted or (
         attempt.by_phone and turn.work.now - (attempt.closed_at or turn.work.now) < _A_LONG_CALL
     )
+
+
+def _answered_without_her(turn: Turn, quoted: Attempt, asked: Attempt) -> bool:
+    """She may have been on the phone to it, so her answer is not for the next one."""
+    return quoted.destination != asked.destination and quoted.recorded_by_id != turn.staff.id
 
 
 def _ask_who(turn: Turn, attempts: list[Attempt], said: Phoned) -> None:

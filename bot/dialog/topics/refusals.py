@@ -2,7 +2,7 @@
 
 from bot.dialog.actions import Ask, Tap, button, one_a_row
 from bot.dialog.cards.parts import paragraphs, place
-from bot.dialog.replies import Verdict
+from bot.dialog.replies import Verdict, read_phoned
 from bot.dialog.topic import Topic
 from bot.dialog.turn import Turn
 from bot.history import outcome_text
@@ -61,6 +61,9 @@ def maybe_reason(turn: Turn, attempt: Attempt) -> bool:
         or attempt.reason
         or any(request.opened_at >= refused_at for request in turn.requests)
     ):
+        return False
+    if (said := read_phoned(turn.text, turn.work.local_now)) and said.name and turn.staff.offices:
+        # That is the next destination's answer.
         return False
     in_own_words = reply.verdict is Verdict.UNCLEAR and len(turn.text.split()) > 2
     if not (reply.reason or (in_own_words and not turn.requests and not turn.incoming.in_group)):

@@ -1,5 +1,7 @@
 """After the confirmation: the date, the papers, attendance, and cancelling."""
 
+import re
+
 from bot.dialog.actions import Ask, Tap, button, one_a_row
 from bot.dialog.arguments import whole_number
 from bot.dialog.dates import firm_date
@@ -26,13 +28,16 @@ _ATTENDANCE = {
     ),
     **dict.fromkeys(("faltou", "nao compareceu", "nao veio", "no show", "did not attend", "did not come"), False),
 }
+_BACKING_OUT = re.compile(r"n|no|nao( quero)?|voltar|back|(nao|no|do ?n ?o?t)\b.*\bcancel.*")
 
 
-def read_visit_news(turn: Turn, case: Referral) -> bool:
+def read_visit_news(turn: Turn, case: Referral, *, asked_if_came: bool = False) -> bool:
     """A date, or "compareceu" or "faltou", in reply to a message about a confirmed case."""
     if case.status not in _DATED or not visits.attends_to(turn.staff, case):
         return False
-    came = _ATTENDANCE.get(fold(turn.text).removeprefix("o ").removeprefix("a ").removeprefix("paciente "))
+    came = _ATTENDANCE.get(re.sub(r"^(sim |yes )?([oa] )?(paciente )?", "", fold(turn.text)))
+    if came is None and asked_if_came and turn.plain_yes_or_no:
+        came = turn.reply.verdict is Verdict.YES
     if came is not None:
         record_attendance(turn, case, came)
     elif visit := firm_date(turn):
@@ -142,8 +147,11 @@ def ask_why_cancel(turn: Turn, case: Referral) -> None:
 
 def cancel(turn: Turn, case: Referral, reason: CancelReason = CancelReason.OTHER) -> None:
     # "Não" is her backing out, and no reason for something so final.
-    if fold(turn.text) in ("nao", "no", "n", "voltar", "back"):
+    if _BACKING_OUT.fullmatch(fold(turn.text)):
         turn.say(turn.tr("All right, nothing changed."))
+        return
+    if turn.reply.verdict in (Verdict.YES, Verdict.QUESTION):
+        ask_why_cancel(turn, case)
         return
     named = [given for given, words in CANCEL_REASONS.items() if fold(turn.tr(words)) == fold(turn.text)]
     visits.cancel(turn.work, turn.staff, case, CancelReason(named[0]) if named else reason, "" if named else turn.text)
