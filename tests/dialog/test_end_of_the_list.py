@@ -165,3 +165,16 @@ def test_a_refusal_undone_and_given_again_leaves_the_case_where_it_was(chats, cl
     first.tap("Desfazer")
     first.say("não")
     assert chats.case(code).status == status
+
+
+def test_a_late_offer_cannot_be_taken_once_its_destination_has_refused(chats, clerk, first):
+    keep_three_centres(chats)
+    code = clerk.refer()
+    chats.let_expire(code)
+    first.tap("Temos vaga")
+    for _ in range(2):
+        chats.let_expire(code)
+    clerk.tap("Consultar todos")
+    first.say("sem vaga")
+    assert "não vale mais" in clerk.tap("Aceitar esta vaga")
+    assert chats.case(code).status == "searching"

@@ -127,3 +127,11 @@ def test_a_colleague_who_makes_the_call_gets_the_next_one_and_the_authorization(
     assert "Santa Cruz" in colleague.say(f"{code} não Maria")
     colleague.say(f"{code} sim João")
     assert [person.last.message.authorization for person in (clerk, colleague)] == [code, code]
+
+
+def test_whoever_cancels_a_phoned_booking_is_asked_to_tell_the_destination(clerk):
+    clerk.refer()
+    clerk.say("sim Maria")
+    clerk.tap("Mais")
+    clerk.tap("Cancelar o caso")
+    assert "liberar a vaga" in clerk.tap("Sem transporte")

@@ -18,6 +18,7 @@ from engine.referrals.visit import Visit
 from engine.services.cases import visits
 from engine.services.cases.history import expect_move
 from engine.services.identity import identity_link
+from engine.services.people.audience import at_destination
 from engine.services.people.links import LINK_MINUTES
 from engine.services.records import Referral
 
@@ -155,7 +156,11 @@ def cancel(turn: Turn, case: Referral, reason: CancelReason = CancelReason.OTHER
         return
     named = [given for given, words in CANCEL_REASONS.items() if fold(turn.tr(words)) == fold(turn.text)]
     visits.cancel(turn.work, turn.staff, case, CancelReason(named[0]) if named else reason, "" if named else turn.text)
-    turn.say("🚫 " + turn.tr("Cancelled: {detail}", detail=turn.tr(CANCEL_REASONS[case.cancel_reason])))
+    lines = ["🚫 " + turn.tr("Cancelled: {detail}", detail=turn.tr(CANCEL_REASONS[case.cancel_reason]))]
+    if case.destination and not at_destination(turn.work, case.destination):
+        place = turn.work.network.destination_name(case.destination)
+        lines.append(turn.tr("📞 Please phone {place} to release the slot: I can't tell them.", place=place))
+    turn.say("\n".join(lines))
 
 
 def _expect(turn: Turn, case: Referral, *statuses: Status) -> None:

@@ -20,7 +20,7 @@ _TAKEN = select(func.count()).where(
     Booking.day < bindparam("ends"),
 )
 _TAKEN_BY_OTHERS = _TAKEN.where(Booking.referral_id != bindparam("case"))
-_CLOSED_UNTIL = select(Closure.last_day).where(
+_CLOSED_UNTIL = select(col(Closure.last_day)).where(
     Closure.ibge == bindparam("ibge"), Closure.cnes == bindparam("cnes"), Closure.last_day >= bindparam("today")
 )
 _BOOKINGS = select(Booking).where(Booking.referral_id == bindparam("case")).order_by(col(Booking.day))
@@ -30,7 +30,7 @@ _RELEASE = delete(Booking).where(col(Booking.referral_id) == bindparam("case")).
 def find_pool(work: Work, destination: Destination, name: str) -> Pool:
     """Where nothing was ever declared, an unsaved pool of unknown capacity."""
     key = {"ibge": destination.ibge, "cnes": destination.cnes, "name": name}
-    return work.session.exec(_POOL, params=key).first() or Pool(**key)
+    return work.session.exec(_POOL, params=key).first() or Pool(ibge=destination.ibge, cnes=destination.cnes, name=name)
 
 
 def period_of(pool: Pool, day: date) -> Period:

@@ -1,6 +1,6 @@
 """Answers given by mistake, and answers given too late."""
 
-from engine.network.options import Option
+from engine.network.options import Destination, Option
 from engine.network.regions import Tier
 from engine.referrals.access import Staff, allow
 from engine.referrals.faults import NameNeeded, TooLate
@@ -12,7 +12,7 @@ from engine.services.capacity.declaring import set_suspended
 from engine.services.cases import walk
 from engine.services.cases.answering import speaks_for
 from engine.services.cases.history import move, record
-from engine.services.cases.lookup import case_by_id, history_of, options_of
+from engine.services.cases.lookup import attempts_of, case_by_id, history_of, options_of
 from engine.services.cases.visits import check_date, set_visit
 from engine.services.cases.waiting import offer_freed_slot
 from engine.services.deployment import Work
@@ -81,12 +81,18 @@ def late_yes_by_phone(work: Work, staff: Staff, attempt: Attempt, name: str, vis
 
 def late_offers(work: Work, case: Referral) -> list[Event]:
     """Those that can still be taken. Taking one, even if that was then undone, uses all of them up."""
+    destinations: dict[int | None, Destination] = {
+        attempt.id: attempt.destination for attempt in attempts_of(work, case)
+    }
     offers: list[Event] = []
     for event in history_of(work, case):
         if event.kind == Happened.LATE_YES:
             offers.append(event)
         elif event.kind == Happened.UNDONE and event.detail == Outcome.CONFIRMED:
             offers.clear()
+        elif event.kind == Happened.ANSWERED and event.detail == Outcome.REFUSED:
+            # The destination has said no since.
+            offers = [one for one in offers if destinations[one.attempt_id] != destinations[event.attempt_id]]
     return offers if case.status in UNPLACED else []
 
 
