@@ -1,6 +1,7 @@
 """What commands share: the deployment, and how results and progress are shown."""
 
 import json
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Annotated
@@ -36,7 +37,7 @@ def open_deployment() -> Iterator["Deployment"]:
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(document, ensure_ascii=False, allow_nan=False, default=str))
+    print(json.dumps(document, ensure_ascii=sys.stdout.encoding.lower() != "utf-8", allow_nan=False, default=str))
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:

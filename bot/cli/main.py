@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from io import TextIOWrapper
 
 import typer
 
@@ -67,6 +68,9 @@ def build(words: Sequence[str]) -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, TextIOWrapper):
+        # A name that the terminal can't show must not lose what is printed once, such as an invitation.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build(words)(args=words, prog_name="encaminha")
     except (InputError, BadSettings) as error:

@@ -1,7 +1,11 @@
 import csv
+import io
+import json
+import sys
 
 import pytest
 
+from bot.cli.main import main
 from tests.support.chat import Chats
 from tests.support.small_network import CACHOEIRA, SANTA_CRUZ, SOBRADINHO
 
@@ -88,3 +92,14 @@ def test_referrals_are_listed_with_their_attempts_and_no_label(chats, cli):
     table = cli("referrals", "list").out
     assert code in table
     assert "vizinha" not in run.out + table
+
+
+def test_invitations_are_shown_on_a_terminal_without_accents(example, monkeypatch):
+    def printed(*arguments):
+        monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
+        with pytest.raises(SystemExit):
+            main(["staff", *arguments])
+        return sys.stdout.buffer.getvalue().decode()
+
+    assert "/convite/" in printed("invite", "--role", "admin", "--name", "João")
+    assert json.loads(printed("list", "--json"))["invitations"][0]["name"] == "João"
