@@ -26,9 +26,10 @@ log = logging.getLogger(__name__)
 
 Respond = Callable[[Work, Incoming, datetime], object]
 
-# Messages that wait together share a commit, but not for so long that the first one's reply is held up.
-_MOST_AT_ONCE = 10
-_LONGEST_TURN_SECONDS = 0.02
+# Messages that wait together share a commit, but not for so long that the first one's reply is held up. Once they
+# are late anyway, longer turns catch up sooner.
+_MOST_AT_ONCE = 40
+_SHORT_TURN_SECONDS, _LONG_TURN_SECONDS = 0.02, 0.15
 
 
 class _Crashed(Exception):
@@ -87,7 +88,7 @@ class Handler:
     def _handle(self, limit: int) -> tuple[bool, bool]:
         handled: list[inbox.Stored] = []
         with transaction(self._deployment) as work:
-            ends = time.monotonic() + _LONGEST_TURN_SECONDS
+            began = time.monotonic()
             for message in islice(inbox.ready(work), limit):
                 try:
                     work = inbox.after(work, datetime.now(UTC))
@@ -99,7 +100,8 @@ class Handler:
                         raise
                     raise _Crashed(message, len(handled)) from error
                 handled.append(message)
-                if time.monotonic() > ends:
+                late = (work.now - message.received_at).total_seconds() > _LONG_TURN_SECONDS
+                if time.monotonic() - began > (_LONG_TURN_SECONDS if late else _SHORT_TURN_SECONDS):
                     break
             more = inbox.any_waiting(work)
         for message in handled:
