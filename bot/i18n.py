@@ -21,16 +21,20 @@ def later(message: str) -> str:
     return message
 
 
+def _catalogue(path: Path) -> gettext.NullTranslations:
+    """Compiled on loading, so that there is no build step to forget. English, being the source, has none."""
+    if not path.exists():
+        return gettext.NullTranslations()
+    compiled = BytesIO()
+    mofile.write_mo(compiled, pofile.read_po(BytesIO(path.read_bytes())))
+    return gettext.GNUTranslations(BytesIO(compiled.getvalue()))
+
+
 class Translator:
     def __init__(self, language: str) -> None:
         self.language = language
         self.locale = Locale.parse(LANGUAGES[language])
-        self._messages = gettext.NullTranslations()
-        # Compiled on loading, so that there is no build step to forget.
-        for path in sorted((LOCALES / LANGUAGES[language]).glob("*.po")):
-            compiled = BytesIO()
-            mofile.write_mo(compiled, pofile.read_po(BytesIO(path.read_bytes()), self.locale))
-            self._messages.add_fallback(gettext.GNUTranslations(BytesIO(compiled.getvalue())))
+        self._messages = _catalogue(LOCALES / LANGUAGES[language] / "messages.po")
 
     def __call__(self, message: str, /, **values: object) -> str:
         return self._messages.gettext(message).format(**values)

@@ -132,7 +132,11 @@ async def test_the_username_and_the_menu_are_set_at_start(api, echo):
     await until(lambda: len(api.menus) == 3)
     commands = "encaminhar pendentes casos vagas viagens resumo relatorio painel grupo aparelho idioma cancelar ajuda"
     assert all(" ".join(menu) == commands for menu in api.menus.values())
-    assert [api.menus[language]["casos"] for language in ("", "pt", "en")] == ["Meus casos", "Meus casos", "My cases"]
+    assert [api.menus[language]["idioma"] for language in ("", "pt", "en")] == [
+        "Mudar o idioma",
+        "Mudar o idioma",
+        "Change the language",
+    ]
 
 
 async def test_a_server_that_lacks_the_optional_methods_is_enough(api, start):
