@@ -11,6 +11,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Concatenate, ParamSpec, TypeVar, cast
 
+from bot import logs
 from engine.errors import InputError
 from engine.services.deployment import Deployment
 
@@ -23,7 +24,7 @@ _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 class ProcessFailed(Exception):
-    """It crashed or was killed. Its traceback, if it left one, is on standard error."""
+    """It crashed or was killed. Its traceback, if it left one, is in the log."""
 
 
 async def run_apart(
@@ -70,17 +71,21 @@ def _main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
-    logging.basicConfig(level=logging.WARNING)
     # Whatever a solver prints must not mix with the answer.
     with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as answer:
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
         function, settings, arguments, keywords = pickle.load(sys.stdin.buffer)
+        logs.configure(settings)
         threading.Thread(target=_exit_with_parent, daemon=True).start()
         with closing(Deployment(settings)) as deployment:
             try:
                 result = function(deployment, *arguments, **keywords)
             except InputError as error:
                 result = InputError(str(error))
+            except Exception:
+                # Python's own traceback would print the exception's text, which may quote a row.
+                logging.getLogger("bot.jobs.month_process").exception("A job crashed in its own process.")
+                raise SystemExit(1) from None
         pickle.dump(result, answer)
 
 

@@ -8,7 +8,7 @@ import struct
 import sys
 from contextlib import suppress
 
-from bot.reports.authorization import Sheet, file_of
+from bot.reports.authorization_sheet import Sheet, file_of
 
 _LENGTH = struct.Struct("!I")
 _PATIENCE_SECONDS = 60

@@ -1,35 +1,14 @@
 """What an authorization says. The copy for a chat names no patient, and no procedure that reveals a condition."""
 
-from dataclasses import dataclass
-
 from bot.i18n import Translator, translator
 from bot.phrases import PRIORITIES, discreet_name, period_name, visit_text
+from bot.reports.authorization_sheet import Row, Sheet, file_of
 from engine.services.authorization import Authorization, authorization_of
 from engine.services.cases.lookup import case_by_code
 from engine.services.cases.visits import visit_of
 from engine.services.deployment import Deployment, Work
 from engine.services.identity.patient import Patient
 from engine.services.records import Referral
-
-# A caption, and its value. An empty value is a line to fill in by hand.
-Row = tuple[str, str]
-
-
-@dataclass(frozen=True, repr=False)
-class Sheet:
-    """Every word of the page, so that drawing it needs no transaction."""
-
-    language: str
-    filename: str
-    title: str
-    subtitle: str
-    code: str
-    check_url: str
-    check_caption: str
-    sections: dict[str, list[Row]]
-    notes: list[str]
-    signatures: tuple[str, str]
-    footer: str
 
 
 def authorization_file(deployment: Deployment, code: str, language: str) -> tuple[str, bytes] | None:
@@ -38,12 +17,6 @@ def authorization_file(deployment: Deployment, code: str, language: str) -> tupl
         case = case_by_code(work, code)
         sheet = chat_sheet(work, translator(language), case) if case else None
     return file_of(sheet) if sheet else None
-
-
-def file_of(sheet: Sheet) -> tuple[str, bytes]:
-    from bot.reports.authorization_pdf import draw
-
-    return sheet.filename, draw(sheet)
 
 
 def chat_sheet(work: Work, tr: Translator, case: Referral) -> Sheet | None:

@@ -5,7 +5,7 @@ from itertools import chain, groupby
 
 import segno
 
-from bot.reports.authorization import Row, Sheet
+from bot.reports.authorization_sheet import Row, Sheet
 from bot.reports.pdf_base import Document
 
 # Millimetres.

@@ -5,7 +5,8 @@ import pytest
 from PIL import ImageChops
 
 from bot.i18n import translator
-from bot.reports.authorization import authorization_file, file_of, full_sheet
+from bot.reports.authorization import authorization_file, full_sheet
+from bot.reports.authorization_sheet import file_of
 from bot.reports.pdf_base import Document
 from engine.services.authorization import Validity, check_authorization
 from engine.services.cases import answering, second_thoughts, visits

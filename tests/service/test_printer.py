@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from bot.jobs.printer import NotPrinted, Printer
-from bot.reports.authorization import Sheet
+from bot.reports.authorization_sheet import Sheet
 
 SHEET = Sheet(
     "pt", "a.pdf", "Autorização", "SUS", "K7BCD2F", "http://127.0.0.1/v", "Confira", {}, [], ("A", "B"), "Fim"

@@ -19,7 +19,8 @@ from bot.jobs.loops import RETRY_SECONDS, Loop, finish
 from bot.jobs.printer import NotPrinted, Printer
 from bot.messages import Outgoing
 from bot.metrics import Metrics
-from bot.reports.authorization import Sheet, chat_sheet
+from bot.reports.authorization import chat_sheet
+from bot.reports.authorization_sheet import Sheet
 from engine.services import outbox
 from engine.services.cases.lookup import case_by_code
 from engine.services.deployment import Deployment, Work
