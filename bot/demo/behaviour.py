@@ -128,7 +128,7 @@ class People:
 
     def _regulate(self, work: Work, case: Referral) -> None:
         self._hard.pop(case.id, None)
-        destination = self._chance.choice(options_of(case)[:3]).destination
+        destination = self._chance.choice(list(options_of(case))[:3]).destination
         regulating.assign(work, self._as(self._cast.regulator), case, destination, "Vaga combinada (simulação).")
 
     def _in(self, delay: timedelta, step: Callable[..., None], *arguments: object) -> None:

@@ -1,7 +1,6 @@
 """The dialog's front door: who is speaking, and which handler the message is for."""
 
 import re
-from copy import deepcopy
 from dataclasses import replace
 from datetime import datetime
 
@@ -41,7 +40,7 @@ def respond(work: Work, incoming: Incoming, received_at: datetime) -> None:
         return
     chats.heard_from(work, incoming.chat)
     remembered = Memory.load(work, incoming.chat, staff.id)
-    turn = Turn(work, incoming, staff, received_at, deepcopy(remembered), incoming.text)
+    turn = Turn(work, incoming, staff, received_at, replace(remembered), incoming.text)
     if incoming.masked:
         turn.say(
             turn.tr(

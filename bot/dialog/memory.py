@@ -1,6 +1,6 @@
 """What the dialog remembers of one person in one chat. It is a row, so a restart forgets nothing."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
 
@@ -16,7 +16,7 @@ class Memory:
     # The action of the question that is open, and when it was put, in Unix time.
     question: str = ""
     asked_at: float = 0
-    # A referral being drafted. It outlives other questions.
+    # A referral being drafted. It outlives other questions, and is replaced whole, never changed in place.
     draft: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
@@ -26,4 +26,4 @@ class Memory:
 
     def save(self, work: Work, chat: str, person_id: int) -> None:
         step = self.question.partition(":")[0] or ("draft" if self.draft else "")
-        mailbox.save_dialog_state(work, chat, person_id, step, asdict(self))
+        mailbox.save_dialog_state(work, chat, person_id, step, vars(self))

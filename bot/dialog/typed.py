@@ -131,7 +131,7 @@ def _on_its_own(turn: Turn) -> None:
     memory = turn.memory
     if not _is_recent(turn, memory.asked_at):
         memory.question = ""
-    answers_a_request = turn.decisive and bool(turn.requests)
+    answers_a_request = bool(turn.requests) and turn.decisive
     if _question(turn) in ANSWERS:
         if answers_a_request and (_question(turn) in _NEVER_YES_OR_NO or _requests_since(turn, memory.asked_at)):
             memory.question = ""

@@ -19,7 +19,7 @@ class Faults:
 
     def report(self, part: str, message: str, error: BaseException | None = None, **particulars: object) -> None:
         self._metrics.failures.labels(part).inc()
-        if self._repeats.allow((part, message, type(error))):
+        if self._repeats.allow((part, message, type(error).__name__)):
             log.error(message, exc_info=error, extra=fields(part=part, **particulars))
 
     def caught(self, part: str, error: BaseException) -> None:

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import asdict
 from enum import StrEnum
 
 from bot.i18n import Translator, translator
@@ -53,7 +52,7 @@ class Intake:
             return Receipt.TOO_FAST
         is_new = False
         try:
-            is_new = await self._store.submit(inbox.Arrival(event_id, incoming.chat, asdict(incoming)))
+            is_new = await self._store.submit(inbox.Arrival(event_id, incoming.chat, vars(incoming)))
         finally:
             # Redeliveries are the channel's doing, and must not use up the person's turns.
             if not is_new:

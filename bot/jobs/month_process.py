@@ -75,7 +75,7 @@ def _main() -> None:
     with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as answer:
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
         function, settings, arguments, keywords = pickle.load(sys.stdin.buffer)
-        logs.configure(settings)
+        logs.configure(settings, logging.WARNING)
         threading.Thread(target=_exit_with_parent, daemon=True).start()
         with closing(Deployment(settings)) as deployment:
             try:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from fontTools import subset, ttLib
 from fpdf import FPDF
+from fpdf.fonts import TTFFont
 
 from bot.i18n import LANGUAGES
 from bot.reports.fonts import FILES, font_folder
@@ -37,6 +38,10 @@ class Document(FPDF):
         folder = self._western_fonts() if western else font_folder()
         for style, name in FILES.items():
             self.add_font(FONT, style, folder / name)
+        for font in self.fonts.values():
+            if isinstance(font, TTFFont):
+                # Otherwise every glyph is unpacked and packed again on saving, for bounds that are already right.
+                font.ttfont.recalcBBoxes = False
         self.set_font(FONT, size=10)
         # Otherwise "{nb}" in somebody's text would turn into the number of pages.
         self.alias_nb_pages("")

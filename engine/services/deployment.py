@@ -120,7 +120,7 @@ class Work:
     at_hand: dict[int, Referral] = field(default_factory=dict)
     _changed_network: bool = False
 
-    def run(self, statement: Executable, /, **values: object) -> CursorResult[Any]:
+    def run(self, statement: Executable, /, **values: object) -> CursorResult[*tuple[Any, ...]]:
         """Runs a statement on plain columns. Building one takes longer than running it, so hot ones are constants."""
         self.session.flush()
         return self.session.connection().execute(statement, values)

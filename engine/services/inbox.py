@@ -21,7 +21,7 @@ _KNOWN = select(InboxRow.event_id).where(col(InboxRow.event_id).in_(bindparam("i
 _ADD = insert(InboxRow)
 _ANY_WAITING = select(InboxRow.id).where(_PENDING).limit(1)
 _WAITING = (
-    select(InboxRow.id, InboxRow.chat, InboxRow.payload, InboxRow.received_at)
+    select(InboxRow.id, InboxRow.chat, col(InboxRow.payload), InboxRow.received_at)
     .where(_PENDING)
     .order_by(col(InboxRow.id))
     .limit(_LOOK_AHEAD)

@@ -81,7 +81,7 @@ def heard(
     work: Work, chat: str, limit: int, *, after: int = 0, since: datetime | None = None, until: datetime | None = None
 ) -> list[Heard]:
     """The last of what the person sent, masked as it was stored, oldest first."""
-    query = select(InboxRow.id, InboxRow.event_id, InboxRow.received_at, InboxRow.payload).where(
+    query = select(InboxRow.id, InboxRow.event_id, InboxRow.received_at, col(InboxRow.payload)).where(
         InboxRow.chat == chat,
         col(InboxRow.id) > after,
         since is None or col(InboxRow.received_at) >= since,

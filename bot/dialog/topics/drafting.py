@@ -1,7 +1,6 @@
 """/encaminhar: step by step, or in one line."""
 
 import re
-from dataclasses import asdict
 
 from bot.dialog.actions import Tap
 from bot.dialog.arguments import whole_number
@@ -136,7 +135,7 @@ def _go_on(turn: Turn, draft: Draft) -> None:
         _open(turn, draft)
         return
     draft.shown_at = turn.work.now.timestamp()
-    turn.memory.draft = asdict(draft)
+    turn.memory.draft = vars(draft)
     redraw(turn)
 
 

@@ -53,6 +53,6 @@ def _seat(region: Region, territory: Territory) -> int:
     """The one given, else the town that the region is named after, else its most populous."""
     if region.seat is not None and region.seat in territory.position:
         return region.seat
-    towns, name = [territory.towns[town] for town in territory.positions(region.towns)], fold(region.name)
+    towns, name = [territory.towns[int(town)] for town in territory.positions(region.towns)], fold(region.name)
     named = [town for town in towns if name.endswith(own := fold(town.name)) and re.fullmatch(_TITLE + own, name)]
     return max(named or towns, key=lambda town: town.population).ibge

@@ -1,5 +1,7 @@
 """Finding a case and its parts. These check no role: callers do."""
 
+from collections.abc import Iterator
+
 from sqlalchemy import bindparam
 from sqlmodel import col, select
 
@@ -50,7 +52,7 @@ def history_of(work: Work, case: Referral) -> list[Event]:
     return list(work.session.exec(select(Event).where(Event.referral_id == case.id).order_by(col(Event.id))))
 
 
-def options_of(case: Referral) -> list[Option]:
-    return [
-        Option(ibge, cnes, pool, _TIERS[tier], km, estimated) for ibge, cnes, pool, tier, km, estimated in case.options
-    ]
+def options_of(case: Referral) -> Iterator[Option]:
+    """One by one, since most callers stop at the first of hundreds."""
+    for ibge, cnes, pool, tier, km, estimated in case.options:
+        yield Option(ibge, cnes, pool, _TIERS[tier], km, estimated)

@@ -1,6 +1,6 @@
 """Asking one destination at a time. The steps that the use cases share; they check no role."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from engine.network.options import Option
@@ -30,14 +30,14 @@ def begin_walk(work: Work, case: Referral, options: Iterable[Option], fallback: 
     case.walk, case.options, case.fallback = case.walk + 1, [list(option) for option in options], fallback
 
 
-def options_left(case: Referral, attempts: Iterable[Attempt]) -> list[Option]:
+def options_left(case: Referral, attempts: Iterable[Attempt]) -> Iterator[Option]:
     """Those of this walk that have not had their turn. A withdrawn request doesn't use one up."""
     tried = {
         attempt.destination
         for attempt in attempts
         if attempt.walk == case.walk and attempt.outcome != Outcome.WITHDRAWN
     }
-    return [option for option in options_of(case) if option.destination not in tried]
+    return (option for option in options_of(case) if (option.ibge, option.cnes) not in tried)
 
 
 def shortcut(work: Work, case: Referral, attempts: list[Attempt]) -> Option | None:
@@ -85,7 +85,7 @@ def new_attempt(work: Work, case: Referral, option: Option) -> Attempt:
     attempt = Attempt(
         referral_id=case.id,
         walk=case.walk,
-        position=options_of(case).index(option),
+        position=next(at for at, listed in enumerate(options_of(case)) if listed == option),
         opened_at=work.now,
         **option._asdict(),
     )

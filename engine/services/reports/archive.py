@@ -46,21 +46,21 @@ def keep_report(work: Work, month: date, scope: Scope, language: str, documents:
     known = report_for(work, month, scope, language)
     if known and not known.partial:
         return known.id
-    row = work.session.merge(
-        ReportRow(
-            id=known.id if known else None,
-            month=month,
-            scope=str(scope),
-            language=language,
-            partial=partial,
-            drawn_at=work.now,
-            subject=documents.subject,
-            html=zlib.compress(documents.html.encode()),
-            text=zlib.compress(documents.text.encode()),
-            pdf=documents.pdf,
-            workbook=documents.workbook,
-        )
+    row = ReportRow(
+        month=month,
+        scope=str(scope),
+        language=language,
+        partial=partial,
+        drawn_at=work.now,
+        subject=documents.subject,
+        html=zlib.compress(documents.html.encode()),
+        text=zlib.compress(documents.text.encode()),
+        pdf=documents.pdf,
+        workbook=documents.workbook,
     )
+    if known:
+        row.id = known.id
+    row = work.session.merge(row)
     work.session.flush()
     return row.id
 

@@ -67,7 +67,14 @@ def queue_email(work: Work, report_id: int, subscription_id: int, *, again: bool
     if had_it and not again:
         return None
     unsent = next((row for row in earlier if row.sent_at is None and (row.owed or not row.sending)), None)
-    row = unsent or EmailRow(subscription_id=subscription_id, month=report.month, queued_at=work.now)
+    row = unsent or EmailRow(
+        report_id=report_id,
+        subscription_id=subscription_id,
+        month=report.month,
+        owed=False,
+        queued_at=work.now,
+        due_at=work.now,
+    )
     if not row.sending:
         row.report_id, row.due_at, row.tries, row.error = report_id, work.now, 0, ""
         row.owed = not (report.partial or had_it)

@@ -40,7 +40,7 @@ def usual_month(work: Work) -> date:
 def owed_month(work: Work) -> date | None:
     """The oldest closed month that is unfinished, and neither being run nor resting after a failure."""
     settled = col(MonthRun.finished_at).is_not(None) | (col(MonthRun.held_until) > work.now)
-    not_owed = set(work.session.exec(select(MonthRun.month).where(~col(MonthRun.partial), settled)))
+    not_owed = set(work.session.exec(select(col(MonthRun.month)).where(~col(MonthRun.partial), settled)))
     month = first_month(work)
     while month in not_owed:
         month += ONE_MONTH
