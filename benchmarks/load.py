@@ -31,6 +31,8 @@ from tests.support.serving import Serve, until
 CONVERSATIONS = 200
 # A little over the target, since each conversation also waits for its replies.
 OFFERED_A_SECOND = 105
+# Each person acts every eight seconds. The replies are already more than Telegram would carry.
+HUMAN_PACE_A_SECOND = 25
 _WARM_UP_SECONDS = 20
 _LONGEST_MONTH_SECONDS = 180
 
@@ -120,6 +122,9 @@ async def _run(api: BotApi, cast: Cast, folder: Path, seconds: float, *, thoroug
             crowd.updates_a_second = None
             await asyncio.sleep(5)
             results["flat out"] = await _measure("flat out", crowd, pid, lambda: asyncio.sleep(seconds / 2))
+            crowd.updates_a_second = HUMAN_PACE_A_SECOND
+            await asyncio.sleep(10)
+            await _measure("at a human pace", crowd, pid, lambda: asyncio.sleep(seconds))
             talk.cancel()
         await until(lambda: not api.updates.pending)
         assert await serve.terminate() == 0 and not serve.errors and not api.abuses, (serve.errors, api.abuses)

@@ -97,7 +97,7 @@ class Courier:
         return str(sent.message_id)
 
     async def _insist(self, lane: Lane, request: Callable[[], Awaitable[object]]) -> object:
-        failures = unanswered = failed = 0
+        failures = unanswered = failed = not_found = 0
         while True:
             try:
                 async with self.pacer.turn(lane):
@@ -116,8 +116,9 @@ class Courier:
                 self._metrics.sent.labels("failed").inc()
                 failures += 1
                 if not isinstance(error, NotConnected) and await self._telegram_answers():
-                    if isinstance(error, InvalidToken):
-                        # The token is good, so this 404 is about the method.
+                    # The token is good, so a 404 is about the method, unless an outage has only just ended.
+                    not_found += isinstance(error, InvalidToken) and "unauthorized" not in error.message.lower()
+                    if not_found == 2:
                         raise _Refused("The server does not know this method") from None
                     # With no answer it may have arrived, and each further try may repeat it.
                     unanswered += isinstance(error, TimedOut)
