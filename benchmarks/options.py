@@ -4,6 +4,7 @@ The network is synthetic, on Paraná's real towns. The peer closes the roads ane
 """
 
 import asyncio
+import gc
 import random
 import statistics
 import tempfile
@@ -85,6 +86,8 @@ async def run(deployment: Deployment) -> None:
             option_list(work, rng.choice(towns), Care(rng.choice(codes)))
 
     async with App(deployment):
+        # As `serve` does once it is ready.
+        gc.freeze()
         p99 = await measure("Encaminha", ours, QUERIES)
         peer = await measure("Floyd's algorithm a query", lambda: floyd_warshall(roads, directed=False), 100)
     print(f"The peer takes {peer / p99:.0f} times as long. Target: a p99 of 5 ms, {'met' if p99 <= 5 else 'MISSED'}.")

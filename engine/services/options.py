@@ -28,7 +28,7 @@ _OFFER_AT = _OFFERS.where(Offer.ibge == bindparam("ibge"), Offer.cnes == bindpar
 
 
 def option_list(work: Work, origin: int, care: Care) -> list[Option]:
-    pools = offers_of(work, care)
+    pools = _pools_by_place(work, care)
     order = work.settings.order
     return rank_options(
         origin,
@@ -36,14 +36,18 @@ def option_list(work: Work, origin: int, care: Care) -> list[Option]:
         work.network.hierarchy,
         work.network.distances,
         by_tier=order != "nearest",
-        planned=_with_quota_left(work, origin, pools) if order == "plan" else (),
+        planned=_with_quota_left(work, origin, set(pools.values())) if order == "plan" else (),
     )
 
 
 def offers_of(work: Work, care: Care) -> dict[Destination, str]:
     """Each destination that offers the care now, with the pool that it draws on."""
+    return {Destination(*place): pool for place, pool in _pools_by_place(work, care).items()}
+
+
+def _pools_by_place(work: Work, care: Care) -> dict[tuple[int, str], str]:
     rows = work.session.connection().execute(_OFFERS, {"code": care.code, "cbo": care.cbo}).all()
-    return {Destination(ibge, cnes): pool for ibge, cnes, pool in rows}
+    return {(ibge, cnes): pool for ibge, cnes, pool in rows}
 
 
 def is_offered(work: Work, care: Care, destination: Destination) -> bool:
@@ -81,8 +85,7 @@ def destinations_named(work: Work, text: str, care: Care | None = None) -> list[
     return sorted(found, key=lambda one: one not in offering)
 
 
-def _with_quota_left(work: Work, origin: int, pools: dict[Destination, str]) -> set[Destination]:
-    names = set(pools.values())
+def _with_quota_left(work: Work, origin: int, names: set[str]) -> set[Destination]:
     quotas = work.session.exec(
         select(Quota).where(
             Quota.plan_id == work.network.flow_plan_id,
