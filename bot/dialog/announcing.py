@@ -1,12 +1,11 @@
 """Telling people what happened to their cases: cards are redrawn, and whoever has something to do is notified."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from functools import cached_property
 
 from bot.dialog.cards import keys
 from bot.dialog.cards.call import call_card
-from bot.dialog.cards.notices import Side, notices
+from bot.dialog.cards.notices import Side, Wording, notices
 from bot.dialog.cards.parts import Card, heading, paragraphs, title
 from bot.dialog.cards.request import request_card
 from bot.dialog.cards.status import status_card
@@ -121,7 +120,7 @@ class _Announcement:
             return audience.at_destination(self.work, attempt.destination) if attempt else []
         return self.origin if side is Side.ORIGIN else audience.regulating(self.work, self.case)
 
-    def _headed(self, side: Side, tr: Translator, word: Callable[[Translator], Card]) -> Card:
+    def _headed(self, side: Side, tr: Translator, word: Wording) -> Card:
         text, buttons = word(tr)
         if side is Side.REGULATOR:
             return Card(paragraphs(heading(tr, self.work, self.case, labelled=False), [text]), buttons)

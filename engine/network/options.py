@@ -8,7 +8,6 @@ from engine.network.distances import Distances
 from engine.network.regions import Hierarchy, Tier
 
 _TIER_RANK = {tier: rank for rank, tier in enumerate(Tier)}
-_OTHER = Tier.OTHER
 
 
 class Destination(NamedTuple):
@@ -46,7 +45,7 @@ def rank_options(
     table = distances.table([origin], [ibge for ibge, _, _ in offers])
     km, estimated, tiers = table.km[0].tolist(), table.estimated[0].tolist(), hierarchy.tiers_from(origin)
     options = [
-        Option(ibge, cnes, pool, tiers.get(ibge, _OTHER), km[at], estimated[at])
+        Option(ibge, cnes, pool, tiers.get(ibge, Tier.OTHER), km[at], estimated[at])
         for at, (ibge, cnes, pool) in enumerate(offers)
     ]
     # Sorting is stable, so the last key leads.

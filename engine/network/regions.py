@@ -58,16 +58,11 @@ class Hierarchy:
         return self._around.get(town, [])
 
     def tiers_from(self, origin: int) -> dict[int, Tier]:
-        """`tier` for every town at once, leaving out those that share no region with the origin."""
+        """Each town's lowest level shared with the origin, leaving out those that share none."""
         tiers: dict[int, Tier] = {}
         for region in reversed(self.around(origin)):
             tiers |= dict.fromkeys(region.towns, Tier(region.level.value))
         return tiers | {origin: Tier.OWN}
 
     def tier(self, origin: int, destination: int) -> Tier:
-        if origin == destination:
-            return Tier.OWN
-        for region in self.around(origin):
-            if destination in region.towns:
-                return Tier(region.level.value)
-        return Tier.OTHER
+        return self.tiers_from(origin).get(destination, Tier.OTHER)

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 from engine.network.options import Option
 
-TRAVEL_AID_KM = 50
 # "Much nearer": at most this share of the trip, and at least this many kilometres less.
 _SHORTCUT_SHARE = 0.6
 _SHORTCUT_SAVING_KM = 50

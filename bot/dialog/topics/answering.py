@@ -9,6 +9,7 @@ from bot.dialog.dates import as_visit, firm_date
 from bot.dialog.replies import Verdict
 from bot.dialog.topic import Topic
 from bot.dialog.topics.refusals import follow_refusal
+from bot.dialog.topics.writing import pass_question
 from bot.dialog.turn import Turn
 from bot.history import outcome_text
 from bot.phrases import fault_text, visit_text
@@ -40,9 +41,7 @@ def read_answer(turn: Turn, attempt: Attempt) -> None:
     elif reply.verdict is Verdict.NO:
         no(turn, attempt)
     elif reply.verdict is Verdict.QUESTION:
-        answering.pass_question(turn.work, turn.staff, attempt, turn.text)
-        buttons = [] if attempt.outcome else answer_buttons(tr, attempt)
-        turn.say(tr("I passed your question to the origin. It doesn't count as an answer."), buttons)
+        pass_question(turn, attempt)
     elif attempt.outcome:
         _say_it_is_closed(turn, attempt)
     else:

@@ -21,7 +21,11 @@ def ask_for_message(turn: Turn, attempt: Attempt) -> None:
 def pass_message(turn: Turn, attempt: Attempt) -> None:
     if turn.staff.steers(case_by_id(turn.work, attempt.referral_id)):
         answer_question(turn, attempt.id)
-        return
+    else:
+        pass_question(turn, attempt)
+
+
+def pass_question(turn: Turn, attempt: Attempt) -> None:
     answering.pass_question(turn.work, turn.staff, attempt, turn.text)
     buttons = [] if attempt.outcome else answer_buttons(turn.tr, attempt)
     turn.say(turn.tr("I passed your question to the origin. It doesn't count as an answer."), buttons)
