@@ -10,6 +10,13 @@ from tests.support.serving import until
 from tests.web.chatting import enrolled, invitation, tell
 
 POSTS = "**/chat/messages"
+COUNT_NOTIFICATIONS = """() => {
+  const show = ServiceWorkerRegistration.prototype.showNotification;
+  window.notificationsShown = 0;
+  ServiceWorkerRegistration.prototype.showNotification = function (...given) {
+    return show.apply(this, given).then(() => notificationsShown++);
+  };
+}"""
 
 
 @pytest.fixture
@@ -132,9 +139,12 @@ async def test_a_notification_says_nothing_of_the_case(page, example):
     await until(lambda: page.evaluate(f"{worker}.then(found => Boolean(found?.active))"))
     await expect(page.locator("#log .message").first).to_be_visible()
     await page.evaluate("document.hasFocus = () => false")
+    await page.evaluate(COUNT_NOTIFICATIONS)
     tell(example, "Caso B2CDFGH")
+    # Chromium forgets a notification if the list is asked for while it is still going up.
+    await until(lambda: page.evaluate("notificationsShown"))
     bodies = f"{worker}.then(found => found.getNotifications()).then(all => all.map(one => one.body))"
-    assert await until(lambda: page.evaluate(bodies)) == ["Você tem uma nova mensagem."]
+    assert await page.evaluate(bodies) == ["Você tem uma nova mensagem."]
 
 
 async def test_the_menu_sends_a_command_and_a_rounded_location(page, example):
