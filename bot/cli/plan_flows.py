@@ -80,8 +80,7 @@ def flows(
         plan, quotas = solve_flows(deployment, request, now, progress=lambda line: print(line, file=sys.stderr))
         if out is not None:
             write_tables(out, plan, network.places)
-        with deployment.write(now) as work:
-            plan_id = store_flow_plan(work, plan, quotas, by="command line")
+        plan_id = store_flow_plan(deployment, plan, quotas, now, by="command line")
     if as_json:
         print_json(plan_document(plan_id, plan, network.places))
     else:

@@ -49,7 +49,7 @@ def regions(
         ids: list[int | None] = [None] * len(divisions)
         if deployment:
             with deployment.write() as work:
-                ids = [store_division(work, division, by="command line") for division in divisions]
+                ids = [store_division(work, division, atlas.places, by="command line") for division in divisions]
     if as_json:
         documents = [division_document(*plan, territory) for plan in zip(ids, divisions, strict=True)]
         print_json(documents[0] if len(documents) == 1 else {"scenarios": documents})

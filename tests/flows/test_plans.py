@@ -6,9 +6,10 @@ import pytest
 
 from engine.errors import InputError
 from engine.planning.flows.problem import Limits
+from engine.services.planning.adoption import find_plan
 from engine.services.planning.flow_plans import plan_month, plan_what_if, solve_flows
 from engine.services.planning.records import BaselineSource, DemandSource, Flag, Obstacle
-from engine.services.planning.storage import load_flow_plan, monthly_plan_id
+from engine.services.planning.storage import load_flow_plan
 from engine.services.planning.what_if import WhatIf
 from engine.store.tables.people import Person
 from engine.store.tables.production import ProductionBatch, ServiceLimit
@@ -58,7 +59,7 @@ def test_an_empty_network_gets_an_empty_plan(deployment):
     result = stored(deployment, plan_id)
     assert (result.problems, result.demand, result.optimal_km, result.gap) == ((), 0, 0, 0)
     with deployment.read() as work:
-        assert [monthly_plan_id(work, month) for month in ("2026-11", "2026-10", None)] == [plan_id, None, plan_id]
+        assert find_plan(work, plan_id).month == "2026-11"
 
 
 def test_a_stored_plan_is_the_one_that_was_solved(example):

@@ -16,7 +16,8 @@ from engine.services.people.scopes import find_scope
 from engine.services.people.staff import staff_at
 from engine.services.people.subscriptions import subscriptions
 from engine.services.planning.adoption import adopt_plan, list_plans, undo_adoption
-from engine.services.planning.divisions import load_division, plan_division, propose_division
+from engine.services.planning.division_storage import load_division
+from engine.services.planning.divisions import plan_division, propose_division
 from engine.services.planning.flow_plans import plan_what_if
 from engine.services.planning.what_if import WhatIf
 from engine.services.reports.tally import tally_month

@@ -3,18 +3,20 @@
 from collections import defaultdict
 
 from pydantic import TypeAdapter
-from sqlalchemy import insert
 from sqlmodel import col, select
 
 from engine.errors import InputError
+from engine.network.places import Places
 from engine.planning.regions.division import Division
 from engine.services.deployment import Work
+from engine.services.imports import bulk
 from engine.services.planning.adoption import PlanKind, find_plan
 from engine.store.tables.network import RegionRow, RegionTown
 from engine.store.tables.plans import Plan
 
 
-def store_division(work: Work, division: Division, *, month: str | None = None, by: str = "") -> int:
+def store_division(work: Work, division: Division, places: Places, *, month: str | None = None, by: str = "") -> int:
+    """`places` are those it was drawn with: loading a network that has changed since would hold up every writer."""
     summary = TypeAdapter(Division).dump_python(division, mode="json", exclude={"levels": {"__all__": {"seat_of"}}})
     plan = Plan(
         kind=PlanKind.DIVISION,
@@ -26,7 +28,6 @@ def store_division(work: Work, division: Division, *, month: str | None = None, 
     )
     work.session.add(plan)
     work.session.flush()
-    places = work.network.places
     # The code holds the plan's id, so that a role given for this region never passes to another plan's.
     regions = [
         (
@@ -40,8 +41,8 @@ def store_division(work: Work, division: Division, *, month: str | None = None, 
     ]
     work.session.add_all(region for region, _ in regions)
     work.session.flush()
-    members = [{"region_id": region.id, "ibge": town} for region, towns in regions for town in towns]
-    work.session.connection().execute(insert(RegionTown), members)
+    members = [(region.id, town) for region, towns in regions for town in towns]
+    bulk.insert(work, RegionTown, ("region_id", "ibge"), members)
     return plan.id
 
 

@@ -16,11 +16,9 @@ from engine.planning.regions.scenario import HIGHEST_FIRST, LevelRules, Order, S
 from engine.planning.regions.steps import Progress
 from engine.services.deployment import Deployment, Work
 from engine.services.planning.adoption import PlanKind
-from engine.services.planning.division_storage import load_division, store_division
+from engine.services.planning.division_storage import store_division
 from engine.services.planning.territories import Atlas
 from engine.store.tables.plans import Plan
-
-__all__ = ["load_division", "plan_division", "propose_division"]
 
 SECONDS = 60.0
 
@@ -49,7 +47,7 @@ def propose_division(deployment: Deployment, month: date, now: datetime) -> int 
         # Another process may have finished first.
         if known := _proposal(work, month_text, version):
             return known
-        plan = work.session.get_one(Plan, store_division(work, division, month=month_text))
+        plan = work.session.get_one(Plan, store_division(work, division, atlas.places, month=month_text))
         plan.summary = {**plan.summary, "network_version": version}
         return plan.id
 
@@ -72,7 +70,7 @@ def plan_division(
     seats = {level: asked[level] for level in HIGHEST_FIRST if level in asked}
     division = divide(_scenario(seats, Order.BOTTOM_UP), atlas.territory(None), progress)
     with deployment.write(now) as work:
-        return store_division(work, division, by=by)
+        return store_division(work, division, atlas.places, by=by)
 
 
 def _scenario(seats: Mapping[Level, int], order: Order) -> Scenario:

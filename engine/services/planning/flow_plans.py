@@ -3,10 +3,7 @@
 Solving takes seconds of processor time, so a server calls these in another process.
 """
 
-import gc
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 
@@ -16,6 +13,7 @@ from engine.planning.flows.problem import Limits, Progress, Solution
 from engine.planning.flows.solver import solve
 from engine.planning.flows.transport import second_round
 from engine.services.deployment import Deployment, Work
+from engine.services.planning.collector import without_cycle_collection
 from engine.services.planning.geography import Geography
 from engine.services.planning.layout import Layout
 from engine.services.planning.months import month_text, parse_month
@@ -43,8 +41,7 @@ def plan_month(deployment: Deployment, month: str, now: datetime) -> int:
     """
     competence = parse_month(month)
     plan, planned = solve_flows(deployment, WhatIf(), now, referrals_of=competence)
-    with deployment.write(now) as work:
-        return store_flow_plan(work, plan, planned, month=month_text(competence))
+    return store_flow_plan(deployment, plan, planned, now, month=month_text(competence))
 
 
 def plan_what_if(
@@ -52,20 +49,7 @@ def plan_what_if(
 ) -> int:
     """Solves and stores a proposal, and returns its id. `progress` gets short lines in English."""
     plan, planned = solve_flows(deployment, request, now, progress=progress)
-    with deployment.write(now) as work:
-        return store_flow_plan(work, plan, planned, by=by)
-
-
-@contextmanager
-def _without_cycle_collection() -> Iterator[None]:
-    """A state's plan is a great many small records with no cycles, which Python would scan again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+    return store_flow_plan(deployment, plan, planned, now, by=by)
 
 
 def solve_flows(
@@ -80,7 +64,7 @@ def solve_flows(
     if request.slack is None:
         request = replace(request, slack=deployment.settings.plan_slack)
     competence = parse_month(request.month) if request.month else None
-    with _without_cycle_collection(), deployment.read(now) as work:
+    with without_cycle_collection(), deployment.read(now) as work:
         network, offers = work.network, Offers(work)
         selection = Selection(work, offers, request.procedure)
         subjects = _subjects(work, offers, selection, competence, referrals_of)
@@ -88,7 +72,7 @@ def solve_flows(
     _check(network, request, subjects)
 
     solved = _solve_all(subjects, request, Geography(network, deployment.settings.local_trip_km), progress)
-    with _without_cycle_collection():
+    with without_cycle_collection():
         problems = [
             read_solution(network, layout, solution, request.limits, _second_round_km(request, layout, solution))
             for layout, solution in solved

@@ -1,50 +1,47 @@
 """Flow plans in the database."""
 
 from collections.abc import Iterable
+from datetime import datetime
 
 from pydantic import TypeAdapter
-from sqlalchemy import insert
-from sqlmodel import col, select
 
 from engine.errors import InputError
 from engine.network.network import Network
-from engine.services.deployment import Work
+from engine.services.deployment import Deployment, Work
+from engine.services.imports import bulk
 from engine.services.planning.adoption import PlanKind, find_plan
+from engine.services.planning.collector import without_cycle_collection
 from engine.services.planning.reading import PlannedQuota
 from engine.services.planning.records import FlowPlan
 from engine.services.planning.what_if import WhatIf
 from engine.store.tables.plan_records import FlowDocument
 from engine.store.tables.plans import Plan, Quota
 
+_QUOTA_COLUMNS = ("plan_id", "origin_ibge", "pool", "ibge", "cnes", "count")
+
 
 def store_flow_plan(
-    work: Work, plan: FlowPlan, quotas: Iterable[PlannedQuota], *, month: str | None = None, by: str = ""
+    deployment: Deployment,
+    plan: FlowPlan,
+    quotas: Iterable[PlannedQuota],
+    now: datetime,
+    *,
+    month: str | None = None,
+    by: str = "",
 ) -> int:
-    totals = ("demand", "unserved", "baseline_km", "optimal_km", "saving_km", "proved")
-    row = Plan(
-        kind=PlanKind.FLOWS,
-        title=_title(work.network, plan),
-        month=month,
-        created_at=work.now,
-        created_by=by,
-        summary={
-            "problems": len(plan.problems),
-            **{name: getattr(plan, name) for name in totals},
-            # So that a list of plans can name each in the reader's language without loading it.
-            "name": plan.problems[0].name if len(plan.problems) == 1 else plan.request.procedure,
-            "request": TypeAdapter(WhatIf).dump_python(plan.request, mode="json"),
-        },
-    )
-    work.session.add(row)
-    work.session.flush()
-    work.session.add(FlowDocument(plan_id=row.id, body=TypeAdapter(FlowPlan).dump_json(plan).decode()))
-    rows = [
-        {"plan_id": row.id, "origin_ibge": origin, "pool": pool, "ibge": ibge, "cnes": cnes, "count": count}
-        for origin, pool, ibge, cnes, count in quotas
-    ]
-    if rows:
-        work.session.connection().execute(insert(Quota), rows)
-    return row.id
+    """A state's plan is megabytes and chat waits for each writer, so all is made ready before the turn is taken."""
+    with deployment.read(now) as work:
+        title = _title(work.network, plan)
+    row = Plan(kind=PlanKind.FLOWS, title=title, month=month, created_at=now, created_by=by, summary=_summary(plan))
+    body = TypeAdapter(FlowPlan).dump_json(plan).decode()
+    in_key_order = sorted(quotas)
+    with without_cycle_collection(), deployment.write(now) as work:
+        work.session.add(row)
+        work.session.flush()
+        plan_id = row.id
+        work.session.add(FlowDocument(plan_id=plan_id, body=body))
+        bulk.insert(work, Quota, _QUOTA_COLUMNS, ((plan_id, *quota) for quota in in_key_order))
+    return plan_id
 
 
 def load_flow_plan(work: Work, plan_id: int) -> FlowPlan:
@@ -54,11 +51,15 @@ def load_flow_plan(work: Work, plan_id: int) -> FlowPlan:
     return TypeAdapter(FlowPlan).validate_json(work.session.get_one(FlowDocument, plan_id).body)
 
 
-def monthly_plan_id(work: Work, month: str | None = None) -> int | None:
-    """The flow plan that the monthly job last made, for this month (YYYY-MM) or for any."""
-    of_month = col(Plan.month).is_not(None) if month is None else col(Plan.month) == month
-    query = select(Plan.id).where(Plan.kind == PlanKind.FLOWS, of_month)
-    return work.session.exec(query.order_by(col(Plan.id).desc()).limit(1)).first()
+def _summary(plan: FlowPlan) -> dict[str, object]:
+    totals = ("demand", "unserved", "baseline_km", "optimal_km", "saving_km", "proved")
+    return {
+        "problems": len(plan.problems),
+        **{name: getattr(plan, name) for name in totals},
+        # So that a list of plans can name each in the reader's language without loading it.
+        "name": plan.problems[0].name if len(plan.problems) == 1 else plan.request.procedure,
+        "request": TypeAdapter(WhatIf).dump_python(plan.request, mode="json"),
+    }
 
 
 def _title(network: Network, plan: FlowPlan) -> str:
