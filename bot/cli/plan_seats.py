@@ -11,16 +11,11 @@ import typer
 from bot.cli.common import AsJson, print_json, print_table
 from config.settings import load_settings
 from engine.errors import InputError
+from engine.planning.regions.scenario import Weight
 
 if TYPE_CHECKING:
     from engine.planning.seats import Seating
     from engine.planning.seats.problem import Floats
-
-
-class Weight(StrEnum):
-    NONE = "none"
-    POPULATION = "population"
-    PROCEDURES = "procedures"
 
 
 class Method(StrEnum):

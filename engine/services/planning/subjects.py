@@ -11,7 +11,8 @@ from engine.network.catalogue import Care
 from engine.planning.flows.baseline import apportion
 from engine.referrals.terms import CancelReason, Status
 from engine.services.deployment import Work
-from engine.services.planning.months import months_after
+from engine.services.planning.adoption import PlanKind
+from engine.services.planning.months import months_after, parse_month
 from engine.services.planning.production import Produced, produced_between, produced_lately, taken_lately
 from engine.services.planning.records import DemandSource
 from engine.services.planning.selection import Selection
@@ -149,9 +150,9 @@ def _referrals(work: Work, competence: int) -> list[tuple[int, str, str, int | N
 
 def _month_of_referrals(work: Work) -> int | None:
     """The month that the job last planned, so that both give one plan; or else the latest with referrals."""
-    planned = select(Plan.month).where(Plan.kind == "flows", col(Plan.month).is_not(None))
+    planned = select(Plan.month).where(Plan.kind == PlanKind.FLOWS, col(Plan.month).is_not(None))
     month = work.session.exec(planned.order_by(col(Plan.id).desc()).limit(1)).first()
-    if month and _referrals(work, competence := int(month.replace("-", ""))):
+    if month and _referrals(work, competence := parse_month(month)):
         return competence
     latest = work.session.exec(select(Referral.opened_at).order_by(col(Referral.opened_at).desc()).limit(1)).first()
     return int(latest.astimezone(work.settings.zone).strftime("%Y%m")) if latest else None
