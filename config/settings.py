@@ -1,10 +1,13 @@
 """Settings: a TOML file, overridden by the environment. docs/settings.md describes each one."""
 
 import os
+import re
 import tomllib
+from contextlib import suppress
 from datetime import date, time
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from platformdirs import user_data_path
@@ -20,6 +23,8 @@ from pydantic import (
 from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict, SettingsError
 
 FILE_NAME = "encaminha.toml"
+# As engine.referrals.privacy names them.
+_SENSITIVE_GROUPS = ("oncology", "mental-health", "hiv")
 
 
 class BadSettings(Exception):
@@ -44,10 +49,20 @@ class CaseMinutes(BaseModel, extra="forbid"):
     blue: PositiveInt = 10800
 
 
-class Settings(BaseSettings):
+class _Folder(BaseSettings):
+    """What must be known before the file can be found."""
+
     model_config = SettingsConfigDict(env_prefix="ENCAMINHA_", env_nested_delimiter="__", env_ignore_empty=True)
 
     data_dir: Path = Field(default_factory=lambda: user_data_path("encaminha", appauthor=False))
+
+    @field_validator("data_dir")
+    @classmethod
+    def _absolute(cls, path: Path) -> Path:
+        return path.expanduser().absolute()
+
+
+class Settings(_Folder):
     database_url: SecretStr | None = None
     secret_key: SecretStr | None = None
 
@@ -80,10 +95,11 @@ class Settings(BaseSettings):
     plan_slack: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0
     vocabulary_file: Path | None = None
 
-    # Names from engine.referrals.privacy, or the start of a procedure code.
-    sensitive_groups: tuple[str, ...] = ("oncology", "mental-health", "hiv")
+    sensitive_groups: tuple[str, ...] = _SENSITIVE_GROUPS
     invitation_days: PositiveInt = 7
     retention_days: PositiveInt = 180
+
+    _file: Path | None = None
 
     @classmethod
     def settings_customise_sources(
@@ -97,11 +113,6 @@ class Settings(BaseSettings):
         # The file's values arrive as arguments, and the environment wins over them.
         return env_settings, init_settings
 
-    @field_validator("data_dir")
-    @classmethod
-    def _absolute(cls, path: Path) -> Path:
-        return path.expanduser().absolute()
-
     @field_validator("time_zone")
     @classmethod
     def _known_zone(cls, name: str) -> str:
@@ -114,15 +125,38 @@ class Settings(BaseSettings):
     @field_validator("telegram_api_url", "public_url")
     @classmethod
     def _web_address(cls, url: str | None) -> str | None:
-        if url is not None and not url.startswith(("http://", "https://")):
-            raise ValueError("it must start with http:// or https://")
-        return url and url.rstrip("/")
+        if url is None:
+            return None
+        with suppress(ValueError):
+            if url.startswith(("http://", "https://")) and urlsplit(url).hostname and urlsplit(url).port != 0:
+                return url.rstrip("/")
+        raise ValueError("it must be http://HOST or https://HOST, with a port or a path if it needs one")
+
+    @field_validator("work_starts", "work_ends")
+    @classmethod
+    def _local(cls, hour: time) -> time:
+        if hour.tzinfo:
+            raise ValueError("write a local time, such as 08:00, and leave the offset to time_zone")
+        return hour
+
+    @field_validator("sensitive_groups")
+    @classmethod
+    def _known_groups(cls, groups: tuple[str, ...]) -> tuple[str, ...]:
+        # A misspelt one would protect nothing, and nobody would notice.
+        if not all(group in _SENSITIVE_GROUPS or re.fullmatch("[0-9]+", group) for group in groups):
+            raise ValueError(f"each must be {', '.join(_SENSITIVE_GROUPS)}, or the first digits of a procedure's code")
+        return groups
 
     @model_validator(mode="after")
     def _day_has_hours(self) -> Self:
         if self.work_starts >= self.work_ends:
             raise ValueError("work_starts must be earlier than work_ends")
         return self
+
+    @property
+    def file(self) -> Path:
+        """Where they are read from. It may not exist, and may itself name another data folder."""
+        return self._file or self.data_dir / FILE_NAME
 
     @property
     def zone(self) -> ZoneInfo:
@@ -144,10 +178,9 @@ class Settings(BaseSettings):
 def load_settings() -> Settings:
     """Read the file that ENCAMINHA_CONFIG names, or else the one in the data folder, then the environment."""
     try:
-        if named := os.environ.get("ENCAMINHA_CONFIG"):
-            return Settings(**_read(Path(named)))
-        usual = Settings().data_dir / FILE_NAME
-        return Settings(**(_read(usual) if usual.is_file() else {}))
+        named = os.environ.get("ENCAMINHA_CONFIG")
+        file = Path(named) if named else _Folder().data_dir / FILE_NAME
+        settings = Settings(**(_read(file) if named or file.is_file() else {}))
     except ValidationError as error:
         faults = (f"{'.'.join(map(str, fault['loc'])) or 'settings'}: {fault['msg']}" for fault in error.errors())
         raise BadSettings(
@@ -155,6 +188,8 @@ def load_settings() -> Settings:
         ) from None
     except SettingsError as error:
         raise BadSettings(f"Bad setting: {error}. Write a list as JSON, such as [0, 1, 2].") from None
+    settings._file = file
+    return settings
 
 
 def _read(path: Path) -> dict[str, Any]:

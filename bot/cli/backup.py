@@ -15,6 +15,7 @@ from engine.errors import InputError
 from engine.services.backup import restoring, saving, transfer
 from engine.services.deployment import Deployment
 from engine.services.keys import KEY_FILE
+from engine.services.storage_faults import explaining_faults
 
 
 def backup(
@@ -27,7 +28,7 @@ def backup(
     path = Path(to) if to else None
     if path and to and to.endswith(("/", os.sep)) and not path.is_dir():
         raise InputError(f"There is no folder {to}. Create or mount it first.")
-    with closing(Deployment(load_settings())) as deployment, transfer.storage_faults():
+    with closing(Deployment(load_settings())) as deployment, explaining_faults():
         made = saving.back_up(deployment, datetime.now(UTC), path)
     if KEY_FILE not in made.files:
         raise InputError(

@@ -9,6 +9,8 @@ import typer
 
 from bot.cli.common import AsJson, print_json
 from config.settings import BadSettings, load_settings
+from config.vocabulary import load_vocabulary
+from engine.errors import InputError
 from engine.services.diagnosis import Diagnosis, Health, diagnose_storage
 
 _WIDTH = 100
@@ -33,7 +35,8 @@ def _examine() -> list[Diagnosis]:
 
     try:
         settings = load_settings()
-    except BadSettings as error:
+        load_vocabulary(settings.vocabulary_file)
+    except (BadSettings, InputError) as error:
         return [Diagnosis("settings", Health.FAILED, str(error))]
     now = datetime.now(UTC)
     return [

@@ -69,6 +69,14 @@ def test_a_round_trip_keeps_every_row_of_every_table_and_the_key(
     assert {stat.S_IMODE(path.stat().st_mode) for path in (*folder.iterdir(), folder.parent / "saved.zip")} == {0o600}
 
 
+def test_settings_that_name_another_data_folder_are_backed_up(cli, tmp_path, monkeypatch):
+    monkeypatch.delenv("ENCAMINHA_DATA_DIR")
+    monkeypatch.setattr("config.settings.user_data_path", lambda *_, **__: tmp_path)
+    (tmp_path / "encaminha.toml").write_text(f"data_dir = '{tmp_path / 'elsewhere'}'")
+    assert cli("init").status == 0
+    assert cli("backup", "--json").json["files"] == ["encaminha.toml", "secret.key"]
+
+
 def test_a_backup_made_while_cases_are_opened_is_of_one_moment(deployment, cases, cli, new_machine):
     started, stop = threading.Event(), threading.Event()
 

@@ -79,6 +79,10 @@ def test_a_bad_setting_is_named(doctor):
     assert doctor(port="eighty")["settings"].startswith("failed: Bad setting, port")
 
 
+def test_a_vocabulary_that_cannot_be_read_is_a_bad_setting(doctor, tmp_path):
+    assert doctor(vocabulary_file=str(tmp_path / "none.txt"))["settings"].startswith("failed: Cannot read")
+
+
 def test_an_empty_deployment_is_told_to_import_and_to_invite(deployment, doctor):
     found = doctor()
     assert found["network"].startswith("failed") and "encaminha import" in found["network"]

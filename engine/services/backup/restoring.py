@@ -11,11 +11,12 @@ from pathlib import Path
 from config.settings import FILE_NAME, Settings
 from engine.errors import InputError
 from engine.services.backup.archive import Archive, open_archive
-from engine.services.backup.saving import back_up, settings_path, stamp, unused_path
-from engine.services.backup.transfer import refuse_if_in_use, storage_faults
+from engine.services.backup.saving import back_up, stamp, unused_path
+from engine.services.backup.transfer import refuse_if_in_use
 from engine.services.deployment import Deployment
 from engine.services.keys import KEY_FILE
 from engine.services.setup import make_folders
+from engine.services.storage_faults import explaining_faults
 from engine.services.whole_file import whole_file
 from engine.store.copying import damage, fill
 
@@ -33,7 +34,7 @@ class Restored:
 
 def restore(settings: Settings, path: Path, now: datetime, *, replace: bool = False) -> Restored:
     """Into the database that the settings name, of either kind, upgraded to this release's format."""
-    with open_archive(path) as archive, closing(Deployment(settings)) as deployment, storage_faults():
+    with open_archive(path) as archive, closing(Deployment(settings)) as deployment, explaining_faults():
         restored = Restored(archive.manifest.made_at, archive.manifest.format)
         key, key_path = archive.file(KEY_FILE), settings.data_dir / KEY_FILE
         if key and settings.secret_key and settings.secret_key.get_secret_value().strip().encode() != key:
@@ -106,7 +107,7 @@ def _set_aside(paths: list[Path], when: str) -> Iterator[list[Path]]:
 
 
 def _restore_settings(settings: Settings, saved: bytes) -> Path | None:
-    current = settings_path(settings)
+    current = settings.file
     if current.exists() and current.read_bytes() == saved:
         return None
     review = current.exists() or _points_elsewhere(settings, saved)

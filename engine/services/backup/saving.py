@@ -1,6 +1,5 @@
 """Making a backup, while the deployment runs."""
 
-import os
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -36,8 +35,8 @@ def back_up(deployment: Deployment, now: datetime, to: Path | None = None, stem:
     elif to.exists():
         raise InputError(f"{to} already exists, and a backup replaces nothing. Name a new file, or a folder.")
     files = {}
-    if settings_path(settings).is_file():
-        files[FILE_NAME] = settings_path(settings).read_bytes()
+    if settings.file.is_file():
+        files[FILE_NAME] = settings.file.read_bytes()
     with dumping(deployment.database) as dump:
         fingerprint = dump.connection.exec_driver_sql("SELECT key_fingerprint FROM deployment").scalar()
         # With its key lost, a database is all the more worth saving.
@@ -46,10 +45,6 @@ def back_up(deployment: Deployment, now: datetime, to: Path | None = None, stem:
         manifest = Manifest(format=dump.version, made_at=now, columns={}, rows={})
         write_archive(to, dump, manifest, files)
     return Backup(to, manifest.format, manifest.rows, sorted(files))
-
-
-def settings_path(settings: Settings) -> Path:
-    return Path(os.environ.get("ENCAMINHA_CONFIG") or settings.data_dir / FILE_NAME)
 
 
 def stamp(settings: Settings, now: datetime) -> str:

@@ -1,12 +1,10 @@
 """Moving a deployment to PostgreSQL, whole."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-
-from sqlalchemy.exc import DBAPIError
+from contextlib import closing
 
 from engine.errors import InputError
 from engine.services.deployment import Deployment
+from engine.services.storage_faults import explaining_faults
 from engine.store import schema
 from engine.store.copying import fill, in_use
 from engine.store.database import Database
@@ -15,7 +13,7 @@ from engine.store.dump import dumping
 
 def move_database(deployment: Deployment, url: str) -> dict[str, int]:
     """Copies every row into an empty database and checks it there. The old one is left as it is."""
-    with closing(_postgresql_at(url)) as target, storage_faults():
+    with closing(_postgresql_at(url)) as target, explaining_faults():
         if schema.stored_version(target) is not None:
             raise InputError(
                 "That database already holds an Encaminha deployment. Create an empty one, with no `init`."
@@ -28,17 +26,6 @@ def move_database(deployment: Deployment, url: str) -> dict[str, int]:
 def refuse_if_in_use(database: Database) -> None:
     if in_use(database):
         raise InputError("The database is in use, and what is written now would be lost. Stop `encaminha serve` first.")
-
-
-@contextmanager
-def storage_faults() -> Iterator[None]:
-    try:
-        yield
-    except DBAPIError as fault:
-        raise InputError(
-            f"The database failed ({str(fault.orig).splitlines()[0]}), so nothing was changed. "
-            "Check its address, its server, its user's rights and the free disk space."
-        ) from None
 
 
 def _postgresql_at(url: str) -> Database:
