@@ -14,7 +14,6 @@ from rich.table import Table
 from rich.text import Text
 
 from config.settings import load_settings
-from engine.errors import InputError
 
 if TYPE_CHECKING:
     from engine.services.deployment import Deployment
@@ -24,16 +23,11 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")
 
 @contextmanager
 def open_deployment() -> Iterator["Deployment"]:
-    from engine.services.deployment import STORAGE_FAULTS, Deployment
+    from engine.services.deployment import Deployment
+    from engine.services.storage_faults import explaining_faults
 
-    with closing(Deployment.open(load_settings())) as deployment:
-        try:
-            yield deployment
-        except STORAGE_FAULTS as fault:
-            raise InputError(
-                f"The database failed ({str(fault.orig).splitlines()[0]}), so this step changed nothing. "
-                "Check its server and the free disk space, then try again."
-            ) from None
+    with closing(Deployment.open(load_settings())) as deployment, explaining_faults():
+        yield deployment
 
 
 def print_json(document: object) -> None:

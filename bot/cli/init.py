@@ -1,3 +1,5 @@
+"""`encaminha init`."""
+
 from contextlib import closing
 from datetime import UTC, datetime
 from typing import Annotated
@@ -8,6 +10,7 @@ from config.settings import load_settings
 from engine.errors import InputError
 from engine.services.example import EXAMPLE, load_example
 from engine.services.setup import initialize
+from engine.services.storage_faults import explaining_faults
 
 
 def init(
@@ -17,7 +20,11 @@ def init(
     if example not in (None, EXAMPLE):
         raise InputError(f"There is no example called {example!r}. The one that ships is {EXAMPLE}.")
     settings = load_settings()
-    with closing(initialize(settings, datetime.now(UTC))) as deployment, deployment.write() as work:
+    with (
+        closing(initialize(settings, datetime.now(UTC))) as deployment,
+        explaining_faults(),
+        deployment.write() as work,
+    ):
         if example:
             load_example(work)
         towns = len(work.network.towns)

@@ -1,3 +1,5 @@
+"""`encaminha options`."""
+
 from typing import Annotated
 
 import typer

@@ -1,3 +1,5 @@
+"""`encaminha search`."""
+
 from typing import Annotated
 
 import typer

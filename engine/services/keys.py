@@ -27,14 +27,8 @@ class Keys:
     @classmethod
     def create(cls, settings: Settings) -> "Keys":
         """The configured key, or else the data folder's, which is made if there is none."""
-        if not settings.secret_key:
-            with tempfile.NamedTemporaryFile("w", dir=settings.data_dir) as draft:
-                draft.write(secrets.token_urlsafe(32))
-                draft.flush()
-                os.fsync(draft.fileno())
-                # A link appears whole or not at all, and never replaces a key.
-                with suppress(FileExistsError):
-                    os.link(draft.name, _key_path(settings))
+        if not settings.secret_key and not _key_path(settings).exists():
+            _write_new_key(_key_path(settings))
         if not (secret := _read_secret(settings)):
             raise InputError(
                 f"The secret key is blank. For a new one, delete {_key_path(settings)} and unset ENCAMINHA_SECRET_KEY."
@@ -76,6 +70,22 @@ class Keys:
 
 def _key_path(settings: Settings) -> Path:
     return settings.data_dir / KEY_FILE
+
+
+def _write_new_key(path: Path) -> None:
+    try:
+        with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
+            draft.write(secrets.token_urlsafe(32))
+            draft.flush()
+            os.fsync(draft.fileno())
+            # A link appears whole or not at all, and never replaces a key.
+            with suppress(FileExistsError):
+                os.link(draft.name, path)
+    except OSError as error:
+        raise InputError(
+            f"Can't create {path}: {error.strerror}. Set ENCAMINHA_DATA_DIR to a folder of your own on a local disk, "
+            "or ENCAMINHA_SECRET_KEY to 32 or more random characters."
+        ) from None
 
 
 def _read_secret(settings: Settings) -> str:

@@ -9,12 +9,14 @@ from config.settings import Settings
 from engine.errors import InputError
 from engine.services.deployment import Deployment
 from engine.services.keys import Keys
+from engine.services.storage_faults import explaining_faults
 from engine.store import schema
 from engine.store.tables.deployment import DeploymentRow
 
 log = logging.getLogger(__name__)
 
 
+@explaining_faults()
 def initialize(settings: Settings, now: datetime) -> Deployment:
     """Safe to repeat, and to run from several replicas at once. An upgrade starts only once a backup is written."""
     deployment = Deployment(settings)

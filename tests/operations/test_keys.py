@@ -16,3 +16,11 @@ def test_a_blank_key_is_never_adopted(cli, data_dir):
     assert "key is blank" in cli("init").err
     (data_dir / "secret.key").unlink()
     assert cli("init").status == 0
+
+
+def test_a_folder_that_cannot_hold_a_new_key_is_explained(cli, monkeypatch):
+    def no_hard_links(*_):
+        raise PermissionError(1, "Operation not permitted")
+
+    monkeypatch.setattr("os.link", no_hard_links)
+    assert "ENCAMINHA_SECRET_KEY" in cli("init").err

@@ -64,3 +64,11 @@ def test_with_nowhere_to_back_up_there_is_no_upgrade(deployment, cli, data_dir, 
 
 def test_a_new_database_needs_no_backup(deployment, data_dir):
     assert not (data_dir / "backups").exists()
+
+
+@pytest.mark.parametrize("database", ["postgresql"], indirect=True)
+def test_a_database_that_may_not_be_written_to_is_explained(database, cli, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("PGOPTIONS", "-c default_transaction_read_only=on")
+        run = cli("init")
+    assert run.status == 1 and "read-only" in run.err and "rights" in run.err
