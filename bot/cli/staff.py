@@ -3,7 +3,7 @@
 from datetime import datetime, tzinfo
 from io import StringIO
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,11 +13,19 @@ from engine.errors import InputError
 from engine.network.network import Network
 from engine.network.scope import Scope
 from engine.referrals.terms import Role
+from engine.services.deployment import Work
 from engine.services.people import invitations
 from engine.services.people.invitations import Invited
 from engine.services.people.removal import remove_person
 from engine.services.people.scopes import find_scope, role_named
 from engine.services.people.staff import everyone
+from engine.services.safe_csv import write_rows
+from engine.services.whole_file import whole_file
+
+if TYPE_CHECKING:
+    from engine.services.people.roster import Listed
+
+_LINK_HEADERS = ("name", "role", "scope", "email", "link")
 
 
 def invite(
@@ -51,38 +59,22 @@ def import_staff(
     as_json: AsJson = False,
 ) -> None:
     """Invite everybody in a spreadsheet, or nobody if it has a problem."""
-    from engine.services.export.sheets import write_csv
     from engine.services.people.roster import read_roster
-    from engine.services.whole_file import whole_file
 
-    with open_deployment() as deployment, deployment.write() as work:
-        people = [
-            {
-                "name": one.name,
-                "role": one.role,
-                "scope": _scope_name(work.network, one.scope),
-                "email": one.email,
-                "enrolled": one.enrolled,
-                **_links(
-                    None
-                    if dry_run or one.enrolled
-                    else invitations.invite(work, None, one.role, one.name, one.scope, one.email)
-                ),
-            }
-            for one in read_roster(work, file)
-        ]
-        headers = ("name", "role", "scope", "email", "link")
-        rows = [[person[header] for header in headers] for person in people if not person["enrolled"]]
-        if out and not dry_run:
-            # Before the commit, since links that could not be saved can never be shown again.
-            with whole_file(out) as saved:
-                text = StringIO(newline="")
-                write_csv(text, [headers, *rows], work.settings.zone)
-                saved.write(text.getvalue().encode("utf-8-sig"))
+    with open_deployment() as deployment:
+        # A workbook can take minutes to open, and the bot would wait all that time for its turn to write.
+        with deployment.read() as work:
+            roster = read_roster(work, file)
+        with deployment.write() as work:
+            people = [_invite_listed(work, one, dry_run) for one in roster]
+            rows = [[person[header] for header in _LINK_HEADERS] for person in people if not person["enrolled"]]
+            if out and not dry_run:
+                # Before the commit, since links that could not be saved can never be shown again.
+                _save_links(out, rows)
     if as_json:
         print_json({"invitations": people})
         return
-    print_table(headers, rows)
+    print_table(_LINK_HEADERS, rows)
     print(f"{'Would invite' if dry_run else 'Invited'}: {len(rows)}. Enrolled already: {len(people) - len(rows)}.")
 
 
@@ -127,6 +119,25 @@ def remove(
             raise InputError(f"{who!r} {cause}. Give a number from `encaminha staff list`.")
         (invitations.revoke if invitation else remove_person)(work, None, found[0][0])
     print(f"{found[0][1]} has no access now.")
+
+
+def _invite_listed(work: Work, one: "Listed", dry_run: bool) -> dict[str, object]:
+    wanted = not (dry_run or one.enrolled)
+    return {
+        "name": one.name,
+        "role": one.role,
+        "scope": _scope_name(work.network, one.scope),
+        "email": one.email,
+        "enrolled": one.enrolled,
+        **_links(invitations.invite(work, None, one.role, one.name, one.scope, one.email) if wanted else None),
+    }
+
+
+def _save_links(path: Path, rows: list[list[object]]) -> None:
+    text = StringIO(newline="")
+    write_rows(text, [_LINK_HEADERS, *rows])
+    with whole_file(path) as file:
+        file.write(text.getvalue().encode("utf-8-sig"))
 
 
 def _links(invited: Invited | None) -> dict[str, object]:

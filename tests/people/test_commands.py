@@ -1,11 +1,14 @@
 import csv
 import io
 import json
+import sqlite3
 import sys
+from contextlib import closing
 
 import pytest
 
 from bot.cli.main import main
+from engine.sources.table import open_table
 from tests.support.chat import Chats
 from tests.support.small_network import CACHOEIRA, SANTA_CRUZ, SOBRADINHO
 
@@ -76,6 +79,18 @@ def test_a_spreadsheet_with_problems_invites_nobody_and_lists_them_all(example, 
     assert "row 3" in problems
     assert "row 4: Unknown municipality 'Agdo'. Did you mean Agudo/RS" in problems
     assert cli("staff", "list", "--json").json["invitations"] == []
+
+
+@pytest.mark.parametrize("database", ["sqlite"], indirect=True)
+def test_the_bot_is_not_held_up_while_a_spreadsheet_is_read(example, cli, tmp_path, monkeypatch):
+    def open_while_another_writes(*arguments):
+        with closing(sqlite3.connect(example.database.file, timeout=0)) as bot:
+            bot.execute("BEGIN IMMEDIATE")
+        return open_table(*arguments)
+
+    monkeypatch.setattr("engine.services.people.roster.open_table", open_while_another_writes)
+    (tmp_path / "equipe.csv").write_text(ROSTER, encoding="utf-8")
+    assert "Invited: 3." in cli("staff", "import", tmp_path / "equipe.csv").out
 
 
 def test_referrals_are_listed_with_their_attempts_and_no_label(chats, cli):
