@@ -33,7 +33,7 @@ class FtpServer:
         self._connection: ftplib.FTP | None = None
 
     def names(self, folder: str) -> list[str]:
-        """None, if there is no such folder."""
+        """Empty, if there is no such folder."""
 
         def listing(ftp: ftplib.FTP) -> list[str]:
             try:

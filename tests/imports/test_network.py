@@ -189,6 +189,12 @@ def test_real_demand_and_references_take_the_place_of_the_examples(example, load
     assert load.rows(f"SELECT centre_ibge FROM agreed_reference WHERE ibge = {AGUDO}") == [(4310207,), (PORTO_ALEGRE,)]
 
 
+@pytest.mark.parametrize("column", ["ibge", "procedure"])
+def test_a_column_that_says_where_or_what_is_no_measure_of_demand(load_once, column):
+    with pytest.raises(InputError, match="--column"):
+        load_once("demand", "ibge,procedure,count\n4300109,0407030034,5\n", column=column)
+
+
 def test_a_tabnet_file_speaks_for_its_whole_state_and_must_add_up(load):
     def export(rows, total):
         return f'Internações por Município\nPeríodo:Jan-Jun/2024\n"Município";"Internações"\n{rows}"Total";{total}\n'

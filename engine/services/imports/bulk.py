@@ -8,6 +8,7 @@ from sqlalchemy import Table
 from sqlmodel import SQLModel
 
 from engine.services.deployment import Work
+from engine.store.database import driver_errors
 
 _ROWS_AT_A_TIME = 50_000
 
@@ -18,10 +19,8 @@ def insert(work: Work, model: type[SQLModel], columns: Sequence[str], rows: Iter
         return
     work.session.flush()
     driver: Any = work.session.connection().connection.driver_connection
-    with (
-        driver.cursor() as cursor,
-        cursor.copy(f'COPY "{_table(model).name}" ({_listed(columns)}) FROM STDIN') as copy,
-    ):
+    sql = f'COPY "{_table(model).name}" ({_listed(columns)}) FROM STDIN'
+    with driver_errors(work.session.connection().dialect, sql), driver.cursor() as cursor, cursor.copy(sql) as copy:
         for row in rows:
             copy.write_row(row)
 

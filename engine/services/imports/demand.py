@@ -45,6 +45,8 @@ class DemandImporter(SubjectImporter):
         if self.options.column:
             count = replace(count, name=self.options.column, synonyms=())
         columns = [self.towns.column(*headers_of_a_town("residência", "origem")), STATE, *self.subject_columns(), count]
+        if any(column.name == count.name for column in columns[:-1]):
+            raise InputError(f"{count.name} is not a measure. Give --column the header of the figures.")
         sheets = sheets_of(source, self.options.sheet)
         header = find_header(source, sheets, [columns])
         plain = header is not None and not header.missing

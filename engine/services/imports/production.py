@@ -9,6 +9,7 @@ from engine.services.imports.batches import Batch, Changes, Sum, apply_changes, 
 from engine.services.imports.cares import Cares
 from engine.services.imports.importer import Importer, ImportOptions, ImportReport, some_of
 from engine.services.imports.inferred_offers import infer_offers
+from engine.services.planning.months import month_text
 from engine.sources import limits
 from engine.sources.files import Source
 from engine.sources.formats import sheets_of
@@ -102,7 +103,7 @@ class ProductionImporter(Importer):
     def _describe(self, changes: Changes) -> None:
         if months := sorted({batch.about.competence for batch in self._batches}):
             states = some_of({batch.about.uf for batch in self._batches})
-            self.note(f"Care given in {states}, processed from {_month(months[0])} to {_month(months[-1])}.")
+            self.note(f"Care given in {states}, processed from {month_text(months[0])} to {month_text(months[-1])}.")
         if count := self.report.counts["residence_not_recorded"]:
             self.note(f"{count:,} have no residence recorded. They count as supply, but as no town's demand.")
         if codes := self.towns.unknown_residences:
@@ -126,7 +127,3 @@ class ProductionImporter(Importer):
             )
         if changes.repeats:
             self.note(f"{changes.repeats:,} of its months were in already, with the same figures.")
-
-
-def _month(competence: int) -> str:
-    return f"{competence // 100}-{competence % 100:02}"
