@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 from datetime import timedelta
 
 import pytest
@@ -65,6 +66,9 @@ def test_attempts_say_who_refused_and_why(cases, export):
 
 def test_no_export_holds_a_label_a_note_or_an_identity(cases, export):
     everything = export() + export("--rows", "attempts") + export("--rows", "accesses") + export("--format", "fhir")
+    # Ids and codes are random, and may spell the year of birth.
+    everything = re.sub(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", "", everything)
+    everything = re.sub("|".join(case.code for case in cases.values()), "", everything)
     assert not any(private in everything for private in (LABEL, NOTE, PATIENT.name, PATIENT.cns, PATIENT.cpf, "1961"))
 
 

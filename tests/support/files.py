@@ -88,6 +88,7 @@ def write_sigtap(path, competence, procedures, name_width=60):
         start += width
     lines = [f"{code}{name:{name_width}}2{500:010}{0:010}{250:010}{competence}" for code, name in procedures.items()]
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("tb_procedimento_layout.txt", "\r\n".join(layout))
-        archive.writestr("tb_procedimento.txt", "\r\n".join(lines).encode("cp1252"))
+        # With no date of today in it, its mutations are the same in every run.
+        archive.writestr(zipfile.ZipInfo("tb_procedimento_layout.txt"), "\r\n".join(layout))
+        archive.writestr(zipfile.ZipInfo("tb_procedimento.txt"), "\r\n".join(lines).encode("cp1252"))
     return path
