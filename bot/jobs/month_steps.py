@@ -1,13 +1,15 @@
 """The month's work, which runs in a process of its own. Each step is kept as it ends, so a rerun resumes."""
 
 import logging
+import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
+from bot.jobs.month_shift import Shift
 from bot.messages import LONGEST_TEXT, Outgoing, Urgency, send
 from bot.reports.summary import scopes_of
 from engine.errors import InputError
@@ -22,6 +24,12 @@ if TYPE_CHECKING:
     from bot.reports.monthly.context import Sources
 
 log = logging.getLogger(__name__)
+Item = TypeVar("Item")
+
+# Chat waits for each of the job's turns at writing, so none grows with the number of readers.
+EMAILS_A_TURN, SUMMARIES_A_TURN = 10, 100
+# SQLite has no queue between processes: a waiting writer sleeps, and must find the turn free when it looks again.
+_BREATH_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
@@ -71,6 +79,7 @@ def draw_scope(deployment: Deployment, month: date, scope: Scope, language: str,
 def close_month(deployment: Deployment, turn: runs.Turn, *, resend: bool) -> MonthDone:
     """The whole network's report is always kept, whether or not anybody subscribes to it."""
     now, reports = turn.taken_at, _Reports(deployment, turn.month, turn.taken_at)
+    shift = Shift(deployment, now)
     readers: dict[tuple[Scope, str], list[int]] = defaultdict(list, {(WHOLE_NETWORK, deployment.settings.language): []})
     with deployment.read(now) as work:
         served = set() if resend or turn.partial else emails.served(work, turn.month)
@@ -88,20 +97,27 @@ def close_month(deployment: Deployment, turn: runs.Turn, *, resend: bool) -> Mon
         if (report_id := _unless_it_fails(f"The report for {scope}", reports.keep, scope, language)) is None:
             undrawn.append(str(scope))
             continue
-        with deployment.write(now) as work:
-            queued += [emails.queue_email(work, report_id, reader, again=resend) for reader in subscription_ids]
+        for some in _in_turns(subscription_ids, EMAILS_A_TURN):
+            with deployment.write(now) as work:
+                queued += [emails.queue_email(work, report_id, reader, again=resend) for reader in some]
     if undrawn:
         raise InputError(f"No report could be drawn for {', '.join(undrawn[:5])}. The others are kept and queued.")
 
     summaries = _summaries(deployment, sources, now) if sources else []
+    _send_summaries(shift, turn, summaries)
     with deployment.write(now) as work:
-        summaries = summaries if runs.finish(work, turn) else []
-        for chat, text in summaries:
-            send(work, chat, Outgoing(text, silent=True), Urgency.BULK)
+        runs.finish(work, turn)
         plans = runs.plans_of(work, turn.month)
     email_ids = [email_id for email_id in queued if email_id]
     plan_id = plans.flows_id if plans else None
     return MonthDone(turn.month, turn.partial, plan_id, email_ids, len(subscribed) - len(email_ids), len(summaries))
+
+
+def _in_turns(items: Sequence[Item], size: int) -> Iterator[Sequence[Item]]:
+    for start in range(0, len(items), size):
+        if start:
+            time.sleep(_BREATH_SECONDS)
+        yield items[start : start + size]
 
 
 def _plan(deployment: Deployment, month: date, now: datetime) -> runs.Plans:
@@ -147,3 +163,13 @@ def _summaries(deployment: Deployment, sources: "Sources", now: datetime) -> lis
         for scopes, chats in readers
         for chat, language in chats
     ]
+
+
+def _send_summaries(shift: Shift, turn: runs.Turn, summaries: list[tuple[str, str]]) -> None:
+    """As a card, so that a run that resumes halfway through edits those already sent, and repeats none."""
+    card = f"{'month-so-far' if turn.partial else 'month'}:{turn.month:%Y-%m}"
+    for some in _in_turns(summaries, SUMMARIES_A_TURN):
+        # Dated from the job's start, it would appear above whatever she has said since.
+        with shift.deployment.write(shift.now) as work:
+            for chat, text in some:
+                send(work, chat, Outgoing(text, card=card, silent=True), Urgency.BULK)

@@ -1,15 +1,18 @@
 import asyncio
+from collections import Counter
 from datetime import date, datetime, timedelta
 
 import pytest
 
-from bot.jobs import mail, month
+from bot.jobs import mail, month, month_steps
+from bot.jobs.web_delivery import WebDelivery
 from bot.reports.monthly import compose
 from bot.reports.summary import month_so_far
 from engine.errors import InputError
 from engine.network.scope import Scope
+from engine.services import webchat
 from engine.services.planning import divisions, flow_plans
-from engine.services.reports import runs
+from engine.services.reports import emails, runs
 from engine.services.reports.archive import list_reports, open_report
 from tests.support.lived_in import AGUDO, RESTINGA, Case, who
 from tests.support.moments import BRASILIA, MONDAY
@@ -80,6 +83,37 @@ def test_each_worker_gets_a_few_lines_about_her_own_scope(settled):
     assert "Nenhum encaminhamento" in neighbour and "Pedidos recebidos: 1" in hospital
     with settled.read(MONDAY) as work:
         assert clerk.splitlines()[1:3] == month_so_far(work, who(work, "clerk")).splitlines()[-2:]
+
+
+@on_sqlite
+def test_no_turn_grows_with_the_number_of_subscribers_or_of_chats(settled, monkeypatch):
+    subscribed(settled, *(f"{number}@example.org" for number in range(5)))
+    turns = []
+
+    def noting_its_turn(step):
+        return lambda work, *given, **named: turns.append(work) or step(work, *given, **named)
+
+    monkeypatch.setattr(month_steps, "EMAILS_A_TURN", 2)
+    monkeypatch.setattr(month_steps, "SUMMARIES_A_TURN", 2)
+    monkeypatch.setattr(emails, "queue_email", noting_its_turn(emails.queue_email))
+    monkeypatch.setattr(month_steps, "send", noting_its_turn(month_steps.send))
+    done = close(settled)
+    assert len(done.email_ids) == 5 and done.chats > 2
+    assert len(turns) == 5 + done.chats and max(Counter(map(id, turns)).values()) == 2
+
+
+@on_sqlite
+async def test_a_summary_is_dated_when_it_is_queued_and_a_resumed_job_shows_no_second_one(settled, monkeypatch):
+    close(settled, now=MONDAY)
+    with monkeypatch.context() as patch, pytest.raises(RuntimeError):
+        patch.setattr(runs, "finish", broken)
+        close(settled)
+    close(settled)
+    await WebDelivery(settled).step()
+    with settled.read() as work:
+        partial, closed = webchat.said_after(work, "web:clerk", 0, 10)
+    assert "parcial" in partial.payload["text"] and "parcial" not in closed.payload["text"]
+    assert closed.at > APRIL_FIRST
 
 
 @on_sqlite

@@ -98,12 +98,9 @@ def is_finished(work: Work, turn: Turn) -> bool:
     return _row(work, turn).finished_at is not None
 
 
-def finish(work: Work, turn: Turn) -> bool:
-    """Tells whether this is the first time."""
+def finish(work: Work, turn: Turn) -> None:
     run = _row(work, turn)
-    first = run.finished_at is None
     run.finished_at = run.finished_at or work.now
-    return first
 
 
 def _row(work: Work, turn: Turn) -> MonthRun:
