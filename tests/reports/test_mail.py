@@ -1,4 +1,3 @@
-import asyncio
 from dataclasses import replace
 from datetime import timedelta
 
@@ -19,6 +18,7 @@ from engine.services.reports.emails import State
 from tests.support.moments import MONDAY
 from tests.support.ports import free_port
 from tests.support.reports import APRIL, APRIL_FIRST, close, owed_to, subscribed
+from tests.support.serving import until
 from tests.support.site import serving
 from tests.support.smtp import certificate, part_of, smtp_server
 
@@ -104,8 +104,7 @@ async def test_a_slow_address_delays_nobody_else(mailbox, settled):
     others = [f"{number}@example.org" for number in range(6)]
 
     async def until_the_others_arrive():
-        for _ in range(500):
-            await asyncio.sleep(0.02 * (len(mailbox.letters) < len(others)))
+        await until(lambda: len(mailbox.letters) >= len(others), seconds=email.REPLY_SECONDS)
 
     mailbox.delays[BAD] = until_the_others_arrive
     subscribed(settled, BAD, *others)
@@ -154,6 +153,19 @@ async def test_mail_waits_for_a_server_that_is_down_but_not_for_whoever_has_left
     settled.settings.smtp_url = SecretStr(mailbox.url)
     await mail.tick(settled, APRIL_FIRST + timedelta(minutes=5))
     assert mailbox.recipients == [GOOD]
+
+
+@on_sqlite
+def test_resending_revives_the_owed_email_and_not_a_partial_one_that_failed_beside_it(settled):
+    subscribed(settled, BAD)
+    (partial,) = close(settled, now=MONDAY).email_ids
+    with settled.write(MONDAY) as work:
+        emails.claim(work)
+    (owed,) = close(settled).email_ids
+    with settled.write(APRIL_FIRST) as work:
+        for email_id in (partial, owed):
+            emails.mark_failed(work, email_id, "550 no such user", permanent=True)
+        assert [email.id for email in emails.resend_report(work, list_reports(work)[0].id)] == [owed]
 
 
 async def test_one_click_unsubscribes_but_opening_the_link_does_not(mailbox, settled):

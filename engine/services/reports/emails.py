@@ -62,7 +62,8 @@ def queue_email(work: Work, report_id: int, subscription_id: int, *, again: bool
     """
     report = find_report(work, report_id)
     query = select(EmailRow).where(EmailRow.month == report.month, EmailRow.subscription_id == subscription_id)
-    earlier = work.session.exec(query).all()
+    # The owed one first, since there can't be two.
+    earlier = sorted(work.session.exec(query), key=lambda row: not row.owed)
     had_it = any(row.owed and row.sent_at for row in earlier)
     if had_it and not again:
         return None
