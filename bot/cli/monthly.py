@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from engine.services.deployment import Deployment
     from engine.services.reports.emails import Email
 
-_POLL_SECONDS = 0.3
-
 
 def monthly(
     month: Annotated[
@@ -57,20 +55,13 @@ async def _run_and_deliver(deployment: "Deployment", month: date, resend: bool) 
     from bot.jobs.month import run_month
     from bot.jobs.month_process import ProcessFailed
     from bot.jobs.month_shift import Shift
-    from engine.services.reports.emails import State, emails_by_id
 
     shift = Shift(deployment, datetime.now(UTC))
     try:
         done = await run_month(deployment, month, shift.now, resend)
     except ProcessFailed as fault:
         raise InputError(f"The job stopped: {fault}. Run it again: it resumes, and sends nothing twice.") from None
-    # A running `serve` may have claimed some of them, so wait until each has had its try.
-    while True:
-        await mail.tick(deployment, shift.now)
-        emails = await shift.read(lambda work: emails_by_id(work, done.email_ids))
-        if not any(email.state in (State.QUEUED, State.SENDING) for email in emails):
-            return done, emails
-        await asyncio.sleep(_POLL_SECONDS)
+    return done, await mail.try_each(shift, done.email_ids)
 
 
 def _document(done: "MonthDone", sent: list["Email"], failed: list["Email"], via: str) -> dict[str, object]:

@@ -1,6 +1,5 @@
 """The demo's own routes, which let anybody act as the example staff. Only `encaminha demo` mounts them."""
 
-import asyncio
 from datetime import UTC, datetime
 from urllib.parse import urlsplit
 
@@ -13,6 +12,7 @@ from bot.demo.progress import EXAMPLE_REQUEST, progress
 from bot.dialog.conversation import respond
 from bot.jobs import mail
 from bot.jobs.month import run_month
+from bot.jobs.month_shift import Shift
 from bot.messages import Incoming
 from bot.web.chat import ChatRoutes
 from bot.web.chat_entry import COOKIE_NAME
@@ -23,11 +23,9 @@ from engine.referrals.faults import NotAllowed
 from engine.services.console.sessions import console_link
 from engine.services.deployment import Deployment, Work
 from engine.services.people.staff import staff_by_id
-from engine.services.reports.emails import State, emails_by_id
 
 _PHONE = "/demo/celular"
 _REQUESTER = "solicitante"
-_LOOKS_FOR_MAIL = 50
 
 
 def build_demo_site(app: App, cast: Cast, since: datetime) -> web.Application:
@@ -100,13 +98,7 @@ class _Stage:
         deployment, now = request.app[APP].deployment, datetime.now(UTC)
         month = now.astimezone(deployment.settings.zone).date().replace(day=1)
         done = await run_month(deployment, month, now)
-        await mail.tick(deployment, datetime.now(UTC))
-        # The scheduler may have claimed some of them first.
-        for _ in range(_LOOKS_FOR_MAIL):
-            emails = await read(request, lambda work: emails_by_id(work, done.email_ids))
-            if all(email.state is not State.SENDING for email in emails):
-                break
-            await asyncio.sleep(0.1)
+        await mail.try_each(Shift(deployment, datetime.now(UTC)), done.email_ids)
         return redirect(mail_pages.PATH)
 
     async def _enter_console(self, request: web.Request) -> web.Response:

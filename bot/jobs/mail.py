@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 CONNECTIONS = 4
 # An email cut off halfway may have arrived, so those under way get a moment to finish when the service stops.
 _GRACE_SECONDS = 3
+_POLL_SECONDS = 0.3
 _ADDRESSES_NAMED = 5
 
 
@@ -64,6 +65,16 @@ async def tick(deployment: Deployment, now: datetime) -> None:
     if this_round.failed:
         log.warning("%d report emails were not delivered. %s", len(this_round.failed), outage or "")
         await this_round.shift.write(partial(_tell_admins, failed=this_round.failed))
+
+
+async def try_each(shift: Shift, email_ids: list[int]) -> list[Email]:
+    """Those emails, once each has had its try, whether here or in a `serve` that claimed it first."""
+    while True:
+        await tick(shift.deployment, shift.now)
+        found = await shift.read(lambda work: emails.emails_by_id(work, email_ids))
+        if not any(email.state in (State.QUEUED, State.SENDING) for email in found):
+            return found
+        await asyncio.sleep(_POLL_SECONDS)
 
 
 async def _deliver_all(this_round: _Round, mailer: Mailer) -> str | None:

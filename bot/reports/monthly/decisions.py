@@ -73,9 +73,8 @@ def _services(context: Context) -> Iterator[str]:
 def _silence(context: Context) -> Iterator[str]:
     answers = (answer for answer in context.answers if answer.outcome == Outcome.EXPIRED and not answer.by_phone)
     named = {row.destination for row in context.figures.discrepancies if row.finding is Finding.NEVER_ANSWERS}
-    for destination, count in Counter(row.destination for row in answers if row.destination not in named).most_common(
-        1
-    ):
+    silences = Counter(row.destination for row in answers if row.destination not in named)
+    for destination, count in silences.most_common(1):
         if count >= LEAST_REQUESTS:
             yield context.tr(
                 "{place} let {count} requests run out of time. Agree on who answers there.",
