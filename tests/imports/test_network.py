@@ -241,6 +241,24 @@ def test_an_option_that_cannot_be_honoured_is_refused(load_once, kind, options, 
         load_once(kind, "ibge,region\nAgudo,A\n", **options)
 
 
+@pytest.mark.parametrize(
+    ("kind", "content", "options"),
+    [
+        (
+            "production",
+            "competence,residence,care_ibge,cnes,procedure,count\n202201,,410690,1,2,0\n202201,,410690,1,3,4\n",
+            {},
+        ),
+        ("demand", "Exames\nMunicípio;Total\n410690 CURITIBA;6\n410000 Ignorado;1\n", {"procedure": "0407030034"}),
+        ("municipalities", "ibge,population\n4106902,5\n", {}),
+    ],
+)
+def test_another_states_file_is_never_taken_for_an_empty_one(load_once, kind, content, options):
+    with pytest.raises(InputError, match="Nothing in it is in RS"):
+        load_once(kind, content, uf=("RS",), **options)
+    assert load_once(kind, content, uf=("PR",), **options).rows
+
+
 def test_the_command_reports_problems_as_json_and_exits_with_an_error(cli, load_once):
     run = cli("import", "regions", load_once.file("ibge,region\nAgudo,A\n\x1b[31mAgudoo,A\n"), "missing.csv", "--json")
     problems = json.loads(run.out)["problems"]

@@ -23,16 +23,8 @@ _FROM = (*headers_of_a_town("origem", "from", "origin", "orig"), "de_ibge", "ibg
 _TO = (*headers_of_a_town("destino", "to", "destination", "dest", "para"), "ibge7_b", "ibge_b")
 _KM = (
     *("distância", "distância km", "quilômetros", "distância rodoviária", "distância rodoviária km", "extensão km"),
-    *(
-        "road_km",
-        "distance_km",
-        "distance",
-        "length_km",
-        "dist_km",
-        "estimated_km",
-        "km estimado",
-        "distância estimada",
-    ),
+    *("road_km", "distance_km", "distance", "length_km", "dist_km"),
+    *("estimated_km", "km estimado", "distância estimada"),
 )
 _METRES = ("metros", "distância m", "distância metros", "distance_m", "meters")
 _MINUTES = (

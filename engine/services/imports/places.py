@@ -57,9 +57,7 @@ class MunicipalitiesImporter(Importer):
             elif ibge not in self.network.places and None in (name, lat, lon):
                 message = f"No municipality has the code {ibge}. A new one needs a name, lat and lon."
                 source.problems.add(row, table.header("ibge"), message)
-            elif self.towns.states and state not in self.towns.states:
-                self.towns.left_out += 1
-            else:
+            elif self.towns.keeps(ibge):
                 known = self.network.places.by_code(ibge) or Municipality(ibge, name, state, lat, lon, 0)
                 # "AGUDO (RS)" is only a poorer spelling of the name that it has.
                 renamed = name and known not in self.network.places.matching(name)

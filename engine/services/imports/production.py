@@ -42,7 +42,7 @@ class ProductionImporter(Importer):
         total = 0
         for month, cell, count, elective in file:
             total += count
-            if count and (not self.towns.states or self.towns.keeps(cell[1])):
+            if (not self.towns.states or self.towns.keeps(cell[1])) and count:
                 sums = counts[month]
                 sums[cell] = sums.get(cell, 0) + count
                 # A blank doesn't tell, so all of that row may be planned.

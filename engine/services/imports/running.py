@@ -66,7 +66,7 @@ def run_import(
         report.notes.clear()
         return report
     if left_out := importer.towns.left_out:
-        if left_out >= report.rows:
+        if not importer.towns.kept:
             raise InputError(f"Nothing in it is in {', '.join(importer.towns.states)}. Check --uf, and the file.")
         report.notes.append(f"Left out {counted(left_out, 'row')} from outside {', '.join(importer.towns.states)}.")
     if dry_run:

@@ -46,7 +46,7 @@ class Towns:
         if unknown := [uf for uf in self.states if uf not in UF_BY_PREFIX.values()]:
             raise InputError(f"There is no state {quoted(unknown[0])}. Give --uf two letters, such as RS.")
         self._states_of_the_file: Counter[str] = Counter()
-        self.left_out = 0
+        self.kept = self.left_out = 0
         # Codes given as a residence that name no municipality.
         self.unknown_residences: set[str] = set()
 
@@ -83,8 +83,9 @@ class Towns:
         self._states_of_the_file = Counter(towns[0].uf for towns in named if len(towns) == 1)
 
     def keeps(self, ibge: int) -> bool:
-        """Whether --uf wants a row about this town. The rest are counted."""
-        wanted = not self.states or self.places[ibge].uf in self.states
+        """Whether --uf wants a row about this town, which may be a new one. Both kinds of row are counted."""
+        wanted = not self.states or UF_BY_PREFIX[ibge // 100_000] in self.states
+        self.kept += wanted
         self.left_out += not wanted
         return wanted
 
