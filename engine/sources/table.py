@@ -12,6 +12,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import compress
 from operator import call, itemgetter
 from typing import Any
 
@@ -26,7 +27,9 @@ from engine.sources.sheets import HEAD_ROWS
 __all__ = ["Column", "Reading", "Table", "open_table"]
 
 _REMEMBERED_CELLS = 100_000
-_SUM_OR_COMMENT = re.compile(r"((sub)?total( geral)?|soma):?$|#(?![A-Z/0]+[!?]?$)|\*", re.IGNORECASE)
+_SUM = re.compile(r"((sub)?total( geral)?|soma):?", re.IGNORECASE)
+# A spreadsheet's #REF! is no comment.
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)|\*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -130,7 +133,7 @@ class Table:
                 if values is not None:
                     self.rows += 1
                     yield row, values
-                elif _is_footnote(found, in_footer):
+                elif _is_footnote(found, in_footer, whole=not overflows and self._is_whole(picked)):
                     in_footer = True
                 else:
                     self.rows += 1
@@ -144,6 +147,10 @@ class Table:
         usual = self._header.sheet.usual_decimal_mark
         return cells.likely_mark(self.sample(column.name), others, usual, whole=column.number is cells.whole_number)
 
+    def _is_whole(self, picked: Sequence[str]) -> bool:
+        needed = (column.required and not column.may_be_blank for column in self.columns)
+        return all(cell.strip() for cell in compress(picked, needed))
+
     def _report(self, row: int, picked: Sequence[str], overflows: bool) -> None:
         if overflows:
             remedy = "Put quotes around a value that holds the separator, such as a decimal comma."
@@ -154,8 +161,11 @@ class Table:
                 self.parse(row, column.name, cell)
 
 
-def _is_footnote(found: list[str], in_footer: bool) -> bool:
+def _is_footnote(found: list[str], in_footer: bool, *, whole: bool) -> bool:
     filled = [cell.strip() for cell in found if cell.strip()]
-    if _SUM_OR_COMMENT.match(filled[0]) or cells.opens_footnotes(filled[0]):
+    if _SUM.fullmatch(filled[0]) or cells.opens_footnotes(filled[0]):
         return True
+    if _COMMENT.match(filled[0]):
+        # People also star a row of data, whose problem must then be told.
+        return len(filled) == 1 or not whole
     return len(filled) == 1 and (filled[0].lower().startswith("total") or (in_footer and not filled[0].isdigit()))

@@ -174,6 +174,7 @@ def test_what_is_not_clearly_a_month_is_refused(cell):
         (TEXT + 'Agudo,1,"68\nIjuí,2,3\n', 4, "quote"),
         (TEXT + "Agudo\n", 4, "blank"),
         (TEXT + "#REF!,?,1\n", 4, "not a procedure"),
+        (TEXT + "* Agudo,?,1\n# conferido, \n* dados preliminares\n", 4, "not a procedure"),
         (TEXT + "Fonte Boa,1,perto\n", 4, "not a number"),
         (TEXT + "Agudo,1,inf\n", 4, "not a number"),
         ("name,km\nAgudo,1\n", 1, "No column is named code"),
