@@ -66,6 +66,7 @@ async def test_a_regulator_decides_by_keyboard_alone_and_with_no_scripts(console
     case = open_case(console.deployment)
 
     async def tab_to(text):
+        await page.wait_for_load_state()
         for _ in range(40):
             await page.keyboard.press("Tab")
             if await page.locator(":is(a, summary):focus").filter(has_text=text).count():

@@ -2,6 +2,7 @@
 
 import asyncio
 from datetime import UTC, datetime
+from unittest.mock import patch
 
 import pytest
 
@@ -14,6 +15,7 @@ from engine.services.planning.adoption import list_plans
 from tests.support.console import staff_up
 from tests.support.lived_in import who
 from tests.support.moments import MONDAY
+from tests.support.serving import until
 
 
 @pytest.fixture
@@ -28,13 +30,11 @@ def look(deployment, job_id):
         return jobs.find_job(work, who(work, "admin"), job_id).state, len(list_plans(work))
 
 
-async def started(deployment, job_id):
-    running = asyncio.create_task(console_jobs.tick(deployment))
-    async with asyncio.timeout(30):
-        while look(deployment, job_id)[0] is JobState.QUEUED:  # noqa: ASYNC110
-            await asyncio.sleep(0.01)
-    # Lets it go on from its claim to its process.
-    await asyncio.sleep(0.1)
+async def started(deployment):
+    """A tick that has gone on from its claim to the job's process."""
+    with patch.object(console_jobs, "run_apart", wraps=console_jobs.run_apart) as run_apart:
+        running = asyncio.create_task(console_jobs.tick(deployment))
+        await until(lambda: run_apart.called)
     return running
 
 
@@ -46,7 +46,7 @@ async def test_two_replicas_run_a_job_once(deployment, job_id):
 
 
 async def test_a_job_cut_short_by_a_stop_runs_again_at_once(deployment, job_id):
-    running = await started(deployment, job_id)
+    running = await started(deployment)
     running.cancel()
     await asyncio.gather(running, return_exceptions=True)
     assert look(deployment, job_id) == (JobState.RUNNING, 0)
@@ -56,7 +56,7 @@ async def test_a_job_cut_short_by_a_stop_runs_again_at_once(deployment, job_id):
 
 async def test_cancelling_ends_a_running_job_s_process(deployment, job_id, monkeypatch):
     monkeypatch.setattr(console_jobs, "_RENEW_SECONDS", 0.02)
-    running = await started(deployment, job_id)
+    running = await started(deployment)
     with deployment.write() as work:
         jobs.cancel(work, who(work, "regulator"), job_id)
     await running

@@ -63,7 +63,7 @@ async def test_a_newcomer_plays_a_refusal_and_a_confirmation_and_reads_the_month
             await assert_usable(page)
 
         await page.get_by_role("button", name="Fechar o mês").click(timeout=180_000)
-        await page.locator("nav a", has_text="saude.sobradinho").first.click()
+        await page.locator("nav a", has_text="saude.sobradinho").filter(has_text="parcial").click()
         email = page.frame_locator("#email").locator("body")
         await expect(email).to_contain_text("Central de Cachoeira do Sul (exemplo)")
         await expect(email).to_contain_text(re.compile("simula", re.IGNORECASE))

@@ -1,19 +1,12 @@
 from datetime import UTC, datetime
 
 import pytest
-from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
 from engine.services.cases import answering
-from tests.support.browser import chromium, fits_its_width, visitor
+from tests.support.browser import assert_usable, chromium, visitor
 from tests.support.lived_in import PATIENT
 from tests.support.pdfs import pages_of, qr_code_in
-
-
-async def is_usable(page):
-    findings = await Axe().run(page)
-    assert not findings.violations_count, findings.generate_report()
-    assert await fits_its_width(page)
 
 
 @pytest.mark.parametrize("database", ["sqlite"], indirect=True)
@@ -26,11 +19,11 @@ async def test_on_a_phone_a_clerk_names_the_patient_prints_checks_and_erases(sit
         await page.get_by_label("Data de nascimento").fill("23041961")
         await page.get_by_role("button", name="Salvar").click()
         await expect(page.get_by_role("alert")).to_contain_text("Nada foi salvo")
-        await is_usable(page)
+        await assert_usable(page)
         await page.get_by_label("CNS").fill(PATIENT.cns)
         await page.get_by_role("button", name="Salvar").click()
         await expect(page.get_by_role("status")).to_contain_text("foram salvos")
-        await is_usable(page)
+        await assert_usable(page)
 
         async with page.expect_download() as download:
             await page.get_by_role("link", name="Baixar a autorização completa").click()
@@ -39,7 +32,7 @@ async def test_on_a_phone_a_clerk_names_the_patient_prints_checks_and_erases(sit
         async with visitor(browser) as stranger:
             await stranger.goto(qr_code_in(content))
             await expect(stranger.get_by_role("heading")).to_have_text("Autorização válida")
-            await is_usable(stranger)
+            await assert_usable(stranger)
 
         await page.get_by_text("Apagar os dados do paciente").click()
         await page.get_by_role("button", name="Apagar definitivamente").click()

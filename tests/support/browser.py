@@ -33,11 +33,13 @@ async def visitor(browser, viewport=PHONE, **options):
 
 
 async def fits_its_width(page):
+    # A page's text can be found before its styles have arrived.
+    await page.wait_for_load_state()
     return await page.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth")
 
 
 async def assert_usable(page):
-    """axe-core finds nothing, and nothing scrolls sideways."""
+    """Nothing scrolls sideways, and axe-core finds nothing."""
+    assert await fits_its_width(page)
     findings = await Axe().run(page)
     assert not findings.violations_count, findings.generate_report()
-    assert await fits_its_width(page)

@@ -1,6 +1,7 @@
 import pytest
 from playwright.async_api import expect
 
+from bot.app import APP
 from bot.messages import Button, Outgoing
 from engine.services import webchat
 from engine.services.people.audience import chats_of
@@ -166,8 +167,10 @@ async def test_a_second_invitation_warns_who_will_get_the_role_and_she_can_sign_
     await expect(page.get_by_role("heading")).to_have_text("A entrada é por convite")
 
 
-async def test_a_removed_persons_screen_and_drafts_are_cleared(page, example):
+async def test_a_removed_persons_screen_and_drafts_are_cleared(page, site, example):
     await field(page).fill("rascunho")
+    # A poll that had not begun to wait would find her removed, and clear the page before she touches it.
+    await until(lambda: site.app[APP]._web.has_readers)
     with example.write() as work:
         remove_person(work, None, enrolled(example)[0].id)
     await page.get_by_role("button", name="Menu").click()

@@ -43,7 +43,9 @@ def with_probes(app):
 @pytest.fixture
 async def site(deployment, monkeypatch):
     monkeypatch.setattr(guards, "REQUESTS_AT_ONCE", 100)
-    monkeypatch.setattr(guards, "REQUESTS_A_MINUTE", 1)
+    # So that no turn comes back while a slow machine counts them.
+    monkeypatch.setattr(guards, "REQUESTS_A_MINUTE", 0.1)
+    monkeypatch.setattr(guards, "MISSES_A_MINUTE", 0.1)
     async with serving(deployment, with_probes) as client:
         yield client
 
