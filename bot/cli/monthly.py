@@ -52,9 +52,9 @@ def monthly(
 
 async def _run_and_deliver(deployment: "Deployment", month: date, resend: bool) -> tuple["MonthDone", list["Email"]]:
     from bot.jobs import mail
+    from bot.jobs.apart import ProcessFailed
     from bot.jobs.month import run_month
-    from bot.jobs.month_process import ProcessFailed
-    from bot.jobs.month_shift import Shift
+    from bot.jobs.shift import Shift
 
     shift = Shift(deployment, datetime.now(UTC))
     try:

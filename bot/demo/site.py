@@ -12,7 +12,7 @@ from bot.demo.progress import EXAMPLE_REQUEST, progress
 from bot.dialog.conversation import respond
 from bot.jobs import mail
 from bot.jobs.month import run_month
-from bot.jobs.month_shift import Shift
+from bot.jobs.shift import Shift
 from bot.messages import Incoming
 from bot.web.chat import ChatRoutes
 from bot.web.chat_entry import COOKIE_NAME

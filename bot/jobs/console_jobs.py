@@ -7,8 +7,8 @@ from datetime import UTC, date, datetime
 from functools import partial
 from typing import Any
 
-from bot.jobs.month_process import ProcessFailed, run_apart
-from bot.jobs.month_shift import Shift
+from bot.jobs.apart import ProcessFailed, run_apart
+from bot.jobs.shift import Shift
 from bot.logs import fields
 from engine.errors import InputError
 from engine.network.scope import Scope

@@ -8,7 +8,7 @@ from functools import partial
 
 from bot.channels.email import Mailer, ServerUnusable, Undelivered
 from bot.i18n import Translator, translator
-from bot.jobs.month_shift import Shift
+from bot.jobs.shift import Shift
 from bot.messages import Outgoing, send
 from bot.reports.letter import letter_for
 from engine.errors import InputError

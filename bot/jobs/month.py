@@ -6,9 +6,9 @@ from datetime import date, datetime
 from functools import partial
 
 from bot.i18n import translator
-from bot.jobs.month_process import ProcessFailed, run_apart
-from bot.jobs.month_shift import Shift
+from bot.jobs.apart import ProcessFailed, run_apart
 from bot.jobs.month_steps import MonthDone, close_month, draw_scope
+from bot.jobs.shift import Shift
 from bot.messages import Outgoing, send
 from engine.errors import InputError
 from engine.network.scope import Scope

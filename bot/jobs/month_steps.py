@@ -9,7 +9,7 @@ from datetime import date, datetime
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
-from bot.jobs.month_shift import Shift
+from bot.jobs.shift import Shift
 from bot.messages import LONGEST_TEXT, Outgoing, Urgency, send
 from bot.reports.summary import scopes_of
 from engine.errors import InputError

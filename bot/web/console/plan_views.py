@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from bot.i18n import translator
-from bot.jobs.month_process import run_apart
+from bot.jobs.apart import run_apart
 from bot.reports.maps import Atlas, flow_maps, region_maps
 from bot.reports.picture import Picture
 from engine.network.regions import Region

@@ -84,7 +84,7 @@ def _main() -> None:
                 result = InputError(str(error))
             except Exception:
                 # Python's own traceback would print the exception's text, which may quote a row.
-                logging.getLogger("bot.jobs.month_process").exception("A job crashed in its own process.")
+                logging.getLogger("bot.jobs.apart").exception("A job crashed in its own process.")
                 raise SystemExit(1) from None
         pickle.dump(result, answer)
 
