@@ -17,6 +17,7 @@ from bot.channels.telegram.troubles import backoff, report
 from bot.jobs.faults import Faults
 from bot.jobs.loops import finish, wait_for
 from bot.logs import fields
+from bot.messages import Incoming
 from bot.metrics import Metrics
 from engine.services.deployment import Deployment
 from engine.services.duty import Duty
@@ -34,11 +35,12 @@ class TelegramChannel:
     ) -> None:
         """`wake` is called once sends are on record, with whether that may have queued more messages."""
         self._deployment = deployment
+        self._store = receive
         self._settings = deployment.settings
         self._metrics = metrics
         self._faults = faults
         self._client = Client.of(self._settings)
-        self.receiver = Receiver(deployment, self._client, receive, faults)
+        self.receiver = Receiver(deployment, self._client, self._receive, faults)
         self._courier = Courier(self._client, Pacer(enabled=self._settings.telegram_pacing), metrics, faults)
         self._receipts = Receipts(deployment, faults, wake)
         self._duty = Duty(deployment, "telegram")
@@ -76,6 +78,11 @@ class TelegramChannel:
         await self.receiver.close()
         await self._client.request.shutdown()
         await asyncio.to_thread(self._duty.release)
+
+    async def _receive(self, event_id: str, incoming: Incoming) -> None:
+        if incoming.reply_to:
+            self._receipts.hurry(incoming.chat)
+        await self._store(event_id, incoming)
 
     def _read_facts(self) -> None:
         with self._deployment.read() as work:

@@ -93,6 +93,10 @@ class Client(Bot):
         token = settings.telegram_token.get_secret_value().strip()
         return cls(token, f"{settings.telegram_api_url}/bot", request=transport, get_updates_request=transport)
 
+    async def unparsed(self, method: str, parameters: dict[str, Any]) -> object:
+        """Making the library's objects of a message and its answer costs more than sending it."""
+        return await self._post(method, parameters)
+
     async def unparsed_updates(self, offset: int | None, seconds: int) -> list[dict[str, Any]]:
         """`get_updates` fails on the whole batch if it can't read one update, and would so fail for ever."""
         parameters = {"offset": offset, "timeout": seconds, "allowed_updates": UPDATE_KINDS}

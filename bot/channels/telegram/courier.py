@@ -2,10 +2,9 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable
-from functools import partial
+from typing import Any
 
-from telegram import InlineKeyboardButton, InlineKeyboardMarkup, LinkPreviewOptions, Message
+from telegram import InputFile
 from telegram.error import BadRequest, ChatMigrated, Forbidden, InvalidToken, RetryAfter, TelegramError, TimedOut
 
 from bot.channels.telegram.addresses import chat_id_of
@@ -24,7 +23,9 @@ MOST_FAILED = 100
 _PROBE_SECONDS = 2
 _GONE = ("chat not found", "user not found", "peer_id_invalid", "deactivated", "rights to send", "chat_write_forbidden")
 # A preview would open a single-use link.
-_NO_PREVIEW = LinkPreviewOptions(is_disabled=True)
+_NO_PREVIEW = {"link_preview_options": {"is_disabled": True}}
+
+_Keyboard = dict[str, list[list[dict[str, str]]]]
 
 
 class Unreachable(Exception):
@@ -66,25 +67,22 @@ class Courier:
             ids.append(await self._send(lane, piece, buttons, silent, None if ids else file))
         return ids
 
-    async def _edit(self, lane: Lane, shown: str, text: str, keyboard: InlineKeyboardMarkup | None) -> bool:
+    async def _edit(self, lane: Lane, shown: str, text: str, keyboard: _Keyboard | None) -> bool:
         """False if the message was deleted, or can't be edited."""
-        edit = partial(self._client.edit_message_text, reply_markup=keyboard, link_preview_options=_NO_PREVIEW)
+        edit = {"message_id": int(shown), "text": text, "reply_markup": keyboard, **_NO_PREVIEW}
         try:
-            await self._insist(lane, partial(edit, text, chat_id_of(lane.chat), int(shown)))
+            await self._insist(lane, "editMessageText", edit)
         except GivenUp as refusal:
             return "not modified" in str(refusal)
         return True
 
     async def _send(
-        self, lane: Lane, text: str, keyboard: InlineKeyboardMarkup | None, silent: bool, file: tuple[str, bytes] | None
+        self, lane: Lane, text: str, keyboard: _Keyboard | None, silent: bool, file: tuple[str, bytes] | None
     ) -> str:
-        chat_id = chat_id_of(lane.chat)
-        if file:
-            send = partial(self._client.send_document, chat_id, file[1], filename=file[0], caption=text)
-        else:
-            send = partial(self._client.send_message, chat_id, text, link_preview_options=_NO_PREVIEW)
+        content = {"document": InputFile(file[1], file[0]), "caption": text} if file else {"text": text, **_NO_PREVIEW}
+        parameters = {**content, "reply_markup": keyboard, "disable_notification": silent or None}
         try:
-            sent = await self._insist(lane, partial(send, reply_markup=keyboard, disable_notification=silent or None))
+            sent = await self._insist(lane, "sendDocument" if file else "sendMessage", parameters)
         except _Refused as refusal:
             if not file and not keyboard:
                 raise
@@ -92,16 +90,17 @@ class Courier:
             what = "file" if file else "buttons"
             self._faults.report("telegram", f"A message is sent without its {what}.", reason=str(refusal))
             return await self._send(lane, text, keyboard if file else None, silent, None)
-        if not isinstance(sent, Message):
-            raise GivenUp("Telegram's answer has no message")
-        return str(sent.message_id)
+        match sent:
+            case {"message_id": int(message_id)}:
+                return str(message_id)
+        raise GivenUp("Telegram's answer has no message")
 
-    async def _insist(self, lane: Lane, request: Callable[[], Awaitable[object]]) -> object:
+    async def _insist(self, lane: Lane, method: str, parameters: dict[str, Any]) -> object:
         failures = unanswered = failed = not_found = 0
         while True:
             try:
                 async with self.pacer.turn(lane):
-                    result = await request()
+                    result = await self._client.unparsed(method, {"chat_id": chat_id_of(lane.chat), **parameters})
             except RetryAfter as error:
                 self._metrics.sent.labels("throttled").inc()
                 await asyncio.sleep(seconds_to_wait(error))
@@ -145,8 +144,6 @@ class Courier:
         return True
 
 
-def _keyboard(message: Outgoing) -> InlineKeyboardMarkup | None:
-    rows = [
-        [InlineKeyboardButton(key.label, callback_data=key.action) for key in row] for row in message.buttons if row
-    ]
-    return InlineKeyboardMarkup(rows) if rows else None
+def _keyboard(message: Outgoing) -> _Keyboard | None:
+    rows = [[{"text": key.label, "callback_data": key.action} for key in row] for row in message.buttons if row]
+    return {"inline_keyboard": rows} if rows else None

@@ -17,6 +17,8 @@ log = logging.getLogger(__name__)
 _LONG_POLL_SECONDS = 25
 # A server that answers at once with nothing new is not asked more often than this.
 _SHORTEST_ROUND_SECONDS = 0.1
+# Under load, the updates that come meanwhile share one request and one commit.
+_GATHER_SECONDS = 0.01
 _INSIST_SECONDS = 3600
 
 
@@ -63,8 +65,7 @@ class Poller:
         is_news = bool(ids - self._last_stored)
         if ids:
             self._offset, self._last_stored = max(ids) + 1, ids
-        if not is_news:
-            await asyncio.sleep(started + _SHORTEST_ROUND_SECONDS - time.monotonic())
+        await asyncio.sleep(_GATHER_SECONDS if is_news else started + _SHORTEST_ROUND_SECONDS - time.monotonic())
 
     async def _clear_webhook(self, conflict: Conflict) -> bool:
         """Once only: one that comes back belongs to another running deployment, and the two must not fight."""

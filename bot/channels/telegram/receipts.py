@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from bot.jobs.faults import Faults
-from bot.jobs.loops import Loop
+from bot.jobs.loops import Loop, wait_for
 from bot.transaction import transaction
 from engine.services import outbox
 from engine.services.deployment import Deployment
@@ -33,11 +33,17 @@ class Receipts:
         self._wake = wake
         self._waiting: list[Receipt] = []
         self._wrote = asyncio.Event()
+        self._wanted = asyncio.Event()
         self.loop = Loop("telegram-receipts", self._write_waiting, faults)
 
     def add(self, receipt: Receipt) -> None:
         self._waiting.append(receipt)
         self.loop.wake()
+
+    def hurry(self, chat: str) -> None:
+        """A reply has come from the chat, and is not read until the message that it quotes is on record."""
+        if any(receipt.row.chat == chat for receipt in self._waiting):
+            self._wanted.set()
 
     async def written(self) -> None:
         """Returns once all that were added so far are in the database."""
@@ -47,6 +53,7 @@ class Receipts:
             await self._wrote.wait()
 
     async def _write_waiting(self) -> bool:
+        self._wanted.clear()
         if receipts := list(self._waiting):
             lost = [receipt for receipt in receipts if not receipt.message_ids]
             if lost:
@@ -55,7 +62,7 @@ class Receipts:
             del self._waiting[: len(receipts)]
             self._wrote.set()
             self._wake(bool(lost))
-            await asyncio.sleep(_GATHER_SECONDS)
+            await wait_for(self._wanted, _GATHER_SECONDS)
         return bool(self._waiting)
 
     def _write(self, receipts: list[Receipt]) -> None:
