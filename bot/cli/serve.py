@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 # Writers wait for their turn in these threads, and must leave some for readers.
 _THREADS = 16
 _REQUESTS_GRACE_SECONDS = 2
+# By default, a single message sets off several collections.
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
 
 def serve() -> None:
@@ -75,6 +77,7 @@ async def run_until_stopped(app: "App", site: "web.Application", on_ready: Calla
         async with app:
             # What is loaded by now stays, and each full collection would stop everything to walk through it.
             gc.freeze()
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
             app.schedule.start()
             log.info("Ready.", extra=fields(url=settings.base_url))
             on_ready()

@@ -12,4 +12,6 @@ _SHORTCUT_SAVING_KM = 50
 def much_nearer(km: float, later: Iterable[Option]) -> list[Option]:
     """The later options that would spare the patient a long trip, nearest first."""
     limit = min(km * _SHORTCUT_SHARE, km - _SHORTCUT_SAVING_KM)
+    if limit < 0:
+        return []
     return sorted((option for option in later if option.km <= limit), key=lambda option: option.km)

@@ -95,7 +95,7 @@ def _validity(work: Work, case: Referral, attempt: Attempt) -> Validity:
 
 def _periods(work: Work, case: Referral, attempt: Attempt) -> list[Period]:
     pool = ledger.find_pool(work, attempt.destination, attempt.pool)
-    return [ledger.period_of(pool, booking.day) for booking in ledger.bookings(work, case.id)]
+    return [ledger.period_of(pool, day) for day in ledger.booked_days(work, case.id)]
 
 
 def _signature(work: Work, case: Referral, attempt: Attempt) -> str:

@@ -8,7 +8,6 @@ from datetime import UTC, date, datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import CursorResult, Executable
 from sqlalchemy.exc import DatabaseError, InterfaceError, OperationalError
 from sqlmodel import Session, col, select, update
 
@@ -20,16 +19,17 @@ from engine.services.keys import Keys
 from engine.services.network_loader import load_network
 from engine.store import schema
 from engine.store.database import Database
+from engine.store.prepared import Prepared, Row
 from engine.store.tables import all_tables
 from engine.store.tables.deployment import DeploymentRow
-from engine.store.tables.referrals import Event, Referral
+from engine.store.tables.referrals import Attempt, Event, Referral
 
 if TYPE_CHECKING:
     from engine.network.search import ProcedureSearch
 
 # The database is down, locked or full. Nothing was written, and the same work can be tried again.
 STORAGE_FAULTS = (OperationalError, InterfaceError)
-_NETWORK_VERSION = select(DeploymentRow.network_version)
+_NETWORK_VERSION = Prepared(select(DeploymentRow.network_version))
 
 
 class NotSetUp(InputError):
@@ -97,7 +97,7 @@ class Deployment:
             yield Work(self, session, now or datetime.now(UTC))
 
     def snapshot(self, session: Session) -> _Snapshot:
-        version = session.connection().execute(_NETWORK_VERSION).scalar_one()
+        [(version,)] = _NETWORK_VERSION.run(session, {})
         with self._loading:
             if self._snapshot is None or self._snapshot.version < version:
                 self._snapshot = _Snapshot(version, load_network(session), self.settings)
@@ -116,14 +116,18 @@ class Work:
     now: datetime
     # What happened to cases in this transaction and has not been announced yet.
     events: list[Event] = field(default_factory=list)
-    # The session forgets a row once nothing refers to it, and would read it again.
-    at_hand: dict[int, Referral] = field(default_factory=dict)
+    # The session forgets a row once nothing refers to it, and would read it again. Both are by the case's id.
+    cases_at_hand: dict[int, Referral] = field(default_factory=dict)
+    attempts_at_hand: dict[int, list[Attempt]] = field(default_factory=dict)
     _changed_network: bool = False
 
-    def run(self, statement: Executable, /, **values: object) -> CursorResult[*tuple[Any, ...]]:
-        """Runs a statement on plain columns. Building one takes longer than running it, so hot ones are constants."""
-        self.session.flush()
-        return self.session.connection().execute(statement, values)
+    def run(self, statement: Prepared, /, **values: object) -> list[Row]:
+        return statement.run(self.session, values)
+
+    def value(self, statement: Prepared, /, **values: object) -> Any:
+        """The first column of the first row, or None."""
+        rows = statement.run(self.session, values)
+        return rows[0][0] if rows else None
 
     @property
     def settings(self) -> Settings:

@@ -9,6 +9,7 @@ from sqlmodel import col, func, insert, select, update
 
 from engine.services.deployment import Work
 from engine.services.outbox import is_on_record
+from engine.store.prepared import Prepared
 from engine.store.tables.messages import InboxRow, OutboxRow
 
 # How long a reply waits for the message that it quotes to be recorded as sent.
@@ -16,18 +17,17 @@ LONGEST_HOLD = timedelta(seconds=3)
 _LOOK_AHEAD = 100
 _PENDING = col(InboxRow.done_at).is_(None)
 
-# Built once, since building a statement takes longer than running it.
-_KNOWN = select(InboxRow.event_id).where(col(InboxRow.event_id).in_(bindparam("ids")))
-_ADD = insert(InboxRow)
-_ANY_WAITING = select(InboxRow.id).where(_PENDING).limit(1)
-_WAITING = (
+_KNOWN = Prepared(select(InboxRow.id).where(InboxRow.event_id == bindparam("event")))
+_ADD = Prepared(insert(InboxRow))
+_ANY_WAITING = Prepared(select(InboxRow.id).where(_PENDING).limit(1))
+_WAITING = Prepared(
     select(InboxRow.id, InboxRow.chat, col(InboxRow.payload), InboxRow.received_at)
     .where(_PENDING)
     .order_by(col(InboxRow.id))
     .limit(_LOOK_AHEAD)
 )
-_FINISH = update(InboxRow).where(col(InboxRow.id) == bindparam("row"), _PENDING)
-_ON_ITS_WAY = (
+_FINISH = Prepared(update(InboxRow).where(col(InboxRow.id) == bindparam("row"), _PENDING).returning(col(InboxRow.id)))
+_ON_ITS_WAY = Prepared(
     select(OutboxRow.id)
     .where(col(OutboxRow.done_at).is_(None), OutboxRow.queued_at <= bindparam("since"))
     # "|| ''" keeps the planner off the chat's whole history.
@@ -51,27 +51,22 @@ class Stored(NamedTuple):
 
 def store(work: Work, arrivals: Sequence[Arrival]) -> list[bool]:
     """Whether each one is new. A redelivery is known by its id alone, since ids need not rise."""
-    ids = [arrival.event_id for arrival in arrivals]
-    known = set(work.session.connection().scalars(_KNOWN, {"ids": ids}))
-    are_new, rows = [], []
+    are_new = []
     for arrival in arrivals:
-        are_new.append(arrival.event_id not in known)
-        known.add(arrival.event_id)
+        are_new.append(not work.run(_KNOWN, event=arrival.event_id))
         if are_new[-1]:
-            rows.append({**arrival._asdict(), "received_at": work.now, "set_aside": False})
-    if rows:
-        work.session.connection().execute(_ADD, rows)
+            work.run(_ADD, **arrival._asdict(), received_at=work.now, set_aside=False)
     return are_new
 
 
 def any_waiting(work: Work) -> bool:
-    return work.session.connection().scalar(_ANY_WAITING) is not None
+    return bool(work.run(_ANY_WAITING))
 
 
 def ready(work: Work) -> Iterator[Stored]:
     """The waiting messages, in order of arrival. A chat whose reply overtook our own record of a send waits for it."""
     held: set[str] = set()
-    for row in work.session.connection().execute(_WAITING).all():
+    for row in work.run(_WAITING):
         message = Stored(*row)
         if message.chat in held or _overtook_a_send(work, message):
             held.add(message.chat)
@@ -83,17 +78,12 @@ def _overtook_a_send(work: Work, message: Stored) -> bool:
     quoted = message.payload.get("reply_to")
     if not quoted or work.now - message.received_at > LONGEST_HOLD or is_on_record(work, message.chat, quoted):
         return False
-    return (
-        work.session.connection().scalar(_ON_ITS_WAY, {"chat": message.chat, "since": message.received_at}) is not None
-    )
+    return bool(work.run(_ON_ITS_WAY, chat=message.chat, since=message.received_at))
 
 
 def finish(work: Work, message_id: int, *, set_aside: bool = False) -> bool:
-    """False if another replica got there first."""
-    # A fault in what its handler wrote shows now, while it is clear whose it is.
-    work.session.flush()
-    done = {"row": message_id, "done_at": work.now, "set_aside": set_aside}
-    return work.session.connection().execute(_FINISH, done).rowcount == 1
+    """False if another replica got there first. It flushes, so a fault in what its handler wrote shows now."""
+    return bool(work.run(_FINISH, row=message_id, done_at=work.now, set_aside=set_aside))
 
 
 def after(work: Work, now: datetime) -> Work:

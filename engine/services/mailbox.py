@@ -7,30 +7,31 @@ from sqlalchemy import bindparam
 from sqlmodel import col, delete, insert, select, update
 
 from engine.services.deployment import Work
+from engine.store.prepared import Prepared
 from engine.store.tables.messages import DialogState, OutboxRow
 
-_QUEUE = insert(OutboxRow)
-_SUBJECT = (
+_QUEUE = Prepared(insert(OutboxRow))
+_SUBJECT = Prepared(
     select(OutboxRow.referral_id, OutboxRow.attempt_id, OutboxRow.card)
     # "+ 0" keeps the planner from walking back through the whole chat.
     .where(OutboxRow.chat == bindparam("chat"), OutboxRow.message_id == bindparam("message"))
     .order_by((col(OutboxRow.id) + 0).desc())
     .limit(1)
 )
-_LATEST_SUBJECT = (
+_LATEST_SUBJECT = Prepared(
     select(OutboxRow.referral_id, OutboxRow.card)
     .where(OutboxRow.chat == bindparam("chat"), col(OutboxRow.referral_id).is_not(None))
     .order_by(col(OutboxRow.id).desc())
     .limit(1)
 )
-_CARDS = select(OutboxRow.chat, OutboxRow.card).where(OutboxRow.referral_id == bindparam("case"), OutboxRow.card != "")
-_HERS = (col(DialogState.chat) == bindparam("in_chat")) & (col(DialogState.person_id) == bindparam("person"))
-_STATE = select(DialogState.data, DialogState.updated_at).where(_HERS)
-_ADD_STATE, _CHANGE_STATE, _DROP_STATE = (
-    insert(DialogState),
-    update(DialogState).where(_HERS),
-    delete(DialogState).where(_HERS),
+_CARDS = Prepared(
+    select(OutboxRow.chat, OutboxRow.card).where(OutboxRow.referral_id == bindparam("case"), OutboxRow.card != "")
 )
+_HERS = (col(DialogState.chat) == bindparam("in_chat")) & (col(DialogState.person_id) == bindparam("person"))
+_STATE = Prepared(select(DialogState.data, DialogState.updated_at).where(_HERS))
+_ADD_STATE = Prepared(insert(DialogState))
+_CHANGE_STATE = Prepared(update(DialogState).where(_HERS).returning(col(DialogState.chat)))
+_DROP_STATE = Prepared(delete(DialogState).where(_HERS))
 
 
 class Remembered(NamedTuple):
@@ -54,13 +55,13 @@ def queue(
 
 def subject_of(work: Work, chat: str, message_id: str) -> tuple[int | None, int | None, str]:
     """The case, the attempt and the card key of a message that we sent, as it last stood."""
-    case_id, attempt_id, card = work.run(_SUBJECT, chat=chat, message=message_id).first() or (None, None, "")
+    [(case_id, attempt_id, card)] = work.run(_SUBJECT, chat=chat, message=message_id) or [(None, None, "")]
     return case_id, attempt_id, card
 
 
 def latest_subject(work: Work, chat: str) -> tuple[int | None, str]:
     """The case and the card key of the chat's latest message about a case."""
-    case_id, card = work.run(_LATEST_SUBJECT, chat=chat).first() or (None, "")
+    [(case_id, card)] = work.run(_LATEST_SUBJECT, chat=chat) or [(None, "")]
     return case_id, card
 
 
@@ -76,8 +77,8 @@ def cards_shown(work: Work, referral_id: int) -> set[tuple[str, str]]:
 
 
 def dialog_state(work: Work, chat: str, person_id: int) -> Remembered | None:
-    row = work.run(_STATE, in_chat=chat, person=person_id).first()
-    return Remembered(*row) if row else None
+    rows = work.run(_STATE, in_chat=chat, person=person_id)
+    return Remembered(*rows[0]) if rows else None
 
 
 def save_dialog_state(work: Work, chat: str, person_id: int, step: str, data: dict[str, Any]) -> None:
@@ -85,5 +86,5 @@ def save_dialog_state(work: Work, chat: str, person_id: int, step: str, data: di
     state = {"step": step, "data": data, "updated_at": work.now}
     if not step:
         work.run(_DROP_STATE, in_chat=chat, person=person_id)
-    elif not work.run(_CHANGE_STATE, in_chat=chat, person=person_id, **state).rowcount:
+    elif not work.run(_CHANGE_STATE, in_chat=chat, person=person_id, **state):
         work.run(_ADD_STATE, chat=chat, person_id=person_id, **state)

@@ -11,20 +11,21 @@ from engine.network.options import Destination, Option, rank_options
 from engine.network.text import fold
 from engine.referrals.terms import Status
 from engine.services.deployment import Work
+from engine.store.prepared import Prepared
 from engine.store.tables.network import Offer
 from engine.store.tables.plans import Quota
 from engine.store.tables.referrals import Attempt, Referral
 
-# Built once, since that costs more than running it. An offer that names no occupation serves any. It sorts first, so
-# that the specific one replaces it.
 _CBO = bindparam("cbo", type_=String)
-_OFFERS = (
+# An offer that names no occupation serves any. It sorts first, so that the specific one replaces it.
+_OF_THE_CARE = (
     select(Offer.ibge, Offer.cnes, Offer.pool)
     .where(Offer.procedure == bindparam("code"), col(Offer.suspended_at).is_(None))
     .where(or_(_CBO == "", col(Offer.cbo) == "", col(Offer.cbo) == _CBO))
     .order_by(Offer.cbo)
 )
-_OFFER_AT = _OFFERS.where(Offer.ibge == bindparam("ibge"), Offer.cnes == bindparam("cnes"))
+_OFFERS = Prepared(_OF_THE_CARE)
+_OFFER_AT = Prepared(_OF_THE_CARE.where(Offer.ibge == bindparam("ibge"), Offer.cnes == bindparam("cnes")))
 
 
 def option_list(work: Work, origin: int, care: Care) -> list[Option]:
@@ -46,12 +47,11 @@ def offers_of(work: Work, care: Care) -> dict[Destination, str]:
 
 
 def _pools_by_place(work: Work, care: Care) -> dict[tuple[int, str], str]:
-    rows = work.session.connection().execute(_OFFERS, {"code": care.code, "cbo": care.cbo}).all()
-    return {(ibge, cnes): pool for ibge, cnes, pool in rows}
+    return {(ibge, cnes): pool for ibge, cnes, pool in work.run(_OFFERS, code=care.code, cbo=care.cbo)}
 
 
 def is_offered(work: Work, care: Care, destination: Destination) -> bool:
-    return work.run(_OFFER_AT, code=care.code, cbo=care.cbo, **destination._asdict()).first() is not None
+    return bool(work.run(_OFFER_AT, code=care.code, cbo=care.cbo, **destination._asdict()))
 
 
 def find_care(work: Work, text: str) -> Care:

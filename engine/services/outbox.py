@@ -10,6 +10,7 @@ from sqlmodel import col, func, select, update
 from engine.services.deployment import Work
 from engine.services.keys import digest
 from engine.services.people.audience import at_destination
+from engine.store.prepared import Prepared
 from engine.store.tables.messages import OutboxRow
 from engine.store.tables.referrals import Attempt
 
@@ -28,41 +29,38 @@ class Owed(NamedTuple):
     queued_at: datetime
 
 
-# Built once, since building a statement takes longer than running it.
-_OWED = (
+_OWED = Prepared(
     select(*(getattr(OutboxRow, name) for name in Owed._fields))
     .where(_PENDING, col(OutboxRow.id) > bindparam("after"), col(OutboxRow.chat).startswith(bindparam("channel")))
     .order_by(col(OutboxRow.id))
     .limit(bindparam("limit"))
 )
 _IN_CHAT = select(OutboxRow.message_id).where(OutboxRow.chat == bindparam("chat")).limit(1)
-_SHOWN_AS = _IN_CHAT.where(OutboxRow.card == bindparam("card"), col(OutboxRow.message_id).is_not(None)).order_by(
-    col(OutboxRow.id).desc()
-)
-_ON_RECORD = _IN_CHAT.where(OutboxRow.message_id == bindparam("message"))
-_FINISH = update(OutboxRow).where(col(OutboxRow.id) == bindparam("row"))
+_SENT_CARD = (col(OutboxRow.card) == bindparam("card")) & col(OutboxRow.message_id).is_not(None)
+_SHOWN_AS = Prepared(_IN_CHAT.where(_SENT_CARD).order_by(col(OutboxRow.id).desc()))
+_ON_RECORD = Prepared(_IN_CHAT.where(OutboxRow.message_id == bindparam("message")))
+_FINISH = Prepared(update(OutboxRow).where(col(OutboxRow.id) == bindparam("row")))
 
 
 def owed(work: Work, channel: str, *, after: int = 0, limit: int = 1000) -> list[Owed]:
     """Oldest first. Writers take turns, so no row can later appear below an id that was seen."""
-    rows = work.session.connection().execute(_OWED, {"channel": channel, "after": after, "limit": limit})
-    return [Owed(*row) for row in rows]
+    return [Owed(*row) for row in work.run(_OWED, channel=channel, after=after, limit=limit)]
 
 
 def shown_as(work: Work, chat: str, card: str) -> str | None:
     """The id of the message that a card last was in a chat."""
-    return work.session.connection().scalar(_SHOWN_AS, {"chat": chat, "card": card})
+    message_id: str | None = work.value(_SHOWN_AS, chat=chat, card=card)
+    return message_id
 
 
 def is_on_record(work: Work, chat: str, message_id: str) -> bool:
-    return work.session.connection().scalar(_ON_RECORD, {"chat": chat, "message": message_id}) is not None
+    return bool(work.run(_ON_RECORD, chat=chat, message=message_id))
 
 
 def finish(work: Work, rows: Sequence[tuple[int, str | None]]) -> None:
     """Takes each row's id with its message's, which is None if it was given up."""
-    if rows:
-        done = [{"row": row, "done_at": work.now, "message_id": message} for row, message in rows]
-        work.session.connection().execute(_FINISH, done)
+    for row_id, message_id in rows:
+        work.run(_FINISH, row=row_id, done_at=work.now, message_id=message_id)
 
 
 def note_parts(work: Work, row_id: int, message_ids: Sequence[str]) -> None:

@@ -1,7 +1,8 @@
 """Which known terms a typed word may stand for, and how surely."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import islice, takewhile
 
 from rapidfuzz import process
@@ -14,6 +15,7 @@ BEGINNING = 0.85
 TYPO = (1.0, 0.9, 0.78, 0.68)  # by the number of slips
 # A word that is known as it stands seldom means another, but SIGTAP has typos of its own.
 SECOND_GUESS = 0.6
+_WORDS_REMEMBERED = 1000
 
 
 class Speller:
@@ -25,6 +27,8 @@ class Speller:
         self._words = sorted(words)
         self._known = set(map(term_of, self._words))
         self._terms = sorted(self._known)
+        # People use few words, and each search reads a word more than once.
+        self.readings = lru_cache(_WORDS_REMEMBERED)(self._readings)
 
     def respace(self, words: Sequence[str]) -> Iterator[str]:
         """Join "marca passo" and split "cardiopediatra"."""
@@ -38,7 +42,7 @@ class Speller:
                 yield from [word] if self._is_legible(word) else self._split(word)
                 position += 1
 
-    def readings(self, word: str) -> dict[str, float]:
+    def _readings(self, word: str) -> Mapping[str, float]:
         typed = term_of(word)
         if typed.isdigit():
             return {typed: 1.0} if typed in self._known else {}

@@ -3,7 +3,7 @@
 from collections import Counter
 from datetime import date, timedelta
 
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, bindparam
 from sqlmodel import col, select, update
 
 from engine.network.catalogue import Care
@@ -14,12 +14,16 @@ from engine.referrals.periods import Period
 from engine.referrals.terms import Status
 from engine.services.capacity.ledger import declared_for, find_pool, period_of, room
 from engine.services.deployment import Work
+from engine.store.prepared import Prepared
 from engine.store.tables.capacity import Booking, Closure, Pool, PoolPeriod
 from engine.store.tables.network import Offer
 from engine.store.tables.referrals import Referral
 
 MOST_SLOTS = 1_000_000
 FURTHEST = timedelta(days=731)
+_WAITING = col(Referral.status) == Status.WAITING
+_OFFERED_HERE = select(Offer.procedure).where(Offer.ibge == bindparam("ibge"), Offer.cnes == bindparam("cnes"))
+_ANYBODY_WAITS = Prepared(select(Referral.id).where(_WAITING, col(Referral.procedure).in_(_OFFERED_HERE)).limit(1))
 
 
 def declare(work: Work, staff: Staff, destination: Destination, name: str, slots: int, day: date | None = None) -> None:
@@ -109,9 +113,10 @@ def set_suspended(work: Work, destination: Destination, name: str, care: Care, b
 
 def wake_waiting(work: Work, destination: Destination, name: str | None = None) -> None:
     """Has the clock look now at the cases that wait for something offered here."""
-    offered = select(Offer.procedure).where(_offers_at(destination, name))
-    waiting = (col(Referral.status) == Status.WAITING) & col(Referral.procedure).in_(offered)
-    work.session.exec(update(Referral).where(waiting).values(due_at=work.now))
+    # Every refusal comes here, and most find nobody.
+    if work.run(_ANYBODY_WAITS, **destination._asdict()):
+        offered = col(Referral.procedure).in_(select(Offer.procedure).where(_offers_at(destination, name)))
+        work.session.exec(update(Referral).where(_WAITING, offered).values(due_at=work.now))
 
 
 def _offers_at(destination: Destination, name: str | None) -> ColumnElement[bool]:

@@ -1,14 +1,18 @@
 """The one place where a case's status changes and its history grows."""
 
+from sqlmodel import insert
+
 from engine.referrals.access import Staff
 from engine.referrals.faults import TooLate
 from engine.referrals.lifecycle import may_follow
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import Happened, Status
 from engine.services.deployment import Work
+from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Event, Referral
 
 LONGEST_NOTE = 500
+_ADD = Prepared(insert(Event))
 
 
 def note_of(text: str) -> str:
@@ -35,9 +39,9 @@ def record(
         detail=detail,
         note=note_of(note),
     )
-    work.session.add(event)
+    work.run(_ADD, **event.model_dump(exclude={"id"}))
     work.events.append(event)
-    work.at_hand[case.id] = case
+    work.cases_at_hand[case.id] = case
 
 
 def expect_move(case: Referral, status: Status) -> None:

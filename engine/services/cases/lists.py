@@ -16,12 +16,13 @@ from engine.referrals.terms import OPEN, UNPLACED, Outcome, Role, SkipReason, St
 from engine.services.cases.lookup import attempts_of, case_by_code
 from engine.services.cases.waiting import IN_LINE
 from engine.services.deployment import Work
+from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Referral
 
 _LABELS_SEARCHED = 5000
 # Reading a case's options takes longer than all the rest of it.
 _WITHOUT_OPTIONS = defer(Referral.options)  # type: ignore[arg-type]
-_HER_LATEST_CARES = (
+_HER_LATEST_CARES = Prepared(
     select(Referral.procedure, Referral.cbo)
     .where(Referral.owner_id == bindparam("person"))
     .order_by(col(Referral.id).desc())

@@ -9,22 +9,24 @@ from engine.network.options import Option
 from engine.network.regions import Tier
 from engine.referrals.faults import TooLate
 from engine.services.deployment import Work
+from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Event, Referral
 
 _TIERS = {tier.value: tier for tier in Tier}
-_BY_CODE = select(Referral).where(Referral.code == bindparam("code"))
+_ID_BY_CODE = Prepared(select(Referral.id).where(Referral.code == bindparam("code")))
 _ATTEMPTS = select(Attempt).where(Attempt.referral_id == bindparam("case")).order_by(col(Attempt.id))
 
 
 def case_by_id(work: Work, case_id: int) -> Referral:
     if case := work.session.get(Referral, case_id):
-        work.at_hand[case_id] = case
+        work.cases_at_hand[case_id] = case
         return case
     raise TooLate
 
 
 def case_by_code(work: Work, code: str) -> Referral | None:
-    return work.session.exec(_BY_CODE, params={"code": code.strip().upper()}).first()
+    case_id = work.value(_ID_BY_CODE, code=code.strip().upper())
+    return case_by_id(work, case_id) if case_id else None
 
 
 def attempt_by_id(work: Work, attempt_id: int) -> Attempt:
@@ -34,7 +36,9 @@ def attempt_by_id(work: Work, attempt_id: int) -> Attempt:
 
 
 def attempts_of(work: Work, case: Referral) -> list[Attempt]:
-    return list(work.session.exec(_ATTEMPTS, params={"case": case.id}))
+    if case.id not in work.attempts_at_hand:
+        work.attempts_at_hand[case.id] = list(work.session.exec(_ATTEMPTS, params={"case": case.id}))
+    return list(work.attempts_at_hand[case.id])
 
 
 def open_attempt(work: Work, case: Referral) -> Attempt | None:

@@ -44,6 +44,7 @@ def open_case(work: Work, staff: Staff, origin: int, care: Care, priority: Prior
     walk.begin_walk(work, case, option_list(work, origin, care), Status.EXHAUSTED)
     work.session.add(case)
     work.session.flush()
+    work.attempts_at_hand[case.id] = []
     record(work, case, Happened.OPENED, staff)
     walk.advance(work, case)
     return case

@@ -67,7 +67,7 @@ def book_periods(work: Work, staff: Staff, case: Referral, periods: int) -> None
         raise BadNumber(MOST_PERIODS)
     if periods != case.periods:
         pool = _pool(work, case)
-        days = ledger.free_days(work, case.id, pool, ledger.bookings(work, case.id)[0].day, periods)
+        days = ledger.free_days(work, case.id, pool, ledger.booked_days(work, case.id)[0], periods)
         case.periods = periods
         record(work, case, Happened.EXTENDED, staff, attempt=confirmed_attempt(work, case), detail=str(periods))
         _rebook(work, case, pool, days)
@@ -93,7 +93,7 @@ def record_attendance(work: Work, staff: Staff, case: Referral, *, came: bool, n
     if not came:
         # The missed slot is spent, but the rest of the treatment's can serve somebody else.
         case.periods = 1
-        _rebook(work, case, _pool(work, case), [ledger.bookings(work, case.id)[0].day])
+        _rebook(work, case, _pool(work, case), ledger.booked_days(work, case.id)[:1])
 
 
 def note_to_origin(work: Work, staff: Staff, case: Referral, text: str) -> None:

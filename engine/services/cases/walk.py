@@ -90,6 +90,7 @@ def new_attempt(work: Work, case: Referral, option: Option) -> Attempt:
         **option._asdict(),
     )
     start_countdown(work, case, attempt)
+    work.attempts_at_hand[case.id] = [*attempts_of(work, case), attempt]
     # The attempt before it must be closed in the database first, or the two would break its constraint.
     work.session.flush()
     work.session.add(attempt)

@@ -10,6 +10,7 @@ from engine.network.options import Destination
 from engine.network.scope import WHOLE_NETWORK, Scope, ScopeKind
 from engine.referrals.terms import Role
 from engine.services.deployment import Work
+from engine.store.prepared import Prepared
 from engine.store.tables.people import Chat, Grant, Person
 from engine.store.tables.referrals import Referral
 
@@ -17,13 +18,15 @@ _REACHABLE = (
     select(Chat.address, Person.language).join(Person).where(col(Chat.unreachable_at).is_(None)).order_by(Chat.address)
 )
 _GRANTED = (col(Grant.role) == bindparam("role")) & col(Grant.scope).in_(bindparam("scopes"))
-_OF_PERSON = _REACHABLE.where(Person.id == bindparam("person"))
-_WITH_ROLE = _REACHABLE.where(col(Person.id).in_(select(Grant.person_id).where(_GRANTED)))
-_GROUPS = select(Chat.address).where(
-    col(Chat.group_scope).in_(bindparam("scopes")),
-    col(Chat.unreachable_at).is_(None),
-    # Only enrolled members count, so a group with none left can't answer.
-    select(Grant.scope).where(_GRANTED).exists(),
+_OF_PERSON = Prepared(_REACHABLE.where(Person.id == bindparam("person")))
+_WITH_ROLE = Prepared(_REACHABLE.where(col(Person.id).in_(select(Grant.person_id).where(_GRANTED))))
+_GROUPS = Prepared(
+    select(Chat.address).where(
+        col(Chat.group_scope).in_(bindparam("scopes")),
+        col(Chat.unreachable_at).is_(None),
+        # Only enrolled members count, so a group with none left can't answer.
+        select(Grant.scope).where(_GRANTED).exists(),
+    )
 )
 
 
@@ -37,14 +40,14 @@ def chats_of(work: Work, person_id: int) -> list[Recipient]:
 
 
 def chats_with_role(work: Work, role: Role, scopes: Iterable[Scope] = (WHOLE_NETWORK,)) -> list[Recipient]:
-    return [Recipient(*row) for row in work.run(_WITH_ROLE, role=role, scopes=[str(scope) for scope in scopes])]
+    return [Recipient(*row) for row in work.run(_WITH_ROLE, role=role, scopes=tuple(map(str, scopes)))]
 
 
 def at_destination(work: Work, destination: Destination) -> list[Recipient]:
     scopes = [Scope.of_town(destination.ibge), *([Scope.of_facility(destination.cnes)] if destination.cnes else [])]
     people = chats_with_role(work, Role.PROVIDER, scopes)
-    groups = work.run(_GROUPS, role=Role.PROVIDER, scopes=[str(scope) for scope in scopes]).scalars()
-    return people + [Recipient(group, work.settings.language) for group in groups]
+    groups = work.run(_GROUPS, role=Role.PROVIDER, scopes=tuple(map(str, scopes)))
+    return people + [Recipient(group, work.settings.language) for (group,) in groups]
 
 
 def at_origin(work: Work, case: Referral) -> list[Recipient]:

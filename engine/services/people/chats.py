@@ -8,10 +8,11 @@ from engine.referrals.access import Staff, allow
 from engine.referrals.terms import Role
 from engine.services.cases.reach import reconsider_reach
 from engine.services.deployment import Work
+from engine.store.prepared import Prepared
 from engine.store.tables.messages import DialogState, OutboxRow
 from engine.store.tables.people import Chat
 
-_UNREACHABLE_AT = select(Chat.unreachable_at).where(Chat.address == bindparam("address"))
+_UNREACHABLE_AT = Prepared(select(Chat.unreachable_at).where(Chat.address == bindparam("address")))
 
 
 def mark_unreachable(work: Work, address: str) -> None:
@@ -23,7 +24,7 @@ def mark_unreachable(work: Work, address: str) -> None:
 
 
 def heard_from(work: Work, address: str) -> None:
-    if work.run(_UNREACHABLE_AT, address=address).scalar():
+    if work.value(_UNREACHABLE_AT, address=address):
         work.session.get_one(Chat, address).unreachable_at = None
         reconsider_reach(work)
 

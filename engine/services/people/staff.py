@@ -1,16 +1,17 @@
 """Who is enrolled, and with what roles."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, bindparam
+from sqlalchemy import ColumnElement, bindparam
 from sqlmodel import col, select, update
 
 from engine.network.scope import Scope
 from engine.referrals.access import Staff
 from engine.referrals.terms import Role
 from engine.services.deployment import Work
+from engine.store.prepared import Prepared
 from engine.store.tables.people import Chat, Grant, Person, Subscription
 
 _STAFF = (
@@ -20,19 +21,19 @@ _STAFF = (
     .where(col(Person.removed_at).is_(None))
     .order_by(col(Person.id), Grant.role, Grant.scope)
 )
-_AT_CHAT = _STAFF.where(
-    col(Person.id) == select(Chat.person_id).where(Chat.address == bindparam("chat")).scalar_subquery()
+_AT_CHAT = Prepared(
+    _STAFF.where(col(Person.id) == select(Chat.person_id).where(Chat.address == bindparam("chat")).scalar_subquery())
 )
 
 
 def staff_where(work: Work, *conditions: ColumnElement[bool]) -> list[Staff]:
-    return _as_staff(work, work.run(_STAFF.where(*conditions)))
+    return _as_staff(work, work.session.execute(_STAFF.where(*conditions)))
 
 
-def _as_staff(work: Work, rows: Iterable[Row[Any]]) -> list[Staff]:
+def _as_staff(work: Work, rows: Iterable[Sequence[Any]]) -> list[Staff]:
     return [
-        Staff(*person, tuple((Role(row.role), Scope.parse(row.scope)) for row in grants), work.network)
-        for person, grants in groupby(rows, key=lambda row: (row.id, row.name, row.language))
+        Staff(*person, tuple((Role(role), Scope.parse(scope)) for *_, role, scope in grants), work.network)
+        for person, grants in groupby(rows, key=lambda row: (row[0], row[1], row[2]))
     ]
 
 

@@ -5,10 +5,10 @@ from datetime import date, datetime
 from sqlalchemy import CheckConstraint, Index
 from sqlmodel import Field, SQLModel
 
-from engine.store.tables.columns import one_of, serial
+from engine.store.tables.columns import HotRow, one_of, serial
 
 
-class Pool(SQLModel, table=True):
+class Pool(HotRow, table=True):
     """The standing capacity of the offers that name it. Offers with no pool row have unknown capacity."""
 
     __table_args__ = (

@@ -1,10 +1,17 @@
-"""Columns and constraints that several tables share."""
+"""What several tables share."""
 
 from collections.abc import Iterable
 from typing import Any
 
 from sqlalchemy import CheckConstraint, Index, text
-from sqlmodel import Field
+from sqlmodel import Field, SQLModel
+
+
+class HotRow(SQLModel):
+    """For rows that most messages build or change."""
+
+    # SQLAlchemy sees each assignment by itself. SQLModel would repeat it for Pydantic, at several times the cost.
+    __setattr__ = object.__setattr__  # type: ignore[assignment]
 
 
 def serial() -> Any:

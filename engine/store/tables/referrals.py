@@ -4,16 +4,16 @@ from datetime import date, datetime, time
 from typing import Any
 
 from sqlalchemy import JSON, CheckConstraint, Index
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field
 
 from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.network.regions import Tier
 from engine.referrals.terms import Outcome, Status
-from engine.store.tables.columns import one_of, partial_index, serial
+from engine.store.tables.columns import HotRow, one_of, partial_index, serial
 
 
-class Referral(SQLModel, table=True):
+class Referral(HotRow, table=True):
     __table_args__ = (
         one_of("status", Status),
         CheckConstraint("priority BETWEEN 0 AND 3", name="known_priority"),
@@ -81,7 +81,7 @@ class Referral(SQLModel, table=True):
         return None if self.destination_ibge is None else Destination(self.destination_ibge, self.destination_cnes)
 
 
-class Attempt(SQLModel, table=True):
+class Attempt(HotRow, table=True):
     __table_args__ = (
         one_of("outcome", Outcome),
         one_of("tier", Tier),
@@ -125,7 +125,7 @@ class Attempt(SQLModel, table=True):
         return Destination(self.ibge, self.cnes)
 
 
-class Event(SQLModel, table=True):
+class Event(HotRow, table=True):
     """One line of a case's history. Rows are only ever added, though erasure blanks `note`."""
 
     id: int = serial()
