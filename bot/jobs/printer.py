@@ -1,4 +1,4 @@
-"""Drawing authorizations in a process of its own. One takes as long as ten messages, and would hold them all up."""
+"""Drawing authorizations in a process of its own. One takes as long as a message, or ten if it needs its own fonts."""
 
 import asyncio
 import pickle

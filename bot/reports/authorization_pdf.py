@@ -7,6 +7,7 @@ import segno
 
 from bot.reports.authorization_sheet import Row, Sheet
 from bot.reports.pdf_base import Document
+from bot.reports.wrapping import lines_of
 
 # Millimetres.
 _MARGIN = 18
@@ -24,7 +25,7 @@ def draw(sheet: Sheet) -> bytes:
     texts = [*(part for part in astuple(sheet) if isinstance(part, str)), *sheet.sections, *cells]
     wording = "".join([*texts, *sheet.notes, *sheet.signatures])
     for size in _TYPE_SIZES:
-        pdf = Document(f"{sheet.title} {sheet.code}", sheet.language, wording=wording)
+        pdf = Document(f"{sheet.title} {sheet.code}", sheet.language, wording, any_font=True)
         pdf.set_margins(_MARGIN, _MARGIN)
         pdf.set_auto_page_break(False)
         pdf.c_margin = 0
@@ -57,15 +58,17 @@ def _head(pdf: Document, sheet: Sheet) -> None:
 def _qr_code(pdf: Document, text: str, left: float, top: float) -> None:
     # Choosing the best mask takes longer than the rest of the page, and any of them scans.
     matrix = segno.make_qr(text, error="m", mask=2).matrix
-    unit = _QR_SIDE / len(matrix)
+    unit, runs = _QR_SIDE / len(matrix) * pdf.k, []
     for line, modules in enumerate(matrix):
         column = 0
         for dark, run in groupby(modules):
             length = len(list(run))
             if dark:
                 # The overlap closes the hairlines that viewers leave between rows.
-                pdf.rect(left + column * unit, top + line * unit, length * unit, unit * 1.03, style="F")
+                runs.append(f"{column} {line} {length} 1.03 re")
             column += length
+    # As PDF operators, in modules. Through `rect`, it would take as long as the rest of the page.
+    pdf._out(f"q {unit:.4f} 0 0 {-unit:.4f} {left * pdf.k:.2f} {(pdf.h - top) * pdf.k:.2f} cm {' '.join(runs)} f Q")
 
 
 def _section(pdf: Document, title: str, rows: list[Row], size: float) -> None:
@@ -79,7 +82,8 @@ def _section(pdf: Document, title: str, rows: list[Row], size: float) -> None:
         if not value:
             pdf.ln(2.5)
         pdf.set_font(style="", size=size - 1.5)
-        pdf.cell(_CAPTION_WIDTH, _line_height(size), caption)
+        _line(pdf, _MARGIN, caption, _line_height(size))
+        pdf.set_x(_MARGIN + _CAPTION_WIDTH)
         shown = value if len(value) <= _LONGEST_VALUE else value[:_LONGEST_VALUE] + "…"
         _paragraph(pdf, shown, pdf.epw - _CAPTION_WIDTH, size)
         if not value:
@@ -112,11 +116,15 @@ def _foot(pdf: Document, sheet: Sheet) -> None:
 
 def _paragraph(pdf: Document, text: str, width: float, size: float, style: str = "") -> None:
     pdf.set_font(style=style, size=size)
-    # Wrapping is slow, and most lines need none.
-    if pdf.get_string_width(text) <= width:
-        pdf.cell(width, _line_height(size), text, new_x="LMARGIN", new_y="NEXT")
-    else:
-        pdf.multi_cell(width, _line_height(size), text, align="L", new_x="LMARGIN", new_y="NEXT")
+    left, fits = pdf.x, pdf.get_string_width(text) <= width
+    for line in [text] if fits else lines_of(text, width, pdf.get_string_width):
+        _line(pdf, left, line, _line_height(size))
+        pdf.ln(_line_height(size))
+
+
+def _line(pdf: Document, left: float, text: str, height: float) -> None:
+    """Where `cell` would put it, in a fifth of the time."""
+    pdf.text(left, pdf.y + height / 2 + 0.3 * pdf.font_size, text)
 
 
 def _line_height(size: float) -> float:

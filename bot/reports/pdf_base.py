@@ -1,4 +1,4 @@
-"""An A4 document in DejaVu Sans, regular and bold. It loads fpdf2, so import it where it is used."""
+"""An A4 document in one typeface, regular and bold. It loads fpdf2, so import it where it is used."""
 
 import logging
 import shutil
@@ -19,21 +19,43 @@ from bot.reports.fonts import FILES, font_folder
 FONT = "DejaVu"
 _MISSING = "\N{REPLACEMENT CHARACTER}"
 _WESTERN = frozenset([*map(chr, range(0x20, 0x7F)), *map(chr, range(0xA0, 0x100)), *"–—‘’“”•…→\u202f\n", _MISSING])
+# What every PDF reader can draw in Helvetica.
+_STANDARD = frozenset(bytes([*range(0x20, 0x7F), *range(0x80, 0x100)]).decode("cp1252", errors="ignore"))
 
 # It narrates every step of cutting a font down.
 logging.getLogger("fontTools").setLevel(logging.WARNING)
 
 
 class Document(FPDF):
-    """A character that the font lacks is drawn as U+FFFD.
+    """In DejaVu Sans. A character that it lacks is drawn as U+FFFD.
 
-    Most of a short document's time goes on loading its fonts. Give all its text as `wording` and, if that is plain
-    Western text, it gets small fonts that are cut once a process.
+    Most of a short document's time and size go on its fonts, so `wording` is all the text that it will hold. If that
+    is plain Western text, it gets small fonts that are cut once a process or, with `any_font`, the reader's Helvetica.
     """
 
-    def __init__(self, title: str, language: str, *, landscape: bool = False, wording: str | None = None) -> None:
-        super().__init__(orientation="landscape" if landscape else "portrait", format="A4")
-        western = wording is not None and _WESTERN.issuperset(wording)
+    def __init__(self, title: str, language: str, wording: str, *, any_font: bool = False) -> None:
+        super().__init__(format="A4")
+        if any_font and _STANDARD.issuperset("".join(wording.split())):
+            self._drawable, self.core_fonts_encoding = _STANDARD, "cp1252"
+            self.set_font("Helvetica", size=10)
+        else:
+            self._embed_fonts(western=_WESTERN.issuperset(wording))
+            self.set_font(FONT, size=10)
+        # Otherwise "{nb}" in somebody's text would turn into the number of pages.
+        self.alias_nb_pages("")
+        self.set_title(title)
+        self.set_creator("Encaminha")
+        self.set_lang(LANGUAGES[language].replace("_", "-"))
+
+    def normalize_text(self, text: str) -> str:
+        if not self._drawable.issuperset(text):
+            text = "".join(self._nearest(character) for character in unicodedata.normalize("NFC", text))
+        return super().normalize_text(text)
+
+    def as_bytes(self) -> bytes:
+        return bytes(self.output())
+
+    def _embed_fonts(self, *, western: bool) -> None:
         self._drawable = _WESTERN if western else _all_characters()
         folder = self._western_fonts() if western else font_folder()
         for style, name in FILES.items():
@@ -42,20 +64,6 @@ class Document(FPDF):
             if isinstance(font, TTFFont):
                 # Otherwise every glyph is unpacked and packed again on saving, for bounds that are already right.
                 font.ttfont.recalcBBoxes = False
-        self.set_font(FONT, size=10)
-        # Otherwise "{nb}" in somebody's text would turn into the number of pages.
-        self.alias_nb_pages("")
-        self.set_title(title)
-        self.set_creator("Encaminha")
-        self.set_lang(LANGUAGES[language].replace("_", "-"))
-
-    def normalize_text(self, text: str) -> str:
-        if self._drawable.issuperset(text):
-            return text
-        return "".join(self._nearest(character) for character in unicodedata.normalize("NFC", text))
-
-    def as_bytes(self) -> bytes:
-        return bytes(self.output())
 
     def _nearest(self, character: str) -> str:
         if character in self._drawable:

@@ -126,18 +126,25 @@ def test_one_cases_signature_opens_no_other(case):
         assert validity(case, url) is None
 
 
-@pytest.mark.parametrize("wording", [None, "plain"])
+@pytest.mark.parametrize("wording", ["漢", "plain"])
 def test_a_character_that_the_font_lacks_is_drawn_as_a_mark(wording):
-    document = Document("Title", "pt", wording=wording)
+    document = Document("Title", "pt", wording)
     document.add_page()
     document.multi_cell(0, text="Sa\u0303o\tJoão 漢\0\u200b")
     assert pages_of(document.as_bytes()) == ["São João \N{REPLACEMENT CHARACTER}"]
 
 
+@pytest.mark.parametrize(("name", "embedded"), [("D’Ávila (Šá) – Sæter \\ Nº 1…", False), ("Nguyễn Łukasz", True)])
+def test_a_font_travels_in_the_file_only_for_a_name_that_needs_it(case, name, embedded):
+    content = full_pdf(case, Patient(name, PATIENT.born, PATIENT.cns, PATIENT.cpf))
+    assert name in pages_of(content)[0]
+    assert (b"/FontFile" in content) == embedded
+
+
 def test_the_bot_loads_no_pdf_library_until_it_draws_and_never_matplotlib():
     script = (
         "import sys, bot.reports.authorization; assert 'fpdf' not in sys.modules;"
-        "from bot.reports.pdf_base import Document; Document('', 'pt').as_bytes();"
+        "from bot.reports.pdf_base import Document; Document('', 'pt', '').as_bytes();"
         "assert 'matplotlib' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], check=True, timeout=60)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from bot.reports.fonts import text_width
 from bot.reports.monthly.outline import Bars, Entries, PrintedTable
 from bot.reports.picture import INK, MUTED, PAPER, RULE, Line, Picture, Shape, Text, box
+from bot.reports.wrapping import lines_of
 
 PAGE_WIDTH, PAGE_HEIGHT = 595.28, 841.89
 LEFT, TOP, BOTTOM = 42, 42, 790
@@ -35,20 +36,7 @@ class Page:
 
 
 def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
-    """A word that is too long for a line is broken."""
-    lines, used, space = [""], 0.0, text_width(" ", size, bold)
-    for word in text.split():
-        needed = text_width(word, size, bold)
-        if lines[-1] and used + space + needed <= width:
-            lines[-1], used = f"{lines[-1]} {word}", used + space + needed
-            continue
-        lines += [""] if lines[-1] else []
-        for piece in word if needed > width else [word]:
-            if lines[-1] and text_width(lines[-1] + piece, size, bold) > width:
-                lines.append("")
-            lines[-1] += piece
-        used = text_width(lines[-1], size, bold)
-    return lines
+    return lines_of(text, width, lambda part: text_width(part, size, bold))
 
 
 class Pages:

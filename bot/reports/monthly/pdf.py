@@ -31,7 +31,7 @@ def report_pdf(tr: Translator, outline: Outline) -> bytes:
         sheets.append([Placed(Picture("", PAGE_WIDTH, PAGE_HEIGHT, [*page.shapes, *footer]), 0, 0, 1), *page.pictures])
     shapes = (shape for sheet in sheets for placed in sheet for shape in placed.picture.shapes)
     wording = "".join(shape.text for shape in shapes if isinstance(shape, Text))
-    document = Document(outline.subject, tr.language, wording=wording)
+    document = Document(outline.subject, tr.language, wording)
     for page, sheet in zip(pages.pages, sheets, strict=True):
         document.add_page()
         for title, top in page.bookmarks:
