@@ -141,7 +141,7 @@ class Work:
     def today(self) -> date:
         return self.local_now.date()
 
-    @property
+    @cached_property
     def facts(self) -> DeploymentRow:
         return self.session.get_one(DeploymentRow, 1)
 

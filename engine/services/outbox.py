@@ -39,6 +39,14 @@ _IN_CHAT = select(OutboxRow.message_id).where(OutboxRow.chat == bindparam("chat"
 _SENT_CARD = (col(OutboxRow.card) == bindparam("card")) & col(OutboxRow.message_id).is_not(None)
 _SHOWN_AS = Prepared(_IN_CHAT.where(_SENT_CARD).order_by(col(OutboxRow.id).desc()))
 _ON_RECORD = Prepared(_IN_CHAT.where(OutboxRow.message_id == bindparam("message")))
+_NEWEST = Prepared(select(func.max(OutboxRow.id)))
+_WRITTEN_TO = Prepared(
+    select(OutboxRow.chat).where(
+        col(OutboxRow.id) > bindparam("after"),
+        col(OutboxRow.id) <= bindparam("up_to"),
+        col(OutboxRow.chat).startswith(bindparam("channel")),
+    )
+)
 _FINISH = Prepared(update(OutboxRow).where(col(OutboxRow.id) == bindparam("row")))
 
 
@@ -99,12 +107,11 @@ def asks_for_an_answer(work: Work, message: Owed) -> bool:
 
 
 def newest_id(work: Work) -> int:
-    return work.session.exec(select(func.max(OutboxRow.id))).one() or 0
+    return work.value(_NEWEST) or 0
 
 
 def chats_written_to(work: Work, channel: str, *, after: int, up_to: int) -> set[str]:
-    query = select(OutboxRow.chat).where(col(OutboxRow.id) > after, col(OutboxRow.id) <= up_to)
-    return set(work.session.exec(query.where(col(OutboxRow.chat).startswith(channel))))
+    return {chat for (chat,) in work.run(_WRITTEN_TO, channel=channel, after=after, up_to=up_to)}
 
 
 def has_delivered(work: Work, chat: str, *, after: int) -> bool:

@@ -30,6 +30,8 @@ class Database:
         self.url = _parse(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
+        # A SQLite connection empties its cache whenever another has written, so one of them does all the writing.
+        self._writer = _sqlite_engine(self.url, cache_megabytes=8) if self.is_sqlite else self.engine
         # Threads queue here, which is prompt, and not in SQLite's busy handler, which sleeps.
         self._turn = threading.Lock()
 
@@ -48,7 +50,7 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Session]:
         """Commits on leaving, or rolls back if the block raises."""
-        with self._turn, self.engine.connect() as connection:
+        with self._turn, self._writer.connect() as connection:
             self.take_turn(connection)
             with Session(connection, expire_on_commit=False) as session:
                 yield session
@@ -61,6 +63,7 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+        self._writer.dispose()
 
 
 @contextmanager
@@ -84,7 +87,7 @@ def _parse(text: str) -> URL:
     raise InputError("ENCAMINHA_DATABASE_URL must be sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME.")
 
 
-def _sqlite_engine(url: URL) -> Engine:
+def _sqlite_engine(url: URL, cache_megabytes: int = 2) -> Engine:
     engine = create_engine(
         url,
         connect_args={"timeout": LOCK_WAIT_SECONDS},
@@ -99,6 +102,7 @@ def _sqlite_engine(url: URL) -> Engine:
         connection.isolation_level = None
         for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
             connection.execute(f"PRAGMA {pragma}")
+        connection.execute(f"PRAGMA cache_size = {-1000 * cache_megabytes}")
 
     return engine
 

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bot.channels.telegram import client, courier
+from bot.channels.telegram import client, courier, receipts
 from bot.channels.telegram.splitting import split
 from bot.messages import Button, Outgoing, Urgency
+from engine.services import outbox
 from engine.services.mailbox import subject_of
 from engine.services.people.chats import group_scope
 from engine.store.tables.people import Chat
@@ -32,6 +33,30 @@ async def test_a_card_is_edited_in_place_until_it_is_fresh(database, api, echo):
         echo.queue(ana.chat, Outgoing(text, YES, card="case", fresh=fresh))
         await echo.settled(api)
     assert [(message.text, message.edits) for message in ana.chat.messages] == [("opção 2", 1), ("fim", 1)]
+
+
+async def test_any_character_arrives_as_it_was_written(api, echo):
+    ana, text = started(api), f"{''.join(map(chr, range(33, 0x300)))}\n100%25 a+b=c&d=e 👩🏽‍⚕️"
+    echo.queue(ana.chat, Outgoing(text, [[Button(text[:60], "a+b&c=%20")]]))
+    shown = await ana.sees("👩")
+    assert (shown.text, shown.buttons) == (text, [(text[:60], "a+b&c=%20")])
+
+
+async def test_a_reply_has_the_message_that_it_quotes_recorded_at_once(api, echo, monkeypatch):
+    monkeypatch.setattr(receipts, "_GATHER_SECONDS", 3600)
+    ana = started(api)
+    echo.queue(ana.chat, "primeira")
+    await echo.settled(api)
+    echo.queue(ana.chat, "segunda")
+    second = await ana.sees("segunda")
+    await until(lambda: echo.app.telegram._receipts._waiting)
+    ana.reply(second, "sim")
+
+    def recorded():
+        with echo.app.deployment.read() as work:
+            return outbox.is_on_record(work, ana.address, str(second.id))
+
+    await until(recorded)
 
 
 async def test_a_card_is_still_edited_after_a_restart(database, api, start):
