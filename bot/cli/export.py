@@ -4,7 +4,6 @@ import codecs
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, TextIO, cast
@@ -16,7 +15,7 @@ from engine.errors import InputError
 from engine.referrals.terms import Status
 from engine.services.export import fhir, sheets
 from engine.services.export.selection import select_cases
-from engine.services.planning.months import parse_month
+from engine.services.planning.months import first_day_of
 from engine.services.whole_file import whole_file
 
 
@@ -49,7 +48,7 @@ def export(
         raise InputError("The accesses are always exported whole. Leave out --month and --status.")
     if out and out.suffix.lower() not in (endings := (".json",) if form is Format.FHIR else (".csv", ".txt")):
         raise InputError(f"The file's name must end in {endings[0]}, since that is what it will hold.")
-    first_day = None if month is None else date(*divmod(parse_month(month), 100), 1)
+    first_day = None if month is None else first_day_of(month)
     with open_deployment() as deployment, deployment.read() as work, _destination(out, form) as file:
         cases = select_cases(work, status, first_day)
         if form is Format.FHIR:

@@ -25,11 +25,11 @@ def monthly(
 ) -> None:
     """Plan a month, draw each subscriber's report and email it."""
     from bot.channels.email import Mailer
-    from engine.services.planning.months import parse_month
+    from engine.services.planning.months import first_day_of
     from engine.services.reports.emails import State
     from engine.services.reports.runs import usual_month
 
-    named = date(*divmod(parse_month(month), 100), 1) if month is not None else None
+    named = first_day_of(month) if month is not None else None
     with open_deployment() as deployment:
         mailer = Mailer(deployment.settings)
         with deployment.read() as work:

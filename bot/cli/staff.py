@@ -12,6 +12,7 @@ from bot.transaction import transaction
 from engine.errors import InputError
 from engine.network.network import Network
 from engine.network.scope import Scope
+from engine.network.text import fold
 from engine.referrals.terms import Role
 from engine.services.deployment import Work
 from engine.services.people import invitations
@@ -113,12 +114,16 @@ def remove(
         known = [
             (one.id, one.name) for one in (invitations.pending_invitations(work) if invitation else everyone(work))
         ]
-        found = [(number, name) for number, name in known if who.casefold() in (str(number), name.casefold())]
+        found = [(number, name) for number, name in known if who == str(number) or _same_name(who, name)]
         if len(found) != 1:
             cause = "is more than one person's name" if found else "is nobody's number or name"
             raise InputError(f"{who!r} {cause}. Give a number from `encaminha staff list`.")
         (invitations.revoke if invitation else remove_person)(work, None, found[0][0])
     print(f"{found[0][1]} has no access now.")
+
+
+def _same_name(typed: str, name: str) -> bool:
+    return (fold(typed) or typed) == (fold(name) or name)
 
 
 def _invite_listed(work: Work, one: "Listed", dry_run: bool) -> dict[str, object]:

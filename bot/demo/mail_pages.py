@@ -10,7 +10,7 @@ from aiohttp import web
 
 from bot.app import APP
 from bot.channels.email import MAIL_FOLDER
-from bot.web.pages import render
+from bot.web.pages import download, render
 
 PATH = "/demo/emails"
 _MOST_LISTED = 20
@@ -72,17 +72,12 @@ async def body(request: web.Request) -> web.Response:
 @routes.get(PATH + "/{key}/original")
 async def original(request: web.Request) -> web.Response:
     email = await _named(request)
-    return _download(email.raw, "message/rfc822", f"{email.key}.eml")
+    return download(f"{email.key}.eml", email.raw, "message/rfc822")
 
 
 @routes.get(PATH + "/{key}/anexos/{name}")
 async def attachment(request: web.Request) -> web.Response:
     for part in (await _named(request)).attachments:
         if part.get_filename() == request.match_info["name"]:
-            return _download(part.get_content(), part.get_content_type(), request.match_info["name"])
+            return download(request.match_info["name"], part.get_content(), part.get_content_type())
     raise web.HTTPNotFound
-
-
-def _download(content: bytes, media_type: str, name: str) -> web.Response:
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return web.Response(body=content, content_type=media_type, headers=headers)

@@ -12,7 +12,7 @@ from bot.channels.web import Posted, Transcript
 from bot.i18n import later, translator
 from bot.menu import commands_for
 from bot.messages import LONGEST_TEXT, Outgoing
-from bot.web.pages import notice, read, render
+from bot.web.pages import download, notice, read, render
 from engine.referrals.access import Staff
 from engine.services import webchat
 from engine.services.deployment import Work
@@ -108,9 +108,7 @@ class ChatRoutes:
         if file is None:
             text = later("The case was cancelled, or its confirmation was undone. See /casos in the chat.")
             return notice(request, later("This authorization is no longer valid"), text, language=language, status=410)
-        name, pdf = file
-        headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-        return web.Response(body=pdf, content_type="application/pdf", headers=headers)
+        return download(*file)
 
 
 def _row_number(request: web.Request, name: str) -> int | None:

@@ -2,7 +2,7 @@
 
 import ipaddress
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Hashable
 from typing import TypeVar
 from urllib.parse import urlsplit
 
@@ -78,14 +78,14 @@ class Guards:
     async def check(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         route, address = request.match_info.handler, client_address(request)
         if route not in self._unlimited:
-            _take_turn(self._requests, address)
+            take_turn(self._requests, address)
         if request.method not in ("GET", "HEAD") and not _from_our_own_page(request):
             raise web.HTTPForbidden
         request = _within_size(request, _upload_limits.get(route, LARGEST_REQUEST))
         if route not in _token_routes:
             return await handler(request)
         # The turn is taken first, so that guesses sent together are counted too.
-        _take_turn(self._misses, address)
+        take_turn(self._misses, address)
         status = 500
         try:
             response = await handler(request)
@@ -99,9 +99,9 @@ class Guards:
                 self._misses.refund(address)
 
 
-def _take_turn(limit: RateLimit, address: str) -> None:
-    if not limit.allow(address):
-        raise web.HTTPTooManyRequests(headers={"Retry-After": str(math.ceil(limit.wait(address)) or 1)})
+def take_turn(limit: RateLimit, who: Hashable) -> None:
+    if not limit.allow(who):
+        raise web.HTTPTooManyRequests(headers={"Retry-After": str(math.ceil(limit.wait(who)) or 1)})
 
 
 def _from_our_own_page(request: web.Request) -> bool:

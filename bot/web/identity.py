@@ -14,7 +14,7 @@ from bot.phrases import STATUSES, fault_text
 from bot.reports.authorization import full_sheet
 from bot.reports.authorization_sheet import Sheet, file_of
 from bot.web.guards import holds_token
-from bot.web.pages import form_fields, notice, read, redirect, render, set_cookie, write
+from bot.web.pages import download, form_fields, notice, read, redirect, render, set_cookie, write
 from engine.referrals.access import Staff
 from engine.referrals.faults import TooLate
 from engine.services.authorization import stands
@@ -98,9 +98,7 @@ async def full_authorization(request: web.Request) -> web.Response:
     sheet = await write(request, compose)
     if sheet is None:
         return await _show(request, status=409, refusal=TooLate())
-    name, content = await asyncio.to_thread(file_of, sheet)
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return web.Response(body=content, content_type="application/pdf", headers=headers)
+    return download(*await asyncio.to_thread(file_of, sheet))
 
 
 @routes.post(_CASE + "/apagar")

@@ -81,6 +81,12 @@ async def form_fields(request: web.Request) -> dict[str, str]:
     }
 
 
+def download(name: str, content: bytes, content_type: str = "application/pdf") -> web.Response:
+    """The name is one of ours, never a user's text."""
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return web.Response(body=content, content_type=content_type, headers=headers)
+
+
 def redirect(location: str) -> web.Response:
     """Returned rather than raised, so that it can carry a cookie."""
     return web.Response(status=303, headers={"Location": location})

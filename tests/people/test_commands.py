@@ -40,7 +40,7 @@ def test_an_invitation_enrols_and_a_removal_ends_it(chats, cli):
         "staff": [{"id": 1, "name": "Ana", "role": "requester", "scope": "Agudo"}],
         "invitations": [],
     }
-    assert cli("staff", "remove", "ana").status == 0
+    assert cli("staff", "remove", "ÂNA").status == 0
     assert "convite" in person.say("/encaminhar")
 
 

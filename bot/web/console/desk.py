@@ -3,7 +3,6 @@
 A page or an action is a plain function of a `Desk`. It runs off the event loop, after her roles were read afresh.
 """
 
-import math
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -18,6 +17,7 @@ from bot.phrases import fault_text
 from bot.web import pages
 from bot.web.console.names import DONE
 from bot.web.console.words import Words
+from bot.web.guards import take_turn
 from engine.referrals.access import Staff, allow
 from engine.referrals.faults import NotAllowed, RuleError
 from engine.referrals.privacy import one_line
@@ -148,7 +148,7 @@ def action(right: Right, back: View, *, sends_email: bool = False) -> Callable[[
         async def route(request: web.Request) -> web.Response:
             staff = await admit(request, right)
             if sends_email:
-                _take_turn(request.app[LIMITS].emails, staff)
+                take_turn(request.app[LIMITS].emails, staff.id)
             return await perform(request, right, await pages.form_fields(request), act, back)
 
         return signed_in_only(route)
@@ -181,7 +181,7 @@ async def admit(request: web.Request, right: Right) -> Staff:
     found = await pages.read(request, lambda work: sessions.signed_in(work, token))
     if found is None:
         raise SignedOut
-    _take_turn(request.app[LIMITS].requests, found.staff)
+    take_turn(request.app[LIMITS].requests, found.staff.id)
     allow(right(found.staff))
     if found.needs_touch:
         # A full disk must not stop her from reading.
@@ -213,8 +213,3 @@ def _show_refused(
     elif not isinstance(fault, Refusal):
         fault = Refusal(tr("You already have {n} jobs under way. Wait for one, or cancel it.", n=jobs.MOST_EACH))
     return back(desk_at(request, work, right, form, fault))
-
-
-def _take_turn(limit: RateLimit, staff: Staff) -> None:
-    if not limit.allow(staff.id):
-        raise web.HTTPTooManyRequests(headers={"Retry-After": str(math.ceil(limit.wait(staff.id)) or 1)})

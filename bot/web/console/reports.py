@@ -6,6 +6,7 @@ from bot.reports.letter import PDF_TYPE, WORKBOOK_TYPE
 from bot.web.console import fields
 from bot.web.console.desk import HOME, NUMBER, Desk, Refusal, action, anybody, done, page
 from bot.web.console.job import started
+from bot.web.pages import download
 from engine.services.console import reports, rights
 from engine.services.console.jobs import JobKind
 from engine.services.reports.archive import ReportEntry, open_report
@@ -69,8 +70,7 @@ def document(desk: Desk) -> web.Response:
         response.enable_compression()
         return response
     body, content_type = (documents.pdf, PDF_TYPE) if wanted == "pdf" else (documents.workbook, WORKBOOK_TYPE)
-    headers = {"Content-Disposition": f'attachment; filename="{report.file_stem}.{wanted}"'}
-    return web.Response(body=body, content_type=content_type, headers=headers)
+    return download(f"{report.file_stem}.{wanted}", body, content_type)
 
 
 @routes.post(f"{_PATH}/reenviar")

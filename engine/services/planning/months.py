@@ -1,6 +1,7 @@
 """Months as DATASUS numbers them: 202212 is December 2022."""
 
 import re
+from datetime import date
 
 from engine.errors import InputError
 
@@ -10,6 +11,10 @@ def parse_month(text: str) -> int:
     if not match:
         raise InputError(f"{text!r} is not a month. Write it as YYYY-MM, such as 2022-12.")
     return int(match[1]) * 100 + int(match[2])
+
+
+def first_day_of(text: str) -> date:
+    return date(*divmod(parse_month(text), 100), 1)
 
 
 def month_text(competence: int) -> str:
