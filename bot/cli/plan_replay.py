@@ -60,7 +60,7 @@ def _caveats(result: Replay) -> list[str]:
     if result.not_looked_ahead:
         caveats.append(f"For {result.not_looked_ahead} very common procedures, lookahead is the same as nearest.")
     if result.seats_assumed:
-        caveats.append("Where a region names no seat, its most populous town stands in.")
+        caveats.append("Where a region names no seat, its namesake or largest town stands in.")
     if result.distances_estimated:
         caveats.append("Distances are estimated.")
     return caveats

@@ -1,9 +1,16 @@
 """Health regions, and the tier that they give a pair of towns."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
+
+from engine.network.places import Places
+from engine.network.text import fold
+
+# What "19ª RS Jacarezinho" and "Região de Saúde de Jacarezinho" have before the seat's name.
+_TITLE = r"(?:(?:\d+[ao]?|c?rs|(?:ma|mi)cro\w*|regi(?:ao|onal)|saude|d[eao]) )*"
 
 
 class Level(StrEnum):
@@ -30,6 +37,14 @@ class Region:
     name: str
     towns: frozenset[int]
     seat: int | None = None
+
+    def likely_seat(self, places: Places) -> int:
+        """The one given, else the town that it is named after, else its most populous."""
+        if self.seat is not None:
+            return self.seat
+        towns, name = [places[ibge] for ibge in sorted(self.towns)], fold(self.name)
+        named = [town for town in towns if name.endswith(own := fold(town.name)) and re.fullmatch(_TITLE + own, name)]
+        return max(named or towns, key=lambda town: town.population).ibge
 
 
 class Hierarchy:

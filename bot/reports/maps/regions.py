@@ -27,7 +27,7 @@ def _draw(sheet: Sheet, tr: Translator, regions: Sequence[Region]) -> Picture:
     frame, places = sheet.frame, sheet.frame.atlas.network.places
     in_view = {*frame.shapes, *frame.points}
     shown = [region for region in regions if region.towns & in_view]
-    seats = [region.seat or max(region.towns, key=lambda town: places[town].population) for region in shown]
+    seats = [region.likely_seat(places) for region in shown]
     for region, seat in zip(shown, seats, strict=True):
         points = sorted(region.towns.intersection(frame.points))
         sheet.shapes += (Line([frame.seat(town), frame.seat(seat)], MUTED, 0.3) for town in points)
@@ -37,7 +37,7 @@ def _draw(sheet: Sheet, tr: Translator, regions: Sequence[Region]) -> Picture:
         sheet.shapes += (Line(stretch, INK, 0.7) for stretch in _border(frame, region))
     sheet.shapes += (Dot(frame.seat(seat), 2.8, INK, WHITE) for seat in seats)
     sheet.name_towns(sorted(seats, key=lambda town: -places[town].population))
-    sheet.explain(tr("seat") if all(region.seat for region in shown) else tr("seat, or largest town"), INK, "dot")
+    sheet.explain(tr("seat") if all(region.seat for region in shown) else tr("seat, or likely seat"), INK, "dot")
     sheet.explain(tr.plural("{n} region in all", "{n} regions in all", len(regions)))
     return sheet.finish()
 

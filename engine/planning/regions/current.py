@@ -1,18 +1,15 @@
 """Today's division, measured as a proposal is. Its regions may have no seat, overlap, or leave towns out."""
 
-import re
+from dataclasses import replace
 
 import numpy as np
 
 from engine.network.regions import Level, Region
-from engine.network.text import fold
 from engine.planning.regions.division import CurrentLevel
 from engine.planning.regions.territory import Territory
 
 # A level that places fewer of the towns than this is a sample, and its kilometres would mislead.
 LEAST_PLACED = 0.9
-# What "19ª RS Jacarezinho" and "Região de Saúde de Jacarezinho" have before the seat's name.
-_TITLE = r"(?:(?:\d+[ao]?|c?rs|(?:ma|mi)cro\w*|regi(?:ao|onal)|saude|d[eao]) )*"
 
 
 def current_seats(territory: Territory, level: Level) -> dict[Region, int]:
@@ -50,9 +47,6 @@ def measure_current(territory: Territory, level: Level) -> CurrentLevel | None:
 
 
 def _seat(region: Region, territory: Territory) -> int:
-    """The one given, else the town that the region is named after, else its most populous."""
-    if region.seat is not None and region.seat in territory.position:
-        return region.seat
-    towns, name = [territory.towns[int(town)] for town in territory.positions(region.towns)], fold(region.name)
-    named = [town for town in towns if name.endswith(own := fold(town.name)) and re.fullmatch(_TITLE + own, name)]
-    return max(named or towns, key=lambda town: town.population).ibge
+    """Among the territory's towns, since a region may reach beyond it."""
+    seat = region.seat if region.seat in territory.position else None
+    return replace(region, towns=region.towns.intersection(territory.position), seat=seat).likely_seat(territory.places)

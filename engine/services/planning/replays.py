@@ -36,7 +36,7 @@ class Replay:
     policies: dict[str, float]
     # Patients for whom no seat had room, and who went on down the hierarchy's list so as to be counted.
     beyond_seats: int
-    # Whether some region names no seat, so that its most populous town stood in.
+    # Whether some region names no seat, so that a likely one stood in.
     seats_assumed: bool
     # The earlier months that gave the forecast and, with this one, the capacity.
     months_of_history: int
@@ -144,9 +144,7 @@ def _seat_ranks(network: Network, origins: list[int], centres: list[int]) -> Cou
     """One's own town, the seats from the lowest level up, and the state's capital."""
     places, levels = network.places, list(Level)
     seats = {
-        (region.level, region.code): region.seat or max(region.towns, key=lambda town: places[town].population)
-        for region in network.hierarchy.regions
-        if region.towns
+        (region.level, region.code): region.likely_seat(places) for region in network.hierarchy.regions if region.towns
     }
     columns = {centre: column for column, centre in enumerate(centres)}
     ranks = np.full((len(origins), len(centres)), NOT_A_SEAT, dtype=np.int64)
