@@ -50,7 +50,11 @@ def _head(pdf: Document, sheet: Sheet) -> None:
     _paragraph(pdf, sheet.code, width, 26, "B")
     pdf.ln(1)
     _paragraph(pdf, sheet.check_caption, width, 8)
+    # Somebody may have to type it, and Helvetica's I and l are alike.
+    family = pdf.font_family
+    pdf.set_font(family if pdf.is_ttf_font else "Courier")
     _paragraph(pdf, sheet.check_url, width, 8)
+    pdf.set_font(family)
     _qr_code(pdf, sheet.check_url, pdf.w - _MARGIN - _QR_SIDE, _MARGIN)
     pdf.set_y(max(pdf.y, _MARGIN + _QR_SIDE))
 
