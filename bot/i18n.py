@@ -21,20 +21,21 @@ def later(message: str) -> str:
     return message
 
 
-def _catalogue(path: Path) -> gettext.NullTranslations:
-    """Compiled on loading, so that there is no build step to forget. English, being the source, has none."""
-    if not path.exists():
-        return gettext.NullTranslations()
-    compiled = BytesIO()
-    mofile.write_mo(compiled, pofile.read_po(BytesIO(path.read_bytes())))
-    return gettext.GNUTranslations(BytesIO(compiled.getvalue()))
+def _catalogue(folder: Path) -> gettext.NullTranslations:
+    """A language's files, one a subject. They are compiled on loading, so there is no build step to forget."""
+    catalogue = gettext.NullTranslations()
+    for path in sorted(folder.glob("*.po")):
+        compiled = BytesIO()
+        mofile.write_mo(compiled, pofile.read_po(BytesIO(path.read_bytes())))
+        catalogue.add_fallback(gettext.GNUTranslations(BytesIO(compiled.getvalue())))
+    return catalogue
 
 
 class Translator:
     def __init__(self, language: str) -> None:
         self.language = language
         self.locale = Locale.parse(LANGUAGES[language])
-        self._messages = _catalogue(LOCALES / LANGUAGES[language] / "messages.po")
+        self._messages = _catalogue(LOCALES / LANGUAGES[language])
 
     def __call__(self, message: str, /, **values: object) -> str:
         return self._messages.gettext(message).format(**values)

@@ -1,10 +1,11 @@
+from collections import Counter
 from datetime import date, time
 from pathlib import Path
 from string import Formatter
 
 import bot
 from bot.i18n import translator
-from tests.support.messages import source_messages, translations
+from tests.support.messages import source_messages, translation_entries, translations
 
 USED = source_messages([Path(bot.__file__).parent])
 
@@ -14,8 +15,17 @@ def placeholders(message):
     return {name for _, name, _, _ in Formatter().parse(text) if name}
 
 
-def test_every_message_has_its_portuguese_and_no_translation_is_left_over():
-    assert set(USED) == {message for message, text in translations().items() if all(text) and text}
+def test_every_message_has_its_portuguese():
+    assert set(USED) - {message for message, text in translations().items() if all(text) and text} == set()
+
+
+def test_no_translation_is_left_over():
+    assert set(translations()) - set(USED) == set()
+
+
+def test_no_message_is_translated_twice():
+    counts = Counter(message for message, _ in translation_entries())
+    assert [message for message, count in counts.items() if count > 1] == []
 
 
 def test_a_translation_has_the_placeholders_of_its_source():

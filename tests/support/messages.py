@@ -34,10 +34,14 @@ def source_messages(roots):
     )
 
 
-def translations():
-    return {
-        message.id: message.string
+def translation_entries():
+    return [
+        (message.id, message.string)
         for path in sorted(LOCALES.glob("pt_BR/*.po"))
         for message in pofile.read_po(BytesIO(path.read_bytes()))
         if message.id
-    }
+    ]
+
+
+def translations():
+    return dict(translation_entries())
