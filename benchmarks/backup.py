@@ -15,7 +15,7 @@ from pathlib import Path
 
 from benchmarks.imports import encaminha
 from config.settings import Settings
-from engine.services.setup import initialize
+from engine.services.operations.setup import initialize
 from tests.support.lived_in import a_case_of_each_status, settle
 from tests.support.moments import MONDAY
 from tests.support.postgresql import PostgreSQL

@@ -27,12 +27,12 @@ from benchmarks.faults_people import SUBSCRIBERS, Staff
 from benchmarks.faults_weather import Weather
 from bot.app import WEBHOOK_PATH
 from config.settings import load_settings
+from engine.messaging import inbox, outbox
 from engine.referrals.terms import Status
-from engine.services import inbox, outbox
-from engine.services.deployment import STORAGE_FAULTS, Deployment, Work
-from engine.services.example import load_example
+from engine.runtime.deployment import STORAGE_FAULTS, Deployment, Work
+from engine.services.network.example import load_example
+from engine.services.operations.setup import initialize
 from engine.services.reports import emails, runs
-from engine.services.setup import initialize
 from engine.store.tables.referrals import Attempt, Referral
 from engine.store.tables.reports import EmailRow, MonthRun
 from tests.support.bot_api import BotApi

@@ -9,7 +9,7 @@ from benchmarks.faults_people import SUBSCRIBERS, Staff
 from benchmarks.faults_weather import Weather
 from bot.channels.telegram.addresses import chat_id_of
 from engine.referrals.terms import Happened, Outcome, Status
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.store.tables.capacity import Booking, Pool
 from engine.store.tables.messages import InboxRow, OutboxRow
 from engine.store.tables.referrals import Attempt, Event, Referral

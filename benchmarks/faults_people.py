@@ -10,7 +10,7 @@ from sqlmodel import update
 
 from engine.network.scope import WHOLE_NETWORK
 from engine.referrals.terms import Role
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.people.subscriptions import subscribe
 from engine.store.tables.capacity import Pool
 from tests.support.bot_api import BotApi

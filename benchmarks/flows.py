@@ -24,13 +24,13 @@ from engine.network.places import Places
 from engine.planning.flows.baseline import apportion
 from engine.planning.flows.problem import Problem
 from engine.planning.flows.solver import solve
-from engine.services.deployment import Deployment
+from engine.runtime.deployment import Deployment
+from engine.runtime.municipalities import shipped_municipalities
 from engine.services.imports import ImportOptions, run_import
-from engine.services.municipalities import shipped_municipalities
-from engine.services.planning.flow_plans import plan_month, plan_what_if
-from engine.services.planning.storage import load_flow_plan
-from engine.services.planning.what_if import WhatIf
-from engine.services.setup import initialize
+from engine.services.operations.setup import initialize
+from engine.services.plans.flow_plans import plan_month, plan_what_if
+from engine.services.plans.storage import load_flow_plan
+from engine.services.plans.what_if import WhatIf
 from tests.support.shared_data import ROOT
 
 PEOPLE_A_PROCEDURE = 483

@@ -17,7 +17,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.services.municipalities import shipped_municipalities
+from engine.runtime.municipalities import shipped_municipalities
 from tests.support.shared_data import ROOT
 
 FLOWS = ROOT / "health" / "flows_sih_rs_2022.csv.gz"

@@ -23,7 +23,7 @@ from sqlmodel import select
 from benchmarks.load_data import Cast, add_history, add_staff, import_the_state
 from benchmarks.load_people import Crowd
 from config.settings import load_settings
-from engine.services.deployment import Deployment
+from engine.runtime.deployment import Deployment
 from engine.store.tables.reports import MonthRun
 from tests.support.bot_api import BotApi
 from tests.support.serving import Serve, until

@@ -15,11 +15,11 @@ from engine.network.catalogue import Care
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.terms import Priority, Role
 from engine.referrals.visit import Visit
+from engine.runtime.deployment import Deployment, Work
 from engine.services.cases import answering, visits
 from engine.services.cases.lookup import case_by_id, open_attempt
 from engine.services.cases.requesting import open_case
-from engine.services.deployment import Deployment, Work
-from engine.services.options import offers_of
+from engine.services.network.options import offers_of
 from engine.services.people.subscriptions import subscribe
 from tests.support.bot_api import BotApi
 from tests.support.bot_api_chats import Person

@@ -20,10 +20,10 @@ from benchmarks.imports import FLOWS, encaminha, rio_grande_do_sul
 from benchmarks.month_data import add_referrals
 from bot.channels.web import address_of
 from config.settings import Settings
+from engine.messaging import webchat
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.terms import Role
-from engine.services import webchat
-from engine.services.deployment import Deployment
+from engine.runtime.deployment import Deployment
 from engine.services.people.invitations import code_hash, enrol, invite
 from engine.services.people.subscriptions import subscribe
 from engine.services.reports import runs

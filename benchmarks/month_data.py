@@ -14,9 +14,9 @@ from sqlalchemy import insert
 from engine.network.catalogue import Care
 from engine.network.options import Option
 from engine.referrals.terms import Outcome, Reason, Status
-from engine.services.deployment import Work
-from engine.services.options import option_list
-from engine.services.planning.production import produced_lately
+from engine.runtime.deployment import Work
+from engine.services.network.options import option_list
+from engine.services.plans.production import produced_lately
 from engine.store.tables.capacity import Booking
 from engine.store.tables.referrals import Attempt, Referral
 

@@ -23,9 +23,9 @@ from bot.app import App
 from config.settings import Settings
 from engine.network.catalogue import Care
 from engine.network.distances import great_circle_km
-from engine.services.deployment import Deployment, Work
-from engine.services.options import option_list
-from engine.services.setup import initialize
+from engine.runtime.deployment import Deployment, Work
+from engine.services.network.options import option_list
+from engine.services.operations.setup import initialize
 from engine.store.tables.network import Offer, ProcedureRow, RegionRow, RegionTown, Road
 
 PROCEDURES, QUERIES = 6000, 3000

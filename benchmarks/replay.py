@@ -10,7 +10,7 @@ from functools import partial
 
 from benchmarks.flows import rio_grande_do_sul, timed
 from engine.planning.replay.orders import Order
-from engine.services.planning.replays import MONTHS_OF_CAPACITY, replay_month
+from engine.services.plans.replays import MONTHS_OF_CAPACITY, replay_month
 
 # The last two have a short history, and none.
 RUNS = (

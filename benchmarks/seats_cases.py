@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import shortest_path
 from engine.network.distances import Distances
 from engine.network.places import Municipality, Places
 from engine.planning.seats.problem import Floats
-from engine.services.municipalities import shipped_municipalities
+from engine.runtime.municipalities import shipped_municipalities
 from engine.sources.orlib import read_orlib
 from tests.support.shared_data import ROOT
 

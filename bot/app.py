@@ -15,7 +15,7 @@ from bot.jobs.schedule import Schedule
 from bot.jobs.web_delivery import WebDelivery
 from bot.messages import Incoming
 from bot.metrics import Metrics
-from engine.services.deployment import Deployment
+from engine.runtime.deployment import Deployment
 
 if TYPE_CHECKING:
     from bot.channels.telegram.channel import TelegramChannel

@@ -5,7 +5,7 @@ from bot.phrases import CANCEL_REASONS, OUTCOMES, PRIORITIES, REFUSAL_REASONS, S
 from engine.network.network import Network
 from engine.referrals.terms import Happened, Outcome, Priority
 from engine.referrals.visit import Visit
-from engine.services.records import Attempt, Event
+from engine.services.cases.records import Attempt, Event
 
 _EVENTS: dict[str, str] = {
     Happened.OPENED: later("Case opened"),

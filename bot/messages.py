@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, Literal
 
+from engine.messaging import mailbox
 from engine.referrals.privacy import mask_documents, storable
-from engine.services import mailbox
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.people.invitations import CODE, code_hash
 
 LONGEST_TEXT = 4096

@@ -10,7 +10,7 @@ from engine.referrals.periods import Period
 from engine.referrals.privacy import is_sensitive
 from engine.referrals.terms import CancelReason, Outcome, Priority, Reason, Role, SkipReason, Status
 from engine.referrals.visit import Visit
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 
 # Each table is keyed by the stored value, and its texts go through `tr`.
 PRIORITIES: dict[int, str] = {

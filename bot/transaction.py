@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from datetime import datetime
 
 from bot.dialog.announcing import announce
-from engine.services.deployment import Deployment, Work
+from engine.runtime.deployment import Deployment, Work
 
 
 @contextmanager

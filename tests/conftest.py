@@ -10,8 +10,8 @@ import pytest
 
 from bot.cli.main import main
 from config.settings import load_settings
-from engine.services.example import load_example
-from engine.services.setup import initialize
+from engine.services.network.example import load_example
+from engine.services.operations.setup import initialize
 from tests.support.moments import MONDAY
 from tests.support.postgresql import PostgreSQL
 

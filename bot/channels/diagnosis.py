@@ -13,7 +13,7 @@ from bot.channels.telegram.client import Client
 from bot.channels.telegram.troubles import reason_of
 from config.settings import Settings
 from engine.errors import InputError
-from engine.services.diagnosis import Diagnosis, Health
+from engine.services.operations.diagnosis import Diagnosis, Health
 
 _SMTP_SECONDS = 15
 # Telegram keeps a webhook's last error long after it is mended.

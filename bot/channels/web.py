@@ -9,9 +9,9 @@ from pydantic import BaseModel, Field, model_validator
 from bot.i18n import Translator
 from bot.jobs.web_delivery import WEB
 from bot.messages import LONGEST_TEXT, Incoming, Outgoing
-from engine.services import webchat
-from engine.services.deployment import Work
-from engine.services.keys import digest
+from engine.messaging import webchat
+from engine.runtime.deployment import Work
+from engine.runtime.keys import digest
 
 PAGE = 40
 _MOST_HEARD = 500

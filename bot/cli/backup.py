@@ -12,10 +12,10 @@ import typer
 from bot.cli.common import AsJson, open_deployment, print_json
 from config.settings import load_settings
 from engine.errors import InputError
-from engine.services.backup import restoring, saving, transfer
-from engine.services.deployment import Deployment
-from engine.services.keys import KEY_FILE
-from engine.services.storage_faults import explaining_faults
+from engine.runtime.deployment import Deployment
+from engine.runtime.keys import KEY_FILE
+from engine.runtime.storage_faults import explaining_faults
+from engine.services.operations.backup import restoring, saving, transfer
 
 
 def backup(

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from bot.cli.common import AsJson, open_deployment, print_json
-from engine.services.check import check_network
+from engine.services.network.check import check_network
 
 _SHOWN = 10
 

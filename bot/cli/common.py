@@ -16,15 +16,15 @@ from rich.text import Text
 from config.settings import load_settings
 
 if TYPE_CHECKING:
-    from engine.services.deployment import Deployment
+    from engine.runtime.deployment import Deployment
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 
 @contextmanager
 def open_deployment() -> Iterator["Deployment"]:
-    from engine.services.deployment import Deployment
-    from engine.services.storage_faults import explaining_faults
+    from engine.runtime.deployment import Deployment
+    from engine.runtime.storage_faults import explaining_faults
 
     with closing(Deployment.open(load_settings())) as deployment, explaining_faults():
         yield deployment

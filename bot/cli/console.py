@@ -11,9 +11,9 @@ from engine.errors import InputError
 from engine.network.text import fold
 from engine.referrals.access import Staff
 from engine.referrals.terms import Role
-from engine.services.console.sessions import console_link, enrol_first_admin
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.people.links import LINK_MINUTES
+from engine.services.people.sessions import console_link, enrol_first_admin
 from engine.services.people.staff import everyone, with_role
 
 _MOST_LISTED = 10

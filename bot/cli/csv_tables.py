@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from engine.errors import InputError
-from engine.services.safe_csv import write_rows
+from engine.services.export.safe_csv import write_rows
 
 # By each file's stem, its headers and its rows.
 Tables = dict[str, tuple[Sequence[str], Iterable[Sequence[object]]]]

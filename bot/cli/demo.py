@@ -19,7 +19,7 @@ def demo() -> None:
     from bot.demo.settings import demo_settings
     from bot.demo.simulation import simulate, start_of_last_month
     from bot.demo.site import build_demo_site, greet
-    from engine.services.setup import initialize
+    from engine.services.operations.setup import initialize
 
     # The folder is removed even if it is stopped before it serves.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

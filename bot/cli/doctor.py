@@ -11,7 +11,7 @@ from bot.cli.common import AsJson, print_json
 from config.settings import BadSettings, load_settings
 from config.vocabulary import load_vocabulary
 from engine.errors import InputError
-from engine.services.diagnosis import Diagnosis, Health, diagnose_storage
+from engine.services.operations.diagnosis import Diagnosis, Health, diagnose_storage
 
 _WIDTH = 100
 

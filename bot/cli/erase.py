@@ -6,11 +6,11 @@ import typer
 
 from bot.cli.common import AsJson, open_deployment, print_json
 from engine.errors import InputError
+from engine.runtime.deployment import Work
 from engine.services.cases.lookup import case_by_code
-from engine.services.deployment import Work
-from engine.services.identity import erasure
-from engine.services.identity.vault import cases_with_document
-from engine.services.records import Referral
+from engine.services.cases.records import Referral
+from engine.services.patients import erasure
+from engine.services.patients.vault import cases_with_document
 
 
 def erase(

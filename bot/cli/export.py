@@ -13,10 +13,10 @@ import typer
 from bot.cli.common import open_deployment
 from engine.errors import InputError
 from engine.referrals.terms import Status
+from engine.runtime.whole_file import whole_file
 from engine.services.export import fhir, sheets
 from engine.services.export.selection import select_cases
-from engine.services.planning.months import first_day_of
-from engine.services.whole_file import whole_file
+from engine.services.plans.months import first_day_of
 
 
 class Format(StrEnum):

@@ -8,9 +8,9 @@ import typer
 
 from config.settings import load_settings
 from engine.errors import InputError
-from engine.services.example import EXAMPLE, load_example
-from engine.services.setup import initialize
-from engine.services.storage_faults import explaining_faults
+from engine.runtime.storage_faults import explaining_faults
+from engine.services.network.example import EXAMPLE, load_example
+from engine.services.operations.setup import initialize
 
 
 def init(

@@ -12,7 +12,7 @@ from engine.errors import InputError
 
 if TYPE_CHECKING:
     from bot.jobs.month_steps import MonthDone
-    from engine.services.deployment import Deployment
+    from engine.runtime.deployment import Deployment
     from engine.services.reports.emails import Email
 
 
@@ -25,7 +25,7 @@ def monthly(
 ) -> None:
     """Plan a month, draw each subscriber's report and email it."""
     from bot.channels.email import Mailer
-    from engine.services.planning.months import first_day_of
+    from engine.services.plans.months import first_day_of
     from engine.services.reports.emails import State
     from engine.services.reports.runs import usual_month
 

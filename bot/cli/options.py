@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from bot.cli.common import AsJson, open_deployment, print_json, print_table
-from engine.services.options import find_care, option_list
+from engine.services.network.options import find_care, option_list
 
 
 def options(

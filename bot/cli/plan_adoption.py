@@ -4,8 +4,8 @@ from typing import Annotated
 import typer
 
 from bot.cli.common import AsJson, open_deployment, print_json, print_table
-from engine.services.planning import adoption
-from engine.services.planning.adoption import PlanEntry, PlanKind
+from engine.services.plans import adoption
+from engine.services.plans.adoption import PlanEntry, PlanKind
 
 PlanId = Annotated[int, typer.Argument(metavar="ID", help="As `plan list` shows it.")]
 By = Annotated[str, typer.Option(metavar="NAME", help="Who decided, for the record.")]

@@ -15,9 +15,9 @@ from bot.cli.plan_flows_text import print_plan
 from engine.errors import InputError
 from engine.network.network import Network
 from engine.planning.flows.problem import Limits
-from engine.services.planning.flow_plans import solve_flows
-from engine.services.planning.storage import store_flow_plan
-from engine.services.planning.what_if import WhatIf
+from engine.services.plans.flow_plans import solve_flows
+from engine.services.plans.storage import store_flow_plan
+from engine.services.plans.what_if import WhatIf
 
 _LIMITS = "Side constraints (km are round trips)"
 

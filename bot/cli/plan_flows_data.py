@@ -7,7 +7,7 @@ from typing import Any
 
 from bot.cli.csv_tables import Tables, write_csv_tables
 from engine.network.places import Places
-from engine.services.planning.records import Centre, Flow, FlowPlan, ProblemPlan
+from engine.services.plans.records import Centre, Flow, FlowPlan, ProblemPlan
 
 _TOTALS = ("demand", "baseline_km", "optimal_km", "saving_km", "bound_km", "proved")
 _LABELS = ("demand_modelled", "baseline_modelled", "capacity_estimated", "distances_estimated")

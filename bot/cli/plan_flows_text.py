@@ -3,7 +3,7 @@
 from bot.cli.common import print_table
 from engine.network.places import Places
 from engine.planning.flows.trend import Trend
-from engine.services.planning.records import BaselineSource, Centre, Flag, FlowPlan, Obstacle, ProblemPlan
+from engine.services.plans.records import BaselineSource, Centre, Flag, FlowPlan, Obstacle, ProblemPlan
 
 ROWS_SHOWN = 15
 

@@ -10,10 +10,10 @@ import typer
 from bot.cli.common import AsJson, open_deployment, print_json
 from bot.cli.plan_regions_data import division_document, write_tables
 from bot.cli.plan_regions_text import print_divisions
-from engine.services.deployment import NotSetUp
-from engine.services.planning.division_storage import store_division
-from engine.services.planning.scenarios import run_scenarios
-from engine.services.planning.territories import Atlas
+from engine.runtime.deployment import NotSetUp
+from engine.services.plans.division_storage import store_division
+from engine.services.plans.scenarios import run_scenarios
+from engine.services.plans.territories import Atlas
 
 
 def regions(

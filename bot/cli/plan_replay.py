@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from bot.cli.common import AsJson, open_deployment, print_json, print_table
-from engine.services.planning.replays import Replay, replay_month
+from engine.services.plans.replays import Replay, replay_month
 
 
 def replay(

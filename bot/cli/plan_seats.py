@@ -99,7 +99,7 @@ def _from_file(path: Path, instance: int | None, p: int | None) -> Question:
 
 
 def _from_state(uf: str, p: int, weight: Weight, capacity: int | None) -> Question:
-    from engine.services.seats import load_state
+    from engine.services.plans.seats import load_state
 
     state = load_state(load_settings(), uf)
     people = [town.population for town in state.towns]

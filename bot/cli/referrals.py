@@ -7,7 +7,7 @@ import typer
 from bot.cli.common import AsJson, open_deployment, print_json, print_table
 from engine.referrals.terms import Priority, Status
 from engine.services.cases.lists import all_cases
-from engine.services.records import Attempt, Referral
+from engine.services.cases.records import Attempt, Referral
 
 
 def list_referrals(

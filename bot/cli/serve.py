@@ -36,7 +36,7 @@ def serve() -> None:
     from bot import logs
     from bot.app import App
     from bot.web.server import build_web_app
-    from engine.services.setup import initialize
+    from engine.services.operations.setup import initialize
 
     _share_one_heap()
     settings = load_settings()

@@ -14,14 +14,14 @@ from engine.network.network import Network
 from engine.network.scope import Scope
 from engine.network.text import fold
 from engine.referrals.terms import Role
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
+from engine.runtime.whole_file import whole_file
+from engine.services.export.safe_csv import write_rows
 from engine.services.people import invitations
 from engine.services.people.invitations import Invited
 from engine.services.people.removal import remove_person
 from engine.services.people.scopes import find_scope, role_named
 from engine.services.people.staff import everyone
-from engine.services.safe_csv import write_rows
-from engine.services.whole_file import whole_file
 
 if TYPE_CHECKING:
     from engine.services.people.roster import Listed

@@ -11,14 +11,14 @@ from engine.referrals.access import Staff
 from engine.referrals.faults import TooLate
 from engine.referrals.terms import CancelReason, Happened, Priority, Reason, SkipReason
 from engine.referrals.visit import Visit
+from engine.runtime.deployment import Work
 from engine.services.capacity.declaring import mark_full
 from engine.services.cases import answering, regulating, requesting, visits
 from engine.services.cases.lookup import attempt_by_id, case_by_id, options_of
+from engine.services.cases.records import Attempt, Referral
 from engine.services.cases.timing import after, answer_minutes, working_hours
-from engine.services.deployment import Work
-from engine.services.options import option_list
+from engine.services.network.options import option_list
 from engine.services.people.staff import everyone
-from engine.services.records import Attempt, Referral
 
 _PRIORITIES = {Priority.RED: 2, Priority.YELLOW: 23, Priority.GREEN: 60, Priority.BLUE: 15}
 _REASONS = {Reason.NO_SLOTS: 6, Reason.UNAVAILABLE: 2, Reason.PAPERWORK: 2, Reason.NOT_ELIGIBLE: 1}

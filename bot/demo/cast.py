@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.terms import Role
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.people.invitations import code_hash, enrol, invite
 
 HOME = 4320701  # Sobradinho, where the newcomer works.

@@ -5,12 +5,12 @@ from datetime import datetime, timedelta
 
 from bot.demo.cast import HOME, Cast
 from engine.referrals.terms import Outcome, Status
+from engine.runtime.deployment import Work
 from engine.services.cases.lists import cases_of, was_sent
 from engine.services.cases.lookup import attempts_of
-from engine.services.deployment import Work
-from engine.services.options import option_list
+from engine.services.cases.records import Attempt
+from engine.services.network.options import option_list
 from engine.services.people.staff import staff_by_id
-from engine.services.records import Attempt
 
 EXAMPLE_REQUEST = "/encaminhar 0304020010; Sobradinho; verde; JS"
 # A refusal counts at once, but its phone stays in view this long for the reason to be tapped.

@@ -9,10 +9,10 @@ from functools import partial
 
 from bot.demo.behaviour import People
 from bot.demo.cast import Cast, enrol_cast
+from engine.runtime.deployment import Deployment, Work
 from engine.services.cases import clock
 from engine.services.cases.timing import working_hours
-from engine.services.deployment import Deployment, Work
-from engine.services.example import load_example
+from engine.services.network.example import load_example
 
 CASES_A_DAY = 4
 # So that the console has waiting and escalated cases to show.

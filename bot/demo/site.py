@@ -20,8 +20,8 @@ from bot.web.guards import POLICY
 from bot.web.pages import read, redirect, render, write
 from bot.web.server import build_web_app
 from engine.referrals.faults import NotAllowed
-from engine.services.console.sessions import console_link
-from engine.services.deployment import Deployment, Work
+from engine.runtime.deployment import Deployment, Work
+from engine.services.people.sessions import console_link
 from engine.services.people.staff import staff_by_id
 
 _PHONE = "/demo/celular"

@@ -8,7 +8,7 @@ from enum import StrEnum
 
 from bot.messages import Button
 from engine.network.options import Destination
-from engine.services.records import Attempt, Referral
+from engine.services.cases.records import Attempt, Referral
 
 
 class Tap(StrEnum):

@@ -11,14 +11,14 @@ from bot.dialog.cards.request import request_card
 from bot.dialog.cards.status import status_card
 from bot.i18n import Translator, translator
 from bot.messages import Outgoing, Urgency, send
+from engine.messaging import mailbox
 from engine.referrals.terms import Happened, Outcome, Priority, Status
-from engine.services import mailbox
+from engine.runtime.deployment import Work
 from engine.services.cases.lookup import attempts_of, case_by_id
-from engine.services.deployment import Work
+from engine.services.cases.records import Attempt, Event
 from engine.services.people import audience
 from engine.services.people.audience import Recipient
 from engine.services.people.staff import staff_at, staff_by_id
-from engine.services.records import Attempt, Event
 
 _ON_THE_AUTHORIZATION = (Happened.SCHEDULED, Happened.EXTENDED, Happened.PROTOCOL)
 

@@ -18,7 +18,7 @@ from engine.referrals.faults import TooLate
 from engine.referrals.visit import Visit
 from engine.services.cases.lists import may_see, was_sent
 from engine.services.cases.lookup import attempt_by_id, case_by_id
-from engine.services.records import Attempt, Referral
+from engine.services.cases.records import Attempt, Referral
 
 _Result = TypeVar("_Result")
 

@@ -16,7 +16,7 @@ from bot.phrases import fault_text
 from engine.network.text import fold
 from engine.referrals.access import Staff
 from engine.referrals.faults import BadInvitation, NotAllowed, RuleError, TooLate
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.people import chats
 from engine.services.people.invitations import enrol
 from engine.services.people.staff import staff_at

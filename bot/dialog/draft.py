@@ -11,9 +11,9 @@ from engine.network.text import fold
 from engine.referrals.access import Staff
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import Priority
+from engine.runtime.deployment import Work
 from engine.services.cases.lists import recent_cares
 from engine.services.cases.requesting import LONGEST_LABEL
-from engine.services.deployment import Work
 
 MOST_CHOICES = 6
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
 
-from engine.services import mailbox
-from engine.services.deployment import Work
+from engine.messaging import mailbox
+from engine.runtime.deployment import Work
 
 # After so long, a text is no longer taken as the answer to what was left open.
 _FORGOTTEN_AFTER = timedelta(days=1)

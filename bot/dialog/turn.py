@@ -9,13 +9,13 @@ from bot.dialog.memory import Memory
 from bot.dialog.replies import Reply, Verdict, read_reply
 from bot.i18n import Translator, translator
 from bot.messages import Incoming, Outgoing, Urgency, send
+from engine.messaging import outbox
 from engine.network.text import fold
 from engine.referrals.access import Staff
 from engine.referrals.terms import Priority
-from engine.services import outbox
+from engine.runtime.deployment import Work
 from engine.services.cases.lists import open_requests
-from engine.services.deployment import Work
-from engine.services.records import Attempt, Referral
+from engine.services.cases.records import Attempt, Referral
 
 PROMPT = "prompt"
 

@@ -19,14 +19,14 @@ from bot.dialog.topics import (
     writing,
 )
 from bot.dialog.turn import PROMPT, Turn
+from engine.messaging import mailbox, outbox
 from engine.network.text import fold
 from engine.referrals.access import allow
 from engine.referrals.faults import TooLate
-from engine.services import mailbox, outbox
 from engine.services.cases.lists import may_see, own_attempts
 from engine.services.cases.lookup import case_by_code, case_by_id
+from engine.services.cases.records import Attempt, Referral
 from engine.services.cases.requesting import CASE_CODE
-from engine.services.records import Attempt, Referral
 
 # After this, only a reply to a question or a draft goes on with it, so that a stray text cancels or opens no case.
 _QUESTION_LASTS = timedelta(minutes=30)

@@ -13,7 +13,7 @@ from typing import Concatenate, ParamSpec, TypeVar, cast
 
 from bot import logs
 from engine.errors import InputError
-from engine.services.deployment import Deployment
+from engine.runtime.deployment import Deployment
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

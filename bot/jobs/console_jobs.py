@@ -12,10 +12,11 @@ from bot.jobs.shift import Shift
 from bot.logs import fields
 from engine.errors import InputError
 from engine.network.scope import Scope
-from engine.services.console import jobs, uploads
-from engine.services.console.jobs import Claim, JobKind
-from engine.services.console.running import run_job
-from engine.services.deployment import STORAGE_FAULTS, Deployment
+from engine.runtime.deployment import STORAGE_FAULTS, Deployment
+from engine.services.imports import uploads
+from engine.services.operations import jobs
+from engine.services.operations.jobs import Claim, JobKind
+from engine.services.operations.running import run_job
 
 log = logging.getLogger(__name__)
 

@@ -7,9 +7,9 @@ from datetime import datetime
 
 from bot.jobs.faults import Faults
 from bot.transaction import transaction
+from engine.runtime.deployment import Deployment
+from engine.runtime.storage_faults import storage_fault
 from engine.services.cases.clock import due_cases, look_at
-from engine.services.deployment import Deployment
-from engine.services.storage_faults import storage_fault
 
 _AT_ONCE = 50
 _CRASHED_REST_SECONDS = 60

@@ -5,7 +5,7 @@ import logging
 from bot.limits import RateLimit
 from bot.logs import fields
 from bot.metrics import Metrics
-from engine.services.storage_faults import storage_fault
+from engine.runtime.storage_faults import storage_fault
 
 log = logging.getLogger(__name__)
 

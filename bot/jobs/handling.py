@@ -16,11 +16,11 @@ from bot.logs import fields
 from bot.messages import Incoming, Outgoing, Urgency, send
 from bot.metrics import Metrics
 from bot.transaction import transaction
+from engine.messaging import inbox, outbox
 from engine.referrals.terms import Role
-from engine.services import inbox, outbox
-from engine.services.deployment import Deployment, Work
+from engine.runtime.deployment import Deployment, Work
+from engine.runtime.storage_faults import storage_fault
 from engine.services.people.audience import chats_with_role
-from engine.services.storage_faults import storage_fault
 
 log = logging.getLogger(__name__)
 

@@ -9,8 +9,8 @@ from bot.jobs.loops import GroupCommit
 from bot.limits import RateLimit
 from bot.messages import Incoming, Outgoing, Urgency, send
 from bot.metrics import Metrics
-from engine.services import inbox
-from engine.services.deployment import Deployment, Work
+from engine.messaging import inbox
+from engine.runtime.deployment import Deployment, Work
 from engine.services.people.staff import staff_at
 
 

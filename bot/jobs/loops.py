@@ -7,7 +7,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from bot.jobs.faults import Faults
-from engine.services.storage_faults import storage_fault
+from engine.runtime.storage_faults import storage_fault
 
 # Work queued by this process wakes a loop at once. This is how soon it sees what another process queued.
 POLL_SECONDS = 0.2

@@ -13,7 +13,7 @@ from bot.messages import Outgoing, send
 from bot.reports.letter import letter_for
 from engine.errors import InputError
 from engine.referrals.terms import Role
-from engine.services.deployment import Deployment, Work
+from engine.runtime.deployment import Deployment, Work
 from engine.services.people.audience import chats_with_role
 from engine.services.reports import emails
 from engine.services.reports.emails import Email, State

@@ -13,7 +13,7 @@ from bot.messages import Outgoing, send
 from engine.errors import InputError
 from engine.network.scope import Scope
 from engine.referrals.terms import Role
-from engine.services.deployment import STORAGE_FAULTS, Deployment, Work
+from engine.runtime.deployment import STORAGE_FAULTS, Deployment, Work
 from engine.services.people.audience import chats_with_role
 from engine.services.reports import runs
 from engine.services.reports.archive import report_for

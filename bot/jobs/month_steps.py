@@ -14,7 +14,7 @@ from bot.messages import LONGEST_TEXT, Outgoing, Urgency, send
 from bot.reports.summary import scopes_of
 from engine.errors import InputError
 from engine.network.scope import WHOLE_NETWORK, Scope
-from engine.services.deployment import STORAGE_FAULTS, Deployment
+from engine.runtime.deployment import STORAGE_FAULTS, Deployment
 from engine.services.people.audience import chats_of
 from engine.services.people.staff import everyone
 from engine.services.people.subscriptions import subscriptions
@@ -121,8 +121,8 @@ def _in_turns(items: Sequence[Item], size: int) -> Iterator[Sequence[Item]]:
 
 
 def _plan(deployment: Deployment, month: date, now: datetime) -> runs.Plans:
-    from engine.services.planning.divisions import propose_division
-    from engine.services.planning.flow_plans import plan_month
+    from engine.services.plans.divisions import propose_division
+    from engine.services.plans.flow_plans import plan_month
 
     with deployment.read(now) as work:
         if known := runs.plans_of(work, month):

@@ -13,10 +13,10 @@ from bot.jobs.deadlines import Deadlines
 from bot.jobs.faults import Faults
 from bot.jobs.loops import finish
 from bot.transaction import transaction
-from engine.services.deployment import Deployment, Work
-from engine.services.identity import erase_expired
-from engine.services.planning.expiry import prune_plan
-from engine.services.pruning import prune_messages
+from engine.messaging.pruning import prune_messages
+from engine.runtime.deployment import Deployment, Work
+from engine.services.patients import erase_expired
+from engine.services.plans.expiry import prune_plan
 
 _PRUNED_AT_ONCE = 200
 # Between batches of housekeeping, so that it takes a small share of the writers' time.

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import TypeVar
 
-from engine.services.deployment import Deployment, Work
+from engine.runtime.deployment import Deployment, Work
 
 Result = TypeVar("Result")
 

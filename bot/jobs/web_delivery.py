@@ -4,8 +4,8 @@ import asyncio
 
 from bot.jobs.loops import wait_for
 from bot.messages import Outgoing
-from engine.services import outbox
-from engine.services.deployment import Deployment
+from engine.messaging import outbox
+from engine.runtime.deployment import Deployment
 
 WEB = "web:"
 

@@ -3,12 +3,12 @@
 from bot.i18n import Translator, translator
 from bot.phrases import PRIORITIES, discreet_name, period_name, visit_text
 from bot.reports.authorization_sheet import Row, Sheet, file_of
-from engine.services.authorization import Authorization, authorization_of
+from engine.runtime.deployment import Deployment, Work
+from engine.services.cases.authorization import Authorization, authorization_of
 from engine.services.cases.lookup import case_by_code
+from engine.services.cases.records import Referral
 from engine.services.cases.visits import visit_of
-from engine.services.deployment import Deployment, Work
-from engine.services.identity.patient import Patient
-from engine.services.records import Referral
+from engine.services.patients.patient import Patient
 
 
 def authorization_file(deployment: Deployment, code: str, language: str) -> tuple[str, bytes] | None:

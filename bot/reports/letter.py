@@ -4,7 +4,7 @@ from html import escape
 
 from bot.channels.email import Attachment, Letter
 from bot.i18n import translator
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.reports.archive import find_report, open_report
 from engine.services.reports.emails import Email
 from engine.services.reports.leaving import unsubscribe_token

@@ -7,7 +7,7 @@ from bot.phrases import scope_name
 from engine.network.scope import Scope, ScopeKind
 from engine.referrals.access import Staff
 from engine.referrals.terms import Outcome, Status
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.reports.tally import Tally, tally_month
 
 MOST_SCOPES = 4

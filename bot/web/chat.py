@@ -13,10 +13,10 @@ from bot.i18n import later, translator
 from bot.menu import commands_for
 from bot.messages import LONGEST_TEXT, Outgoing
 from bot.web.pages import download, notice, read, render
+from engine.messaging import webchat
 from engine.referrals.access import Staff
-from engine.services import webchat
-from engine.services.deployment import Work
-from engine.services.keys import digest
+from engine.runtime.deployment import Work
+from engine.runtime.keys import digest
 from engine.services.people.staff import staff_at
 
 T = TypeVar("T")

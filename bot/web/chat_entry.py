@@ -15,13 +15,13 @@ from bot.phrases import ROLES, scope_name
 from bot.web.chat import ChatRoutes
 from bot.web.guards import holds_token
 from bot.web.pages import notice, read, redirect, render, set_cookie, write
+from engine.messaging import webchat
 from engine.network.scope import Scope
 from engine.referrals.access import Staff
-from engine.services import webchat
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
+from engine.services.cases.records import Invitation
 from engine.services.people.invitations import code_hash, usable_invitation
 from engine.services.people.staff import staff_at
-from engine.services.records import Invitation
 
 # Browsers share cookies between ports, so the demo sets a name of its own.
 COOKIE_NAME = web.AppKey("chat cookie", str)

@@ -10,7 +10,7 @@ from bot.i18n import later
 from bot.logs import fields
 from bot.web.pages import notice
 from engine.referrals.faults import NotAllowed
-from engine.services.storage_faults import storage_fault
+from engine.runtime.storage_faults import storage_fault
 
 log = logging.getLogger(__name__)
 

@@ -17,13 +17,13 @@ from bot.web.guards import holds_token
 from bot.web.pages import download, form_fields, notice, read, redirect, render, set_cookie, write
 from engine.referrals.access import Staff
 from engine.referrals.faults import TooLate
-from engine.services.authorization import stands
-from engine.services.deployment import Work
-from engine.services.identity import erasure, links, vault
-from engine.services.identity.audit import Access, accesses_to
-from engine.services.identity.patient import LONGEST_NAME, BadIdentity, read_patient
+from engine.runtime.deployment import Work
+from engine.services.cases.authorization import stands
+from engine.services.cases.records import Referral
+from engine.services.patients import erasure, links, vault
+from engine.services.patients.audit import Access, accesses_to
+from engine.services.patients.patient import LONGEST_NAME, BadIdentity, read_patient
 from engine.services.people.links import LINK_MINUTES
-from engine.services.records import Referral
 
 routes = web.RouteTableDef()
 

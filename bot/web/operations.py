@@ -6,8 +6,8 @@ from aiohttp import web
 from prometheus_client import generate_latest
 
 from bot.app import APP, App
-from engine.services import inbox, outbox
-from engine.services.storage_faults import storage_fault
+from engine.messaging import inbox, outbox
+from engine.runtime.storage_faults import storage_fault
 
 routes = web.RouteTableDef()
 

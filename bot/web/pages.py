@@ -13,7 +13,7 @@ from bot.app import APP
 from bot.i18n import translator
 from bot.transaction import transaction
 from bot.web.assets import static_url
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 
 T = TypeVar("T")
 

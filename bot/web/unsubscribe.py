@@ -8,7 +8,7 @@ from bot.reports.letter import UNSUBSCRIBE_PATH
 from bot.web.guards import holds_token
 from bot.web.pages import read, render, write
 from engine.network.scope import Scope
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.people.subscriptions import unsubscribe
 from engine.services.reports.leaving import subscription_of
 

@@ -5,7 +5,7 @@ from aiohttp import web
 from bot.i18n import later
 from bot.web.guards import holds_token
 from bot.web.pages import notice, read, render
-from engine.services.authorization import PATH, Validity, check_authorization
+from engine.services.cases.authorization import PATH, Validity, check_authorization
 
 routes = web.RouteTableDef()
 

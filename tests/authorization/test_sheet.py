@@ -8,11 +8,11 @@ from bot.i18n import translator
 from bot.reports.authorization import authorization_file, full_sheet
 from bot.reports.authorization_sheet import file_of
 from bot.reports.pdf_base import Document
-from engine.services.authorization import Validity, check_authorization
 from engine.services.cases import answering, second_thoughts, visits
+from engine.services.cases.authorization import Validity, check_authorization
 from engine.services.cases.lookup import confirmed_attempt
-from engine.services.identity.patient import Patient
-from engine.services.identity.vault import enter_identity
+from engine.services.patients.patient import Patient
+from engine.services.patients.vault import enter_identity
 from engine.store.tables.network import FacilityRow
 from tests.support.lived_in import CHEMOTHERAPY_NAME, HERNIA, LABEL, NOTE, PATIENT, SANTA_MARIA, Case, settle
 from tests.support.moments import MONDAY

@@ -6,10 +6,10 @@ import pytest
 from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
-from engine.services.console import jobs
-from engine.services.planning.divisions import plan_division
-from engine.services.planning.flow_plans import plan_what_if
-from engine.services.planning.what_if import WhatIf
+from engine.services.operations import jobs
+from engine.services.plans.divisions import plan_division
+from engine.services.plans.flow_plans import plan_what_if
+from engine.services.plans.what_if import WhatIf
 from tests.support.browser import DESKTOP, PHONE, chromium, fits_its_width, visitor
 from tests.support.console import kept_report, message_set_aside, open_case
 from tests.support.lived_in import SANTA_MARIA, a_case_of_each_status, who

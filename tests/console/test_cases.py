@@ -5,9 +5,9 @@ import pytest
 from sqlmodel import select
 
 from engine.referrals.terms import Priority, Reason, Status
+from engine.runtime.paging import PAGE_SIZE
 from engine.services.cases import answering, requesting
 from engine.services.cases.lookup import case_by_code, open_attempt
-from engine.services.console.paging import PAGE_SIZE
 from engine.store.tables.messages import OutboxRow
 from tests.support.console import open_case
 from tests.support.lived_in import HERNIA, LABEL, NOTE, PORTO_ALEGRE, SANTA_MARIA, a_case_of_each_status

@@ -6,7 +6,7 @@ from sqlmodel import select
 
 from bot.web.console import desk
 from bot.web.guards import MISSES_AT_ONCE
-from engine.services.console import sessions
+from engine.services.people import sessions
 from engine.services.people.links import issue_link
 from engine.services.people.removal import remove_person
 from engine.services.people.staff import everyone

@@ -8,10 +8,10 @@ import pytest
 
 from bot.jobs import console_jobs
 from engine.referrals.faults import TooLate
-from engine.services.console import jobs
-from engine.services.console.jobs import LEASE, JobKind, JobState
-from engine.services.deployment import Deployment
-from engine.services.planning.adoption import list_plans
+from engine.runtime.deployment import Deployment
+from engine.services.operations import jobs
+from engine.services.operations.jobs import LEASE, JobKind, JobState
+from engine.services.plans.adoption import list_plans
 from tests.support.console import staff_up
 from tests.support.lived_in import who
 from tests.support.moments import MONDAY

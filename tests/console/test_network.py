@@ -3,10 +3,10 @@ from datetime import timedelta
 from sqlmodel import select
 
 from engine.network.options import Destination
+from engine.runtime.paging import PAGE_SIZE
 from engine.services.capacity.declaring import declare
 from engine.services.cases import answering
 from engine.services.cases.lookup import open_attempt
-from engine.services.console.paging import PAGE_SIZE
 from engine.store.tables.capacity import Pool
 from engine.store.tables.network import FacilityRow, Offer
 from tests.support.console import CANOAS, open_case

@@ -5,12 +5,12 @@ from sqlmodel import delete
 
 from bot.web.console import plan_views
 from engine.network.regions import Level
-from engine.services.console import jobs
-from engine.services.console.comparison import compare
-from engine.services.planning.adoption import list_plans
-from engine.services.planning.flow_plans import plan_what_if, solve_flows
-from engine.services.planning.storage import load_flow_plan
-from engine.services.planning.what_if import WhatIf
+from engine.services.operations import jobs
+from engine.services.plans.adoption import list_plans
+from engine.services.plans.comparison import compare
+from engine.services.plans.flow_plans import plan_what_if, solve_flows
+from engine.services.plans.storage import load_flow_plan
+from engine.services.plans.what_if import WhatIf
 from engine.store.tables.production import Demand
 from tests.support.console import CANOAS
 from tests.support.lived_in import AGUDO, PORTO_ALEGRE, SANTA_MARIA, who

@@ -9,10 +9,10 @@ from bot.app import App
 from bot.web.server import build_web_app
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.terms import Role
-from engine.services.console import jobs
+from engine.services.operations import jobs
 from engine.services.people.invitations import code_hash, enrol, invite, pending_invitations
-from engine.services.planning.flow_plans import plan_what_if
-from engine.services.planning.what_if import WhatIf
+from engine.services.plans.flow_plans import plan_what_if
+from engine.services.plans.what_if import WhatIf
 from tests.support.console import JOBS, kept_report, message_set_aside, open_case
 from tests.support.lived_in import AGUDO, LABEL, SANTA_MARIA, who
 

@@ -10,8 +10,8 @@ from sqlmodel import func, select
 from bot.jobs import console_jobs
 from bot.web.guards import LARGEST_REQUEST
 from engine.network.options import Destination
-from engine.services.console import jobs, uploads
-from engine.services.imports import ImportOptions, ImportReport, Kind
+from engine.services.imports import ImportOptions, ImportReport, Kind, uploads
+from engine.services.operations import jobs
 from engine.store.tables.console import JobRow, UploadPiece
 from tests.support.console import staff_up
 from tests.support.lived_in import AGUDO, who

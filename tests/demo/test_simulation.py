@@ -8,12 +8,12 @@ from bot.demo.cast import HOME
 from bot.demo.progress import progress
 from bot.demo.settings import demo_settings
 from bot.demo.simulation import simulate, start_of_last_month
+from engine.messaging import outbox
 from engine.referrals.terms import UNPLACED
-from engine.services import outbox
 from engine.services.cases.clock import due_cases
 from engine.services.cases.lists import all_cases
+from engine.services.operations.setup import initialize
 from engine.services.people.staff import everyone
-from engine.services.setup import initialize
 
 # Noon of a month's first day, a holiday: the least that the present month can hold.
 NEW_YEAR = datetime(2027, 1, 1, 15, tzinfo=UTC)

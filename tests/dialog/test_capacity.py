@@ -6,9 +6,9 @@ import pytest
 from bot.transaction import transaction
 from config.settings import load_settings
 from engine.referrals.faults import NoSlot
+from engine.runtime.deployment import Deployment
 from engine.services.cases.answering import confirm
 from engine.services.cases.lookup import attempt_by_id
-from engine.services.deployment import Deployment
 from engine.services.people.staff import staff_at
 from tests.support.small_network import CACHOEIRA, SANTA_CRUZ
 

@@ -13,9 +13,9 @@ from bot.dialog.conversation import respond
 from bot.dialog.memory import Memory
 from bot.dialog.topics import ANSWERS, COMMANDS, FOLLOW_UPS, TAPS
 from bot.messages import Incoming, Outgoing
+from engine.messaging import outbox
 from engine.network.options import Destination
-from engine.services import outbox
-from engine.services.example import POOL
+from engine.services.network.example import POOL
 from engine.services.people.staff import staff_at
 from engine.store.tables.messages import OutboxRow
 from tests.support.small_network import CACHOEIRA, LAJEADO, SANTA_CRUZ

@@ -3,10 +3,10 @@ import pytest
 from engine.errors import InputError
 from engine.network.catalogue import Care
 from engine.network.regions import Tier
-from engine.services.options import option_list
-from engine.services.planning.adoption import adopt_plan, list_plans, undo_adoption
-from engine.services.planning.flow_plans import plan_what_if
-from engine.services.planning.what_if import WhatIf
+from engine.services.network.options import option_list
+from engine.services.plans.adoption import adopt_plan, list_plans, undo_adoption
+from engine.services.plans.flow_plans import plan_what_if
+from engine.services.plans.what_if import WhatIf
 from engine.store.tables.network import RegionRow, RegionTown
 from engine.store.tables.plans import Plan
 from tests.support.flows import AGUDO, CACHOEIRA, HERNIA, SANTA_MARIA, add, four_towns, need, offer

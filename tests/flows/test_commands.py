@@ -5,8 +5,8 @@ from importlib.resources import files
 import numpy as np
 import pytest
 
-from engine.services.planning.flow_plans import plan_month
-from engine.services.planning.storage import load_flow_plan
+from engine.services.plans.flow_plans import plan_month
+from engine.services.plans.storage import load_flow_plan
 from engine.store.tables.network import ProcedureRow
 from tests.support.flows import AGUDO, CACHOEIRA, CATARACT, SANTA_MARIA, add, done, four_towns, need, offer
 from tests.support.moments import MONDAY

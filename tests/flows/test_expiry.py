@@ -1,10 +1,10 @@
 from datetime import date, timedelta
 
-from engine.services.planning.adoption import adopt_plan, list_plans, undo_adoption
-from engine.services.planning.divisions import propose_division
-from engine.services.planning.expiry import KEPT, prune_plan
-from engine.services.planning.flow_plans import plan_month, plan_what_if
-from engine.services.planning.what_if import WhatIf
+from engine.services.plans.adoption import adopt_plan, list_plans, undo_adoption
+from engine.services.plans.divisions import propose_division
+from engine.services.plans.expiry import KEPT, prune_plan
+from engine.services.plans.flow_plans import plan_month, plan_what_if
+from engine.services.plans.what_if import WhatIf
 from engine.services.reports import runs
 from tests.support.flows import AGUDO, SANTA_MARIA, add, four_towns, need, offer
 from tests.support.moments import MONDAY

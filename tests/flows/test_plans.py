@@ -6,11 +6,11 @@ import pytest
 
 from engine.errors import InputError
 from engine.planning.flows.problem import Limits
-from engine.services.planning.adoption import find_plan
-from engine.services.planning.flow_plans import plan_month, plan_what_if, solve_flows
-from engine.services.planning.records import BaselineSource, DemandSource, Flag, Obstacle
-from engine.services.planning.storage import load_flow_plan
-from engine.services.planning.what_if import WhatIf
+from engine.services.plans.adoption import find_plan
+from engine.services.plans.flow_plans import plan_month, plan_what_if, solve_flows
+from engine.services.plans.records import BaselineSource, DemandSource, Flag, Obstacle
+from engine.services.plans.storage import load_flow_plan
+from engine.services.plans.what_if import WhatIf
 from engine.store.tables.people import Person
 from engine.store.tables.production import ProductionBatch, ServiceLimit
 from engine.store.tables.referrals import Referral

@@ -6,10 +6,10 @@ from datetime import date
 import pytest
 from pydantic import TypeAdapter
 
-from engine.services import deployment as deployments
-from engine.services.planning.divisions import plan_division, propose_division
-from engine.services.planning.flow_plans import plan_month
-from engine.services.planning.records import FlowPlan
+from engine.runtime import deployment as deployments
+from engine.services.plans.divisions import plan_division, propose_division
+from engine.services.plans.flow_plans import plan_month
+from engine.services.plans.records import FlowPlan
 from tests.support.flows import AGUDO, SANTA_MARIA, add, four_towns, need, offer
 from tests.support.moments import MONDAY
 

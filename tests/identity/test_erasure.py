@@ -4,11 +4,11 @@ from datetime import timedelta
 import pytest
 
 from bot.messages import Button, Outgoing, send
-from engine.services import inbox, outbox
+from engine.messaging import inbox, outbox
 from engine.services.cases import visits
-from engine.services.identity import erase_expired
-from engine.services.identity.erasure import BATCH, DRAFTS_KEPT, erase
-from engine.services.identity.vault import enter_identity, read_identity
+from engine.services.patients import erase_expired
+from engine.services.patients.erasure import BATCH, DRAFTS_KEPT, erase
+from engine.services.patients.vault import enter_identity, read_identity
 from engine.services.people.staff import staff_at
 from tests.support.chat import Chats
 from tests.support.lived_in import HERNIA, LABEL, NOTE, PATIENT, VISIT, Case, every_row

@@ -4,11 +4,11 @@ from urllib.parse import urlsplit
 import pytest
 
 from bot.web.guards import MISSES_AT_ONCE
-from engine.services.authorization import authorization_of
 from engine.services.cases import answering
-from engine.services.identity.audit import accesses_to
-from engine.services.identity.links import exchange_link
-from engine.services.identity.vault import enter_identity, read_identity
+from engine.services.cases.authorization import authorization_of
+from engine.services.patients.audit import accesses_to
+from engine.services.patients.links import exchange_link
+from engine.services.patients.vault import enter_identity, read_identity
 from engine.services.people.removal import remove_person
 from tests.support.lived_in import CHEMOTHERAPY_NAME, LABEL, PATIENT, PATIENT_FORM, Case
 from tests.support.pdfs import pages_of

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.services.identity.patient import BadIdentity, read_patient
+from engine.services.patients.patient import BadIdentity, read_patient
 from tests.support.lived_in import PATIENT, PATIENT_FORM
 
 TODAY = date(2026, 3, 9)

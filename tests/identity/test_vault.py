@@ -4,10 +4,10 @@ from datetime import date
 import pytest
 
 from engine.referrals.faults import NotAllowed, TooLate
-from engine.services.identity import identity_link
-from engine.services.identity.audit import accesses_to
-from engine.services.identity.erasure import erase
-from engine.services.identity.vault import Duplicates, duplicates_of, enter_identity, read_identity
+from engine.services.patients import identity_link
+from engine.services.patients.audit import accesses_to
+from engine.services.patients.erasure import erase
+from engine.services.patients.vault import Duplicates, duplicates_of, enter_identity, read_identity
 from tests.support.lived_in import HERNIA, PATIENT, Case, every_row
 
 EVERYBODY = ("clerk", "neighbour", "hospital", "capital", "regulator", "admin")

@@ -6,7 +6,7 @@ from sqlalchemy import text
 
 from config.settings import load_settings
 from engine.services.imports import ImportOptions, run_import
-from engine.services.setup import initialize
+from engine.services.operations.setup import initialize
 from tests.support.moments import MONDAY
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from config.settings import load_settings
-from engine.services.deployment import Deployment
+from engine.runtime.deployment import Deployment
 from tests.support.chat import Chats
 from tests.support.shared_data import shared
 

@@ -6,7 +6,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.network.options import Destination
-from engine.services.deployment import Deployment
+from engine.runtime.deployment import Deployment
 from engine.services.imports import run_import
 from tests.support.files import write_sigtap
 

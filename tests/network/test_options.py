@@ -5,7 +5,7 @@ from engine.network.distances import Distances
 from engine.network.options import rank_options
 from engine.network.places import Municipality, Places
 from engine.network.regions import Hierarchy, Level, Region
-from engine.services.municipalities import shipped_municipalities
+from engine.runtime.municipalities import shipped_municipalities
 
 # On the equator, a degree apart.
 LINE = Places(Municipality(number, f"Town {number}", "RS", 0, number, 1000) for number in range(1, 8))

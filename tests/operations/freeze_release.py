@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 from config.settings import Settings
-from engine.services.setup import initialize
+from engine.services.operations.setup import initialize
 from engine.store.schema import known_versions
 from tests.support.lived_in import live_in
 from tests.support.moments import MONDAY

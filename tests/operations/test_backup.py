@@ -8,8 +8,8 @@ import pytest
 from sqlalchemy import text
 
 from config.settings import load_settings
-from engine.services.deployment import Deployment
-from engine.services.identity.vault import read_identity
+from engine.runtime.deployment import Deployment
+from engine.services.patients.vault import read_identity
 from tests.support.lived_in import PATIENT, Case, every_row, live_in
 
 

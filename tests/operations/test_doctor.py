@@ -10,7 +10,7 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.handlers import Sink
 from sqlalchemy import text
 
-from engine.services import inbox
+from engine.messaging import inbox
 from engine.store.tables.network import DistanceRow, RegionTown
 from tests.support.bot_api import TOKEN, BotApi
 from tests.support.lived_in import AGUDO, PORTO_ALEGRE, every_row, settle

@@ -9,17 +9,17 @@ from engine.network.scope import Scope
 from engine.referrals.terms import Priority, Role, SkipReason
 from engine.services.cases import requesting
 from engine.services.cases.lookup import case_by_code, open_attempt
-from engine.services.options import option_list
+from engine.services.network.options import option_list
 from engine.services.people.audience import regulating
 from engine.services.people.invitations import code_hash, enrol, invite
 from engine.services.people.scopes import find_scope
 from engine.services.people.staff import staff_at
 from engine.services.people.subscriptions import subscriptions
-from engine.services.planning.adoption import adopt_plan, list_plans, undo_adoption
-from engine.services.planning.division_storage import load_division
-from engine.services.planning.divisions import plan_division, propose_division
-from engine.services.planning.flow_plans import plan_what_if
-from engine.services.planning.what_if import WhatIf
+from engine.services.plans.adoption import adopt_plan, list_plans, undo_adoption
+from engine.services.plans.division_storage import load_division
+from engine.services.plans.divisions import plan_division, propose_division
+from engine.services.plans.flow_plans import plan_what_if
+from engine.services.plans.what_if import WhatIf
 from engine.services.reports.tally import tally_month
 from engine.store.tables.network import RegionRow, RegionTown
 from tests.support.flows import AGUDO, CACHOEIRA, HERNIA, PORTO_ALEGRE, SANTA_MARIA, add, four_towns, offer

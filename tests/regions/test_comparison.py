@@ -8,7 +8,7 @@ from engine.network.regions import Level, Region
 from engine.planning.regions.contiguity import find_borders
 from engine.planning.regions.current import measure_current
 from engine.planning.regions.scenario import LevelRules
-from engine.services.planning.territories import Atlas
+from engine.services.plans.territories import Atlas
 from engine.sources.files import Source
 from engine.sources.geojson import read_boundaries
 from tests.support.regions import along_a_road, draw

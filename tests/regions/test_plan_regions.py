@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from engine.services.municipalities import shipped_municipalities
+from engine.runtime.municipalities import shipped_municipalities
 from engine.sources.scenario import SHIPPED
 from tests.support.regions import scenario_file
 from tests.support.shared_data import shared

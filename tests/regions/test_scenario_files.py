@@ -2,7 +2,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.network.places import Places
-from engine.services.municipalities import shipped_municipalities
+from engine.runtime.municipalities import shipped_municipalities
 from engine.sources.scenario import read_scenario
 from tests.support.regions import scenario_file
 

@@ -12,15 +12,15 @@ from engine.referrals.terms import Outcome, Reason
 from engine.services.capacity import declaring
 from engine.services.cases import answering
 from engine.services.cases.lookup import case_by_code, open_attempt
-from engine.services.planning.flow_plans import plan_month
-from engine.services.planning.storage import load_flow_plan
+from engine.services.operations.setup import initialize
+from engine.services.plans.flow_plans import plan_month
+from engine.services.plans.storage import load_flow_plan
 from engine.services.reports.activity import Answer
 from engine.services.reports.discrepancies import Finding, find_discrepancies
 from engine.services.reports.figures import Month
 from engine.services.reports.tally import tally_month, tally_of
 from engine.services.reports.travel import Move, Travel, Trip
 from engine.services.reports.window import Window
-from engine.services.setup import initialize
 from engine.store.tables.network import ProcedureRow
 from tests.support.lived_in import AGUDO, CHEMOTHERAPY, HERNIA, PORTO_ALEGRE, SANTA_MARIA, Case, who
 from tests.support.moments import BRASILIA, MONDAY

@@ -7,7 +7,7 @@ from bot.i18n import translator
 from bot.reports.maps import Atlas, distance_map, flow_maps, region_maps
 from bot.reports.picture import BLUE, GREY, INK, ORANGE, Area, Dot, Line, Picture, Text
 from engine.network.regions import Level, Region
-from engine.services.planning.records import Flow
+from engine.services.plans.records import Flow
 from engine.store.tables.network import Boundary
 from tests.support.lived_in import AGUDO, PORTO_ALEGRE, RESTINGA, SANTA_MARIA
 

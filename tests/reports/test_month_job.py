@@ -9,9 +9,9 @@ from bot.jobs.web_delivery import WebDelivery
 from bot.reports.monthly import compose
 from bot.reports.summary import month_so_far
 from engine.errors import InputError
+from engine.messaging import webchat
 from engine.network.scope import Scope
-from engine.services import webchat
-from engine.services.planning import divisions, flow_plans
+from engine.services.plans import divisions, flow_plans
 from engine.services.reports import emails, runs
 from engine.services.reports.archive import list_reports, open_report
 from tests.support.lived_in import AGUDO, RESTINGA, Case, who

@@ -7,8 +7,8 @@ import pytest
 
 from bot.app import App
 from config.settings import load_settings
-from engine.services.example import load_example
-from engine.services.setup import initialize
+from engine.services.network.example import load_example
+from engine.services.operations.setup import initialize
 from tests.support.bot_api import BotApi
 from tests.support.echo import Echo
 from tests.support.serving import Serve

@@ -11,13 +11,13 @@ from bot.jobs import deadlines
 from bot.jobs.deadlines import Deadlines
 from bot.messages import Incoming, Outgoing, Urgency
 from bot.transaction import transaction
+from engine.messaging.pruning import prune_messages
 from engine.network.catalogue import Care
 from engine.referrals.terms import Happened, Priority, Role
 from engine.services.cases.answering import confirm
 from engine.services.cases.lookup import case_by_id, open_attempt
 from engine.services.cases.requesting import open_case
-from engine.services.options import option_list
-from engine.services.pruning import prune_messages
+from engine.services.network.options import option_list
 from engine.store.tables.messages import InboxRow, OutboxRow
 from engine.store.tables.referrals import Attempt, Event, Referral
 from tests.support.bot_api import Refusal, Silence

@@ -2,7 +2,7 @@
 
 from sqlalchemy import text
 
-from engine.services.duty import Duty
+from engine.runtime.duty import Duty
 from engine.store.database import Database
 
 

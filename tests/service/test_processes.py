@@ -9,8 +9,8 @@ from sqlmodel import func, select
 
 from bot.app import WEBHOOK_PATH
 from bot.messages import Outgoing, send
+from engine.messaging import inbox, outbox
 from engine.referrals.terms import Role
-from engine.services import inbox, outbox
 from engine.store.tables.messages import InboxRow
 from tests.support.bot_api import TOKEN, Refusal, Silence
 from tests.support.echo import settled, started

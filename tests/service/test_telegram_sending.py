@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from bot.channels.telegram import client, courier, receipts
 from bot.channels.telegram.splitting import split
 from bot.messages import Button, Outgoing, Urgency
-from engine.services import outbox
-from engine.services.mailbox import subject_of
+from engine.messaging import outbox
+from engine.messaging.mailbox import subject_of
 from engine.services.people.chats import group_scope
 from engine.store.tables.people import Chat
 from tests.support.bot_api import Refusal, Silence, throttled

@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy.exc import OperationalError
 
 from bot.messages import Button, Incoming, Outgoing
-from engine.services import inbox
+from engine.messaging import inbox
 from tests.support.bot_api import BOT, Refusal
 from tests.support.echo import started
 from tests.support.serving import until

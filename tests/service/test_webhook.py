@@ -10,8 +10,8 @@ from sqlalchemy.exc import OperationalError
 from bot.app import WEBHOOK_PATH
 from bot.web.server import build_web_app
 from engine.errors import InputError
-from engine.services import inbox
-from engine.services.keys import KEY_FILE
+from engine.messaging import inbox
+from engine.runtime.keys import KEY_FILE
 from tests.support.bot_api import Silence
 from tests.support.echo import started
 from tests.support.serving import until

@@ -8,8 +8,8 @@ from bot.dialog.capacity import ask_for_capacity
 from bot.dialog.conversation import respond
 from bot.messages import Incoming, Outgoing
 from bot.transaction import transaction
+from engine.messaging import outbox
 from engine.referrals.terms import Role
-from engine.services import outbox
 from engine.services.cases import clock
 from engine.services.cases.lookup import attempts_of, case_by_code
 from engine.services.cases.requesting import CASE_CODE

@@ -1,7 +1,7 @@
 """A dialog that says back what it heard, for tests of what carries the messages."""
 
 from bot.messages import Outgoing, Urgency, send
-from engine.services import inbox, outbox
+from engine.messaging import inbox, outbox
 from tests.support.serving import until
 
 

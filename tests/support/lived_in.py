@@ -13,8 +13,8 @@ from engine.referrals.terms import CancelReason, Priority, Reason, Role
 from engine.referrals.visit import Visit
 from engine.services.cases import answering, requesting, visits
 from engine.services.cases.lookup import case_by_code, open_attempt
-from engine.services.identity.patient import Patient
-from engine.services.identity.vault import enter_identity
+from engine.services.patients.patient import Patient
+from engine.services.patients.vault import enter_identity
 from engine.services.people.invitations import code_hash, enrol, invite
 from engine.services.people.staff import staff_at
 from engine.store.dump import tables_of

@@ -7,8 +7,8 @@ from python_calamine import CalamineWorkbook
 
 from bot.jobs.month_steps import close_month, draw_scope
 from bot.messages import Outgoing
+from engine.messaging import outbox
 from engine.network.scope import WHOLE_NETWORK
-from engine.services import outbox
 from engine.services.people.subscriptions import subscribe
 from engine.services.reports import runs
 from engine.services.reports.archive import open_report

@@ -3,7 +3,7 @@ from playwright.async_api import expect
 
 from bot.app import APP
 from bot.messages import Button, Outgoing
-from engine.services import webchat
+from engine.messaging import webchat
 from engine.services.people.audience import chats_of
 from engine.services.people.removal import remove_person
 from tests.support.browser import assert_usable, chromium, visitor

@@ -19,8 +19,8 @@ from bot.jobs.loops import finish, wait_for
 from bot.logs import fields
 from bot.messages import Incoming
 from bot.metrics import Metrics
-from engine.services.deployment import Deployment
-from engine.services.duty import Duty
+from engine.runtime.deployment import Deployment
+from engine.runtime.duty import Duty
 
 log = logging.getLogger(__name__)
 

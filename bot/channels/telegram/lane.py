@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bot.messages import Outgoing, Urgency
-from engine.services.outbox import Owed
+from engine.messaging.outbox import Owed
 
 
 @dataclass(eq=False)

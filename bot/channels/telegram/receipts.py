@@ -7,10 +7,10 @@ from typing import NamedTuple
 from bot.jobs.faults import Faults
 from bot.jobs.loops import Loop, wait_for
 from bot.transaction import transaction
-from engine.services import outbox
-from engine.services.deployment import Deployment
+from engine.messaging import outbox
+from engine.runtime.deployment import Deployment
+from engine.runtime.storage_faults import storage_fault
 from engine.services.people.chats import mark_unreachable
-from engine.services.storage_faults import storage_fault
 
 # Under load, sends share a commit, and leave the writers' turns to messages.
 _GATHER_SECONDS = 0.1

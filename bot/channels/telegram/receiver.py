@@ -14,9 +14,9 @@ from bot.channels.telegram.updates import Moved, meaning_of
 from bot.jobs.faults import Faults
 from bot.jobs.loops import finish
 from bot.messages import Incoming
-from engine.services.deployment import Deployment
+from engine.runtime.deployment import Deployment
+from engine.runtime.storage_faults import storage_fault
 from engine.services.people.chats import move_group
-from engine.services.storage_faults import storage_fault
 
 Receive = Callable[[str, Incoming], Awaitable[object]]
 

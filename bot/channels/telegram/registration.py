@@ -14,7 +14,7 @@ from bot.jobs.faults import Faults
 from bot.logs import fields
 from bot.menu import COMMON_COMMANDS
 from engine.errors import InputError
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 
 log = logging.getLogger(__name__)
 

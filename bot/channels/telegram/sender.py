@@ -21,11 +21,11 @@ from bot.messages import Outgoing
 from bot.metrics import Metrics
 from bot.reports.authorization import chat_sheet
 from bot.reports.authorization_sheet import Sheet
-from engine.services import outbox
+from engine.messaging import outbox
+from engine.runtime.deployment import Deployment, Work
+from engine.runtime.storage_faults import storage_fault
 from engine.services.cases.lookup import case_by_code
-from engine.services.deployment import Deployment, Work
 from engine.services.people.chats import move_group
-from engine.services.storage_faults import storage_fault
 
 _Result = TypeVar("_Result")
 

@@ -7,7 +7,7 @@ from telegram import CallbackQuery, Message, Update
 
 from bot.channels.telegram.addresses import address_of
 from bot.messages import Incoming
-from engine.services.keys import digest
+from engine.runtime.keys import digest
 
 _COMMAND_FOR = re.compile(r"(\s*/\w+)@(\w+)")
 

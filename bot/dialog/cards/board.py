@@ -8,9 +8,9 @@ from bot.i18n import Translator
 from bot.messages import Button
 from bot.phrases import period_name
 from engine.referrals.periods import Room
+from engine.runtime.deployment import Work
 from engine.services.capacity.board import Board, pool_title
 from engine.services.capacity.ledger import closed_until
-from engine.services.deployment import Work
 
 
 def pool_key(name: str) -> str:

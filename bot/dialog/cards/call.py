@@ -4,8 +4,8 @@ from bot.dialog.actions import Rows, Tap, button
 from bot.dialog.cards.parts import Card, deadline, paragraphs, place, title, trip
 from bot.history import outcome_text
 from bot.i18n import Translator
-from engine.services.deployment import Work
-from engine.services.records import Attempt, Referral
+from engine.runtime.deployment import Work
+from engine.services.cases.records import Attempt, Referral
 
 
 def call_card(tr: Translator, work: Work, case: Referral, attempt: Attempt, *, labelled: bool) -> Card:

@@ -9,9 +9,9 @@ from bot.phrases import discreet_name
 from engine.network.catalogue import Care
 from engine.referrals.access import Staff
 from engine.referrals.terms import Priority
+from engine.runtime.deployment import Work
 from engine.services.cases.lists import recent_cares
-from engine.services.deployment import Work
-from engine.services.options import option_list
+from engine.services.network.options import option_list
 
 _RECENT_SHOWN = 3
 _OPTIONS_SHOWN = 3

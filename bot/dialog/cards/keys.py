@@ -1,6 +1,6 @@
 """The names under which messages about a case are edited in place, and replies to them are told apart."""
 
-from engine.services.records import Attempt, Referral
+from engine.services.cases.records import Attempt, Referral
 
 STATUS = "case:"
 REQUEST = "request:"

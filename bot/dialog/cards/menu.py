@@ -8,10 +8,10 @@ from engine.referrals.access import Staff
 from engine.referrals.lifecycle import may_follow
 from engine.referrals.terms import OPEN, UNPLACED, Status
 from engine.services.cases.answering import speaks_for
+from engine.services.cases.records import Attempt, Referral
 from engine.services.cases.second_thoughts import can_undo
 from engine.services.cases.visits import attends_to
-from engine.services.identity import may_read
-from engine.services.records import Attempt, Referral
+from engine.services.patients import may_read
 
 
 def case_menu(staff: Staff, case: Referral, attempts: list[Attempt]) -> Rows:

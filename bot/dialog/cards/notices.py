@@ -15,8 +15,8 @@ from bot.i18n import Translator
 from bot.phrases import visit_text
 from engine.referrals.terms import UNPLACED, Happened, Outcome, Status
 from engine.referrals.visit import Visit
-from engine.services.deployment import Work
-from engine.services.records import Attempt, Event, Referral
+from engine.runtime.deployment import Work
+from engine.services.cases.records import Attempt, Event, Referral
 
 
 class Side(Enum):

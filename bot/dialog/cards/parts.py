@@ -7,9 +7,9 @@ from bot.i18n import Translator
 from bot.phrases import PRIORITIES, TIERS, discreet_name, visit_text
 from engine.network.options import Option
 from engine.referrals.terms import Priority
+from engine.runtime.deployment import Work
+from engine.services.cases.records import Attempt, Referral
 from engine.services.cases.visits import visit_of
-from engine.services.deployment import Work
-from engine.services.records import Attempt, Referral
 
 DOTS: dict[int, str] = {Priority.RED: "🔴", Priority.YELLOW: "🟡", Priority.GREEN: "🟢", Priority.BLUE: "🔵"}
 

@@ -8,9 +8,9 @@ from bot.i18n import Translator
 from bot.phrases import STATUSES
 from engine.referrals.terms import Outcome
 from engine.referrals.visit import Visit
+from engine.runtime.deployment import Work
+from engine.services.cases.records import Attempt, Referral
 from engine.services.cases.second_thoughts import can_undo, missed_its_turn
-from engine.services.deployment import Work
-from engine.services.records import Attempt, Referral
 
 
 def request_card(tr: Translator, work: Work, case: Referral, attempt: Attempt) -> Card:

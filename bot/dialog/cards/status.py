@@ -9,10 +9,10 @@ from bot.i18n import Translator, translator
 from bot.phrases import CANCEL_REASONS, STATUSES
 from engine.referrals.access import Staff
 from engine.referrals.terms import UNPLACED, Outcome, Priority, Status
+from engine.runtime.deployment import Work
+from engine.services.cases.records import Attempt, Referral
 from engine.services.cases.waiting import place_in_line
 from engine.services.cases.walk import shortcut
-from engine.services.deployment import Work
-from engine.services.records import Attempt, Referral
 
 _EARLIER_SHOWN = 8
 

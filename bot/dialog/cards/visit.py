@@ -3,8 +3,8 @@
 from bot.dialog.actions import Rows, Tap, button
 from bot.i18n import Translator
 from engine.referrals.terms import Status
-from engine.services.deployment import Work
-from engine.services.records import Referral
+from engine.runtime.deployment import Work
+from engine.services.cases.records import Referral
 
 
 def visit_buttons(tr: Translator, work: Work, case: Referral) -> Rows:

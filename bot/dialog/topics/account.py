@@ -16,8 +16,7 @@ from engine.network.text import fold
 from engine.referrals.access import allow
 from engine.referrals.faults import TooLate
 from engine.referrals.terms import Role
-from engine.services.console import sessions
-from engine.services.people import subscriptions
+from engine.services.people import sessions, subscriptions
 from engine.services.people.invitations import invite_own_device
 from engine.services.people.links import LINK_MINUTES
 from engine.services.people.staff import set_language

@@ -21,7 +21,7 @@ from engine.services.capacity.declaring import add_one_slot
 from engine.services.cases import answering, second_thoughts, visits
 from engine.services.cases.lists import lately_closed_requests
 from engine.services.cases.lookup import case_by_id
-from engine.services.records import Attempt
+from engine.services.cases.records import Attempt
 
 # A request that closed this recently may be the one that a bare yes was meant for.
 _JUST_NOW = timedelta(minutes=5)

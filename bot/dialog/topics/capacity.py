@@ -15,7 +15,7 @@ from engine.referrals.faults import BadDate, BadNumber, TooLate
 from engine.referrals.terms import Role
 from engine.services.capacity import declaring
 from engine.services.capacity.board import board, own_destinations, pool_title, pools_at
-from engine.services.options import destinations_named
+from engine.services.network.options import destinations_named
 
 CARD = "board"
 _PAGE = 8

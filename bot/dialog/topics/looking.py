@@ -18,8 +18,8 @@ from engine.referrals.access import allow
 from engine.referrals.terms import Happened, Outcome, Role
 from engine.services.cases import lists
 from engine.services.cases.lookup import attempts_of, case_by_id, history_of
+from engine.services.cases.records import Attempt, Event, Referral
 from engine.services.cases.visits import visit_of
-from engine.services.records import Attempt, Event, Referral
 
 _PAGE = 8
 _REQUESTS_REDRAWN = 5

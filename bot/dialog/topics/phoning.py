@@ -13,15 +13,15 @@ from bot.dialog.topics.refusals import follow_refusal
 from bot.dialog.turn import Turn
 from bot.history import outcome_text
 from bot.phrases import fault_text
+from engine.messaging import mailbox
 from engine.referrals.access import allow
 from engine.referrals.faults import AlreadyAnswered, NoSlot
 from engine.referrals.terms import Outcome, Status
 from engine.referrals.visit import Visit
-from engine.services import mailbox
 from engine.services.cases import answering, second_thoughts
 from engine.services.cases.lists import awaiting_origin
 from engine.services.cases.lookup import attempts_of, case_by_id, open_attempt
-from engine.services.records import Attempt, Referral
+from engine.services.cases.records import Attempt, Referral
 
 # A call that began before the deadline may end after it.
 _A_LONG_CALL = timedelta(minutes=30)

@@ -12,8 +12,8 @@ from engine.referrals.terms import Outcome, Reason
 from engine.services.capacity import declaring, ledger
 from engine.services.cases import answering
 from engine.services.cases.lookup import attempt_by_id, case_by_id
+from engine.services.cases.records import Attempt
 from engine.services.cases.second_thoughts import can_undo
-from engine.services.records import Attempt
 
 
 def follow_refusal(turn: Turn, attempt: Attempt) -> None:

@@ -8,8 +8,8 @@ from bot.messages import Button
 from engine.network.options import Destination
 from engine.referrals.terms import Priority
 from engine.services.cases import regulating
-from engine.services.options import destinations_named, option_list
-from engine.services.records import Referral
+from engine.services.cases.records import Referral
+from engine.services.network.options import destinations_named, option_list
 
 _MOST_CHOICES = 6
 

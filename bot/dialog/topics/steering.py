@@ -11,8 +11,8 @@ from engine.referrals.faults import AlreadyAnswered
 from engine.referrals.terms import SkipReason
 from engine.services.cases import requesting, second_thoughts
 from engine.services.cases.lookup import case_by_id
+from engine.services.cases.records import Attempt, Referral
 from engine.services.cases.waiting import place_in_line
-from engine.services.records import Attempt, Referral
 
 _HERS_TO_GIVE = (SkipReason.NO_ANSWER, SkipReason.PATIENT, SkipReason.NO_TRANSPORT)
 

@@ -17,10 +17,10 @@ from engine.referrals.terms import CancelReason, Status
 from engine.referrals.visit import Visit
 from engine.services.cases import visits
 from engine.services.cases.history import expect_move
-from engine.services.identity import identity_link
+from engine.services.cases.records import Referral
+from engine.services.patients import identity_link
 from engine.services.people.audience import at_destination
 from engine.services.people.links import LINK_MINUTES
-from engine.services.records import Referral
 
 _DATED = (Status.CONFIRMED, Status.NO_SHOW)
 _ATTENDANCE = {

@@ -8,7 +8,7 @@ from bot.dialog.turn import Turn
 from engine.referrals.access import allow
 from engine.services.cases import answering, visits
 from engine.services.cases.lookup import attempt_by_id, case_by_id
-from engine.services.records import Attempt, Referral
+from engine.services.cases.records import Attempt, Referral
 
 
 def ask_for_message(turn: Turn, attempt: Attempt) -> None:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from bot.i18n import Translator
 from bot.reports.maps.sheet import Atlas, Frame, Sheet
 from bot.reports.picture import Picture
-from engine.services.planning.records import Flow
+from engine.services.plans.records import Flow
 
 # One way. Travel aid (TFD) starts at 50 km.
 _BREAKS = (25, 50, 100, 200)

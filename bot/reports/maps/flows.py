@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from bot.i18n import Translator
 from bot.reports.maps.sheet import Atlas, Frame, Sheet
 from bot.reports.picture import BLUE, GREY, INK, ORANGE, WHITE, Dot, Line, Picture
-from engine.services.planning.records import Flow
+from engine.services.plans.records import Flow
 
 # Beyond this many lines a map is a blot.
 MOST_LINES = 600

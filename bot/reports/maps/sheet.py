@@ -24,8 +24,8 @@ from bot.reports.picture import (
     box,
 )
 from engine.network.network import Network
-from engine.services.boundaries import Ring, outlines
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
+from engine.services.network.boundaries import Ring, outlines
 
 WIDTH, TOP, BOTTOM = 360, 24, 354
 _MARGIN, _ROW = 14, 15

@@ -21,9 +21,9 @@ from bot.reports.monthly.sections.unmet import unmet
 from bot.reports.monthly.workbook import report_workbook
 from bot.reports.summary import capitalized, tally_lines
 from engine.network.scope import Scope
-from engine.services.deployment import Work
-from engine.services.planning.division_storage import load_division
-from engine.services.planning.storage import load_flow_plan
+from engine.runtime.deployment import Work
+from engine.services.plans.division_storage import load_division
+from engine.services.plans.storage import load_flow_plan
 from engine.services.reports.archive import Documents
 from engine.services.reports.figures import Month
 from engine.services.reports.runs import Plans

@@ -15,7 +15,7 @@ from engine.network.regions import Level
 from engine.network.scope import ScopeKind
 from engine.planning.regions.division import Division
 from engine.referrals.privacy import is_sensitive
-from engine.services.planning.reading import subject_name
+from engine.services.plans.reading import subject_name
 from engine.services.reports.activity import Answer, Case
 from engine.services.reports.figures import Figures, Month
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from bot.i18n import later
 from bot.reports.monthly.context import Context
-from engine.services.planning.records import BaselineSource, DemandSource, FlowPlan
+from engine.services.plans.records import BaselineSource, DemandSource, FlowPlan
 
 _DEMAND = {
     DemandSource.IMPORTED: later("imported figures"),

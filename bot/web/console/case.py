@@ -14,11 +14,11 @@ from engine.referrals.faults import AlreadyAnswered, TooLate
 from engine.referrals.terms import OPEN, UNPLACED, CancelReason, Priority, Reason, Status
 from engine.referrals.visit import Visit
 from engine.services.cases import answering, regulating, requesting, visits
+from engine.services.cases import following as cases
+from engine.services.cases.following import CaseFile
 from engine.services.cases.lookup import open_attempt
+from engine.services.cases.records import Referral
 from engine.services.cases.waiting import place_in_line
-from engine.services.console import cases
-from engine.services.console.cases import CaseFile
-from engine.services.records import Referral
 
 routes = web.RouteTableDef()
 

@@ -21,8 +21,9 @@ from bot.web.guards import take_turn
 from engine.referrals.access import Staff, allow
 from engine.referrals.faults import NotAllowed, RuleError
 from engine.referrals.privacy import one_line
-from engine.services.console import jobs, rights, sessions
-from engine.services.deployment import STORAGE_FAULTS, Work
+from engine.runtime.deployment import STORAGE_FAULTS, Work
+from engine.services.operations import jobs
+from engine.services.people import rights, sessions
 
 HOME = "/console"
 COOKIE = "encaminha_console"

@@ -7,7 +7,7 @@ from bot.web import pages
 from bot.web.console import fields
 from bot.web.console.desk import COOKIE, HOME, Desk, action, anybody, page
 from bot.web.guards import holds_token
-from engine.services.console import sessions, team
+from engine.services.people import sessions, team
 from engine.services.people.invitations import invite_own_device
 from engine.services.people.staff import set_language
 

@@ -9,7 +9,7 @@ from bot.web.console.desk import Desk, Refusal
 from engine.errors import InputError
 from engine.network.scope import Scope
 from engine.referrals.privacy import one_line
-from engine.services.console.paging import matcher
+from engine.runtime.paging import matcher
 from engine.services.people.subscriptions import checked_email
 
 Choice = TypeVar("Choice", bound=Enum)

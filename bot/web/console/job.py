@@ -6,8 +6,9 @@ from aiohttp import web
 
 from bot.web import pages
 from bot.web.console.desk import HOME, NUMBER, Desk, action, anybody, done, page
-from engine.services.console import jobs, uploads
-from engine.services.console.jobs import Job, JobKind, JobState
+from engine.services.imports import uploads
+from engine.services.operations import jobs
+from engine.services.operations.jobs import Job, JobKind, JobState
 
 routes = web.RouteTableDef()
 

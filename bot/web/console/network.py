@@ -4,7 +4,8 @@ from aiohttp import web
 
 from bot.web.console.desk import HOME, Desk, page
 from engine.network.options import Destination
-from engine.services.console import network, rights
+from engine.services.network import directory as network
+from engine.services.people import rights
 
 routes = web.RouteTableDef()
 

@@ -11,9 +11,10 @@ from bot.web.console.desk import HOME, NUMBER, Desk, action, admit, desk_at, don
 from bot.web.console.plan_views import Viewpoint, Views
 from bot.web.console.what_if import plan_list
 from engine.errors import InputError
-from engine.services.console import plans, rights
-from engine.services.console.paging import page_of
-from engine.services.planning.adoption import PlanEntry, PlanKind, find_plan
+from engine.runtime.paging import page_of
+from engine.services.people import rights
+from engine.services.plans import browsing as plans
+from engine.services.plans.adoption import PlanEntry, PlanKind, find_plan
 
 routes = web.RouteTableDef()
 

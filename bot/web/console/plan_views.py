@@ -9,11 +9,11 @@ from bot.jobs.apart import run_apart
 from bot.reports.maps import Atlas, flow_maps, region_maps
 from bot.reports.picture import Picture
 from engine.network.regions import Region
-from engine.services.console.comparison import compare
-from engine.services.deployment import Deployment, Work
-from engine.services.planning.adoption import PlanEntry, PlanKind, find_plan
-from engine.services.planning.division_storage import load_division
-from engine.services.planning.storage import load_flow_plan
+from engine.runtime.deployment import Deployment, Work
+from engine.services.plans.adoption import PlanEntry, PlanKind, find_plan
+from engine.services.plans.comparison import compare
+from engine.services.plans.division_storage import load_division
+from engine.services.plans.storage import load_flow_plan
 
 _KEPT = 8
 _MOST_LISTED = 10

@@ -3,7 +3,8 @@
 from aiohttp import web
 
 from bot.web.console.desk import HOME, NUMBER, Desk, action, done, page
-from engine.services.console import rights, set_aside
+from engine.services.operations import set_aside
+from engine.services.people import rights
 
 routes = web.RouteTableDef()
 

@@ -5,9 +5,10 @@ from aiohttp import web
 from bot.web.console import fields
 from bot.web.console.desk import HOME, NUMBER, Desk, Refusal, action, anybody, done, page
 from engine.referrals.privacy import one_line
-from engine.services.console import reports, rights
-from engine.services.console.paging import matcher, page_of
+from engine.runtime.paging import matcher, page_of
+from engine.services.people import rights
 from engine.services.people.invitations import LONGEST_NAME
+from engine.services.reports import browsing as reports
 
 routes = web.RouteTableDef()
 

@@ -8,11 +8,11 @@ from bot.web.console.desk import HOME, NUMBER, Desk, Refusal, action, done, page
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.access import Staff
 from engine.referrals.terms import Role
-from engine.services.console import reports, rights, team
-from engine.services.people import invitations
+from engine.services.people import invitations, rights, team
 from engine.services.people.removal import remove_person
 from engine.services.people.scopes import ALLOWED
 from engine.services.people.staff import staff_by_id
+from engine.services.reports import browsing as reports
 
 routes = web.RouteTableDef()
 

@@ -5,8 +5,11 @@ from aiohttp import web
 from bot.i18n import later
 from bot.web import pages
 from bot.web.console.desk import HOME, Desk, anybody, page
-from engine.services.console import cases, reports, rights, set_aside
-from engine.services.console.cases import Shelf, Tray
+from engine.services.cases import following as cases
+from engine.services.cases.following import Shelf, Tray
+from engine.services.operations import set_aside
+from engine.services.people import rights
+from engine.services.reports import browsing as reports
 
 routes = web.RouteTableDef()
 

@@ -10,10 +10,11 @@ from bot.web import pages
 from bot.web.console import fields, job
 from bot.web.console.desk import HOME, Desk, Refusal, action, admit, done, page, perform, signed_in_only
 from bot.web.guards import accepts_upload
-from engine.services.console import jobs, rights, uploads
-from engine.services.console.uploads import Upload
-from engine.services.imports import ImportOptions, Kind
+from engine.services.imports import ImportOptions, Kind, uploads
 from engine.services.imports.running import IMPORTERS
+from engine.services.imports.uploads import Upload
+from engine.services.operations import jobs
+from engine.services.people import rights
 
 routes = web.RouteTableDef()
 

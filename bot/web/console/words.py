@@ -11,12 +11,12 @@ from bot.web.console import names
 from engine.network.options import Destination
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.access import Staff
+from engine.runtime.deployment import Work
+from engine.services.cases.following import Entry
+from engine.services.cases.records import Attempt, Referral
 from engine.services.cases.visits import visit_of
-from engine.services.console.cases import Entry
-from engine.services.console.plans import seat_counts
-from engine.services.deployment import Work
-from engine.services.planning.adoption import PlanEntry, PlanKind
-from engine.services.records import Attempt, Referral
+from engine.services.plans.adoption import PlanEntry, PlanKind
+from engine.services.plans.browsing import seat_counts
 from engine.services.reports.emails import Email, State
 
 # Its staff have been asked for a new figure three times by then.

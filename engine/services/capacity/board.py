@@ -9,8 +9,8 @@ from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.access import Staff
 from engine.referrals.periods import Period, Room
+from engine.runtime.deployment import Work
 from engine.services.capacity.ledger import declared_for, find_pool, period_of, room
-from engine.services.deployment import Work
 from engine.store.tables.capacity import Pool
 from engine.store.tables.network import Offer
 

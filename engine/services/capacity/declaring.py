@@ -12,8 +12,8 @@ from engine.referrals.access import Staff, allow
 from engine.referrals.faults import BadDate, BadNumber, BelowBooked, TooLate
 from engine.referrals.periods import Period
 from engine.referrals.terms import Status
+from engine.runtime.deployment import Work
 from engine.services.capacity.ledger import declared_for, find_pool, period_of, room
-from engine.services.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.capacity import Booking, Closure, Pool, PoolPeriod
 from engine.store.tables.network import Offer

@@ -8,7 +8,7 @@ from sqlmodel import col, delete, func, insert, select
 from engine.network.options import Destination
 from engine.referrals.faults import NoSlot
 from engine.referrals.periods import Period, Room, booking_days
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.capacity import Booking, Closure, Pool, PoolPeriod
 

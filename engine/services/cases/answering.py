@@ -5,13 +5,13 @@ from engine.referrals.faults import AlreadyAnswered, NameNeeded, ReasonNeeded, T
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import OPEN, Happened, Outcome, Reason
 from engine.referrals.visit import Visit
+from engine.runtime.deployment import Work
 from engine.services.capacity import ledger
 from engine.services.capacity.declaring import set_suspended, wake_waiting
 from engine.services.cases import walk
 from engine.services.cases.history import note_of, record
 from engine.services.cases.lookup import case_by_id
 from engine.services.cases.visits import check_date, set_visit
-from engine.services.deployment import Work
 from engine.services.people.invitations import LONGEST_NAME
 from engine.store.tables.referrals import Attempt, Referral
 

@@ -5,20 +5,13 @@ from datetime import datetime
 from sqlmodel import col, select
 
 from engine.referrals.terms import UNPLACED, Happened, Outcome, Status
+from engine.runtime.deployment import Work
 from engine.services.cases import walk
 from engine.services.cases.history import record
 from engine.services.cases.lookup import case_by_id, confirmed_attempt, open_attempt
 from engine.services.cases.requesting import send_to_regulator
-from engine.services.cases.timing import (
-    MOST_CHASES,
-    after,
-    answer_minutes,
-    next_chase,
-    plan_next_look,
-    visit_reminder,
-)
+from engine.services.cases.timing import MOST_CHASES, after, answer_minutes, next_chase, plan_next_look, visit_reminder
 from engine.services.cases.waiting import IN_LINE, restart_if_there_is_room
-from engine.services.deployment import Work
 from engine.store.tables.referrals import Attempt, Referral
 
 

@@ -7,7 +7,7 @@ from engine.referrals.faults import TooLate
 from engine.referrals.lifecycle import may_follow
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import Happened, Status
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Event, Referral
 

@@ -13,9 +13,9 @@ from engine.network.scope import WHOLE_NETWORK, ScopeKind
 from engine.network.text import fold
 from engine.referrals.access import Staff
 from engine.referrals.terms import OPEN, UNPLACED, Outcome, Role, SkipReason, Status
+from engine.runtime.deployment import Work
 from engine.services.cases.lookup import attempts_of, case_by_code
 from engine.services.cases.waiting import IN_LINE
-from engine.services.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Referral
 

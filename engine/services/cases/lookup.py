@@ -8,7 +8,7 @@ from sqlmodel import col, select
 from engine.network.options import Option
 from engine.network.regions import Tier
 from engine.referrals.faults import TooLate
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Event, Referral
 

@@ -3,9 +3,9 @@
 from sqlmodel import col, select
 
 from engine.referrals.terms import Happened
+from engine.runtime.deployment import Work
 from engine.services.cases.history import record
 from engine.services.cases.lookup import case_by_id
-from engine.services.deployment import Work
 from engine.services.people.audience import at_destination
 from engine.store.tables.referrals import Attempt
 

@@ -4,12 +4,12 @@ from engine.network.options import Destination, rank_options
 from engine.referrals.access import Staff, allow
 from engine.referrals.faults import ReasonNeeded, TooLate
 from engine.referrals.terms import UNPLACED, Happened, Priority, Status
+from engine.runtime.deployment import Work
 from engine.services.cases import walk
 from engine.services.cases.history import move, record
 from engine.services.cases.lookup import open_attempt
 from engine.services.cases.timing import case_deadline, plan_next_look, start_countdown
-from engine.services.deployment import Work
-from engine.services.options import offers_of
+from engine.services.network.options import offers_of
 from engine.store.tables.referrals import Referral
 
 

@@ -9,13 +9,13 @@ from engine.referrals.access import Staff, allow
 from engine.referrals.faults import AlreadyAnswered, ReasonNeeded, TooLate
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import Happened, Outcome, Priority, SkipReason, Status
+from engine.runtime.deployment import Work
 from engine.services.capacity.ledger import find_pool
 from engine.services.cases import walk
 from engine.services.cases.history import expect_move, move, record
 from engine.services.cases.lookup import attempts_of, case_by_code, case_by_id
 from engine.services.cases.timing import case_deadline, plan_next_look
-from engine.services.deployment import Work
-from engine.services.options import option_list
+from engine.services.network.options import option_list
 from engine.store.tables.referrals import Attempt, Referral
 
 LONGEST_LABEL = 60

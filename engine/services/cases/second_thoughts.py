@@ -7,6 +7,7 @@ from engine.referrals.faults import NameNeeded, TooLate
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import UNPLACED, Happened, Outcome, Reason, Status
 from engine.referrals.visit import Visit
+from engine.runtime.deployment import Work
 from engine.services.capacity import ledger
 from engine.services.capacity.declaring import set_suspended
 from engine.services.cases import walk
@@ -15,7 +16,6 @@ from engine.services.cases.history import move, record
 from engine.services.cases.lookup import attempts_of, case_by_id, history_of, options_of
 from engine.services.cases.visits import check_date, set_visit
 from engine.services.cases.waiting import offer_freed_slot
-from engine.services.deployment import Work
 from engine.services.people.invitations import LONGEST_NAME
 from engine.store.tables.referrals import Attempt, Event, Referral
 

@@ -4,7 +4,7 @@ from datetime import datetime, time, timedelta
 
 from engine.referrals.hours import WorkingHours
 from engine.referrals.terms import UNPLACED, Priority, Status
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.store.tables.referrals import Attempt, Referral
 
 MOST_CHASES = 3

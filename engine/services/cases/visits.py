@@ -7,6 +7,7 @@ from engine.referrals.faults import BadDate, BadNumber, NotYet, ReasonNeeded, To
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import CancelReason, Happened, Status
 from engine.referrals.visit import Visit
+from engine.runtime.deployment import Work
 from engine.services.capacity import ledger
 from engine.services.capacity.declaring import FURTHEST
 from engine.services.cases import walk
@@ -14,7 +15,6 @@ from engine.services.cases.history import expect_move, move, record
 from engine.services.cases.lookup import confirmed_attempt
 from engine.services.cases.timing import plan_next_look, working_hours
 from engine.services.cases.waiting import offer_freed_slot
-from engine.services.deployment import Work
 from engine.store.tables.capacity import Pool
 from engine.store.tables.referrals import Referral
 

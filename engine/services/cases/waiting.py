@@ -7,13 +7,13 @@ from sqlmodel import col, func, select
 
 from engine.network.options import Destination, Option
 from engine.referrals.terms import Happened, Outcome, SkipReason, Status
+from engine.runtime.deployment import Work
 from engine.services.capacity import ledger
 from engine.services.capacity.declaring import wake_waiting
 from engine.services.cases import walk
 from engine.services.cases.history import record
 from engine.services.cases.lookup import attempts_of
-from engine.services.deployment import Work
-from engine.services.options import option_list
+from engine.services.network.options import option_list
 from engine.store.tables.capacity import Pool
 from engine.store.tables.network import Offer
 from engine.store.tables.referrals import Attempt, Referral

@@ -7,13 +7,13 @@ from engine.network.options import Option
 from engine.referrals.access import Staff
 from engine.referrals.route import much_nearer
 from engine.referrals.terms import Happened, Outcome, SkipReason, Status
+from engine.runtime.deployment import Work
 from engine.services.capacity import ledger
 from engine.services.capacity.declaring import wake_waiting
 from engine.services.cases.history import move, note_of, record
 from engine.services.cases.lookup import attempts_of, open_attempt, options_of
 from engine.services.cases.timing import plan_next_look, start_countdown
-from engine.services.deployment import Work
-from engine.services.options import is_offered
+from engine.services.network.options import is_offered
 from engine.services.people.audience import at_destination
 from engine.store.tables.capacity import Pool
 from engine.store.tables.referrals import Attempt, Referral

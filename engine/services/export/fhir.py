@@ -8,7 +8,7 @@ from uuid import NAMESPACE_URL, uuid5
 
 from engine.network.options import Destination
 from engine.referrals.terms import Outcome, Priority, Status
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.export.selection import Cases
 from engine.store.tables.referrals import Attempt, Referral
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import date
 
 from engine.referrals.terms import Status
+from engine.runtime.deployment import Work
 from engine.services.cases.lists import all_cases
-from engine.services.deployment import Work
 from engine.store.tables.referrals import Attempt, Referral
 
 Cases = Iterator[tuple[Referral, list[Attempt]]]

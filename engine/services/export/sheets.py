@@ -5,10 +5,10 @@ from datetime import datetime, tzinfo
 from typing import TextIO
 
 from engine.referrals.terms import Priority
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
+from engine.services.export.safe_csv import write_rows
 from engine.services.export.selection import Cases
-from engine.services.identity.audit import all_accesses
-from engine.services.safe_csv import write_rows
+from engine.services.patients.audit import all_accesses
 
 Rows = Iterator[Sequence[object]]
 

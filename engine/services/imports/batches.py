@@ -11,7 +11,7 @@ from enum import Enum, auto
 from sqlalchemy import select
 from sqlmodel import col
 
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.imports import bulk
 from engine.store.tables.production import Production, ProductionBatch
 

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Table
 from sqlmodel import SQLModel
 
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.store.database import driver_errors
 
 _ROWS_AT_A_TIME = 50_000

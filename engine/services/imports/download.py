@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from engine.errors import InputError
-from engine.services.deployment import Deployment
+from engine.runtime.deployment import Deployment
 from engine.services.imports.importer import ImportReport, Kind
 from engine.services.imports.running import Progress, run_import
 from engine.services.imports.towns import Towns

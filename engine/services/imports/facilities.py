@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from sqlmodel import select
 
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.imports import bulk
 from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport
 from engine.services.imports.states import STATE

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any, ClassVar
 
 from engine.network.network import Network
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.imports.towns import Towns
 from engine.sources.files import Source
 from engine.sources.problems import Problem, quoted

@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 from sqlmodel import col
 
 from engine.network.catalogue import Care
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.imports import bulk
 from engine.services.imports.facilities import name_destinations
 from engine.sources import limits

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from sqlmodel import col, select
 
 from engine.network.catalogue import Care
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.imports import bulk
 from engine.services.imports.cares import CBO, PROCEDURE_HEADERS, Cares, with_specialty
 from engine.services.imports.facilities import CNES_HEADERS

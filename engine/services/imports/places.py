@@ -8,7 +8,7 @@ from sqlmodel import delete
 
 from engine.errors import InputError
 from engine.network.places import Municipality
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.imports import bulk
 from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, some_of
 from engine.services.imports.states import STATE, UF_BY_PREFIX

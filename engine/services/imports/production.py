@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from engine.errors import InputError
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.imports.batches import Batch, Changes, Sum, apply_changes, plan_changes
 from engine.services.imports.cares import Cares
 from engine.services.imports.importer import Importer, ImportOptions, ImportReport, some_of
 from engine.services.imports.inferred_offers import infer_offers
-from engine.services.planning.months import month_text
+from engine.services.plans.months import month_text
 from engine.sources import limits
 from engine.sources.files import Source
 from engine.sources.formats import sheets_of

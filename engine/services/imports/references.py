@@ -2,7 +2,7 @@
 
 from sqlmodel import delete
 
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.imports import bulk
 from engine.services.imports.importer import ImportOptions, ImportReport
 from engine.services.imports.states import STATE

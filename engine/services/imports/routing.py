@@ -5,7 +5,7 @@ from itertools import product
 from sqlmodel import col, select
 
 from engine.errors import InputError
-from engine.services.deployment import Deployment
+from engine.runtime.deployment import Deployment
 from engine.services.imports.distances import Pairs, write_distances
 from engine.services.imports.importer import ImportReport, Kind
 from engine.services.imports.running import Progress

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from engine.errors import InputError
-from engine.services.deployment import Deployment
+from engine.runtime.deployment import Deployment
 from engine.services.imports.demand import DemandImporter
 from engine.services.imports.distances import DistancesImporter, RoadsImporter
 from engine.services.imports.facilities import FacilitiesImporter

@@ -7,7 +7,7 @@ from sqlmodel import select
 from engine.errors import InputError
 from engine.network.catalogue import Care
 from engine.network.text import fold
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.imports.cares import CBO, PROCEDURE_HEADERS, Cares, with_specialty
 from engine.services.imports.importer import Importer, ImportOptions, ImportReport, some_of
 from engine.sources.table import Column, Table

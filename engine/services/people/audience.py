@@ -9,7 +9,7 @@ from sqlmodel import col, select
 from engine.network.options import Destination
 from engine.network.scope import WHOLE_NETWORK, Scope, ScopeKind
 from engine.referrals.terms import Role
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.people import Chat, Grant, Person
 from engine.store.tables.referrals import Referral

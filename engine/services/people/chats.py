@@ -6,8 +6,8 @@ from sqlmodel import col, select, update
 from engine.network.scope import Scope, ScopeKind
 from engine.referrals.access import Staff, allow
 from engine.referrals.terms import Role
+from engine.runtime.deployment import Work
 from engine.services.cases.reach import reconsider_reach
-from engine.services.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.messages import DialogState, OutboxRow
 from engine.store.tables.people import Chat

@@ -14,9 +14,9 @@ from engine.referrals.access import Staff, allow
 from engine.referrals.faults import BadInvitation, TooLate
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import Role
+from engine.runtime.deployment import Work
+from engine.runtime.keys import digest
 from engine.services.cases.reach import reconsider_reach
-from engine.services.deployment import Work
-from engine.services.keys import digest
 from engine.services.people.scopes import ALLOWED
 from engine.services.people.staff import staff_by_id
 from engine.services.people.subscriptions import checked_email, subscribe

@@ -6,8 +6,8 @@ from datetime import timedelta
 from sqlmodel import col, delete
 
 from engine.referrals.access import Staff
-from engine.services.deployment import Work
-from engine.services.keys import digest
+from engine.runtime.deployment import Work
+from engine.runtime.keys import digest
 from engine.services.people.staff import staff_by_id
 from engine.store.tables.people import Link
 

@@ -6,8 +6,8 @@ from engine.errors import InputError
 from engine.referrals.access import Staff, allow
 from engine.referrals.faults import LastAdmin
 from engine.referrals.terms import Role
+from engine.runtime.deployment import Work
 from engine.services.cases.reach import reconsider_reach
-from engine.services.deployment import Work
 from engine.services.people.staff import staff_by_id, with_role
 from engine.store.tables.messages import DialogState
 from engine.store.tables.people import Chat, Grant, Invitation, Link, Person, Subscription

@@ -8,7 +8,7 @@ from engine.network.network import Network
 from engine.network.scope import Scope
 from engine.network.text import fold
 from engine.referrals.terms import Role
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.people.invitations import checked_details
 from engine.services.people.scopes import find_scope, role_named
 from engine.services.people.staff import everyone

@@ -10,7 +10,7 @@ from sqlmodel import col, select, update
 from engine.network.scope import Scope
 from engine.referrals.access import Staff
 from engine.referrals.terms import Role
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.people import Chat, Grant, Person, Subscription
 

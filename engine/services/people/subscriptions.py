@@ -6,7 +6,7 @@ from sqlmodel import col, select
 
 from engine.errors import InputError
 from engine.network.scope import Scope
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.store.tables.people import Subscription
 
 _EMAIL = re.compile(r"[a-z0-9_%+'-]+(\.[a-z0-9_%+'-]+)*@[a-z0-9-]+(\.[a-z0-9-]+)*")

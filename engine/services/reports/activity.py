@@ -14,7 +14,7 @@ from sqlmodel import col
 from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.terms import UNPLACED, Outcome, Status
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.reports.window import Window
 from engine.store.tables.capacity import Booking
 from engine.store.tables.referrals import Attempt, Referral

@@ -10,8 +10,8 @@ from sqlmodel import col
 
 from engine.errors import InputError
 from engine.network.scope import Scope
-from engine.services.deployment import Work
-from engine.services.planning.adoption import LARGEST_ID
+from engine.runtime.deployment import Work
+from engine.services.plans.adoption import LARGEST_ID
 from engine.store.tables.reports import ReportRow
 
 

@@ -9,8 +9,8 @@ from sqlmodel import col, select
 
 from engine.network.catalogue import Care
 from engine.network.regions import Level, Region
-from engine.services.deployment import Work
-from engine.services.planning.supply import Offers
+from engine.runtime.deployment import Work
+from engine.services.plans.supply import Offers
 from engine.store.tables.network import Offer
 
 _LEVEL_OF_COMPLEXITY: dict[int | None, Level] = {1: Level.MICRO, 2: Level.REGION, 3: Level.MACRO}

@@ -12,7 +12,7 @@ from sqlmodel import col, func, select
 from engine.network.options import Destination
 from engine.referrals.periods import Period
 from engine.referrals.terms import Outcome, Reason
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.reports.activity import Answer
 from engine.services.reports.window import Window
 from engine.store.tables.capacity import Booking, Closure, Pool, PoolPeriod

@@ -11,7 +11,7 @@ from sqlmodel import col, select
 
 from engine.network.scope import Scope
 from engine.referrals.privacy import one_line
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.reports.archive import find_report
 from engine.store.tables.people import Subscription
 from engine.store.tables.reports import EmailRow

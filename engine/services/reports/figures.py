@@ -10,9 +10,9 @@ from sqlmodel import select
 from engine.network.network import Network
 from engine.network.options import Destination
 from engine.network.scope import Scope, ScopeKind
-from engine.services.deployment import Work
-from engine.services.planning.records import Centre, DemandSource, FlowPlan, Saving
-from engine.services.planning.supply import Offers
+from engine.runtime.deployment import Work
+from engine.services.plans.records import Centre, DemandSource, FlowPlan, Saving
+from engine.services.plans.supply import Offers
 from engine.services.reports import activity, discrepancies
 from engine.services.reports.activity import Activity, Case, Treatment
 from engine.services.reports.coverage import Coverage, Gap

@@ -2,7 +2,7 @@
 
 import hmac
 
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.store.tables.people import Subscription
 
 _LONGEST_ID = 9

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlmodel import col, select
 
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.reports.window import ONE_MONTH, Window
 from engine.store.tables.reports import MonthRun
 

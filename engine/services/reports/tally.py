@@ -8,7 +8,7 @@ from sqlmodel import col, func, select
 
 from engine.network.scope import Scope, ScopeKind
 from engine.referrals.terms import Outcome
-from engine.services.deployment import Work
+from engine.runtime.deployment import Work
 from engine.services.reports.activity import ANSWERS, Activity
 from engine.services.reports.window import Window
 from engine.store.tables.referrals import Attempt, Referral

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from engine.services.planning.records import Flow, FlowPlan, Obstacle, ProblemPlan
+from engine.services.plans.records import Flow, FlowPlan, Obstacle, ProblemPlan
 
 
 class Trip(NamedTuple):

@@ -8,7 +8,7 @@ from bot.reports.maps import flow_maps
 from bot.reports.monthly.context import Context
 from bot.reports.monthly.outline import Bar, Bars, Block, Cell, Column, Kind, Paragraph, Pictures, Section, Table
 from bot.reports.picture import ORANGE
-from engine.services.planning.records import Flag, FlowPlan
+from engine.services.plans.records import Flag, FlowPlan
 
 _MAIN_DESTINATIONS = 3
 _FLAGS = {

@@ -6,7 +6,7 @@ from bot.i18n import later
 from bot.reports.monthly.context import Context
 from bot.reports.monthly.outline import Block, Cell, Column, Kind, Paragraph, Section, Table
 from engine.referrals.terms import Priority
-from engine.services.planning.records import Obstacle
+from engine.services.plans.records import Obstacle
 
 _OBSTACLES = {
     Obstacle.NO_CENTRE: later("nobody offers it"),

@@ -1,0 +1,125 @@
+"""Messages that are owed to a chat. A channel is the start of its addresses, such as "telegram:"."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import bindparam
+from sqlmodel import col, func, select, update
+
+from engine.runtime.deployment import Work
+from engine.runtime.keys import digest
+from engine.services.people.audience import at_destination
+from engine.store.prepared import Prepared
+from engine.store.tables.messages import OutboxRow
+from engine.store.tables.referrals import Attempt
+
+_PENDING = col(OutboxRow.done_at).is_(None)
+_COPIES_LOOKED_FOR_AMONG = 500
+
+
+class Owed(NamedTuple):
+    id: int
+    chat: str
+    payload: dict[str, Any]
+    card: str
+    urgency: int
+    referral_id: int | None
+    attempt_id: int | None
+    queued_at: datetime
+
+
+_OWED = Prepared(
+    select(*(getattr(OutboxRow, name) for name in Owed._fields))
+    .where(_PENDING, col(OutboxRow.id) > bindparam("after"), col(OutboxRow.chat).startswith(bindparam("channel")))
+    .order_by(col(OutboxRow.id))
+    .limit(bindparam("limit"))
+)
+_IN_CHAT = select(OutboxRow.message_id).where(OutboxRow.chat == bindparam("chat")).limit(1)
+_SENT_CARD = (col(OutboxRow.card) == bindparam("card")) & col(OutboxRow.message_id).is_not(None)
+_SHOWN_AS = Prepared(_IN_CHAT.where(_SENT_CARD).order_by(col(OutboxRow.id).desc()))
+_ON_RECORD = Prepared(_IN_CHAT.where(OutboxRow.message_id == bindparam("message")))
+_NEWEST = Prepared(select(func.max(OutboxRow.id)))
+_WRITTEN_TO = Prepared(
+    select(OutboxRow.chat).where(
+        col(OutboxRow.id) > bindparam("after"),
+        col(OutboxRow.id) <= bindparam("up_to"),
+        col(OutboxRow.chat).startswith(bindparam("channel")),
+    )
+)
+_FINISH = Prepared(update(OutboxRow).where(col(OutboxRow.id) == bindparam("row")))
+
+
+def owed(work: Work, channel: str, *, after: int = 0, limit: int = 1000) -> list[Owed]:
+    """Oldest first. Writers take turns, so no row can later appear below an id that was seen."""
+    return [Owed(*row) for row in work.run(_OWED, channel=channel, after=after, limit=limit)]
+
+
+def shown_as(work: Work, chat: str, card: str) -> str | None:
+    """The id of the message that a card last was in a chat."""
+    message_id: str | None = work.value(_SHOWN_AS, chat=chat, card=card)
+    return message_id
+
+
+def is_on_record(work: Work, chat: str, message_id: str) -> bool:
+    return bool(work.run(_ON_RECORD, chat=chat, message=message_id))
+
+
+def finish(work: Work, rows: Sequence[tuple[int, str | None]]) -> None:
+    """Takes each row's id with its message's, which is None if it was given up."""
+    for row_id, message_id in rows:
+        work.run(_FINISH, row=row_id, done_at=work.now, message_id=message_id)
+
+
+def note_parts(work: Work, row_id: int, message_ids: Sequence[str]) -> None:
+    """A long text went out as several messages, and a reply to any of them is about the same thing."""
+    row = work.session.get_one(OutboxRow, row_id)
+    about = row.model_dump(include={"chat", "urgency", "referral_id", "attempt_id", "queued_at"})
+    work.session.add_all(OutboxRow(**about, payload={}, done_at=work.now, message_id=part) for part in message_ids)
+
+
+def original_of(work: Work, chat: str, message_id: str, text_digest: str) -> str:
+    """The id on record for a message. After a crash or a timeout, a chat may hold a copy whose id we never learnt.
+
+    A reply to that copy must not be taken for an answer to some other request.
+    """
+    if is_on_record(work, chat, message_id):
+        return message_id
+    about_cases = select(OutboxRow.id, OutboxRow.payload, OutboxRow.message_id).where(
+        OutboxRow.chat == chat, col(OutboxRow.referral_id).is_not(None)
+    )
+    latest = about_cases.order_by(col(OutboxRow.id).desc()).limit(_COPIES_LOOKED_FOR_AMONG)
+    for row_id, payload, recorded in work.session.exec(latest).all():
+        if digest(payload.get("text", "").strip()) == text_digest:
+            if recorded is None:
+                # The reply proves that it arrived.
+                finish(work, [(row_id, message_id)])
+            return recorded or message_id
+    return message_id
+
+
+def asks_for_an_answer(work: Work, message: Owed) -> bool:
+    """Whether it carries a request that is still open to somebody at the destination."""
+    attempt = work.session.get(Attempt, message.attempt_id) if message.attempt_id else None
+    if attempt is None or attempt.outcome is not None:
+        return False
+    return any(recipient.chat == message.chat for recipient in at_destination(work, attempt.destination))
+
+
+def newest_id(work: Work) -> int:
+    return work.value(_NEWEST) or 0
+
+
+def chats_written_to(work: Work, channel: str, *, after: int, up_to: int) -> set[str]:
+    return {chat for (chat,) in work.run(_WRITTEN_TO, channel=channel, after=after, up_to=up_to)}
+
+
+def has_delivered(work: Work, chat: str, *, after: int) -> bool:
+    query = select(OutboxRow.id).where(OutboxRow.chat == chat, col(OutboxRow.id) > after, ~_PENDING)
+    return work.session.exec(query.limit(1)).first() is not None
+
+
+def backlog(work: Work) -> tuple[int, datetime | None]:
+    """How many wait, and since when."""
+    count, oldest = work.session.exec(select(func.count(), func.min(OutboxRow.queued_at)).where(_PENDING)).one()
+    return count, oldest

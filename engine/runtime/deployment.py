@@ -1,0 +1,172 @@
+"""One deployment's database, and the unit of work that every service takes."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy.exc import DatabaseError, InterfaceError, OperationalError
+from sqlmodel import Session, col, select, update
+
+from config.settings import Settings
+from engine.errors import InputError
+from engine.network.network import Network
+from engine.referrals.terms import Status
+from engine.runtime.keys import Keys
+from engine.runtime.network_loader import load_network
+from engine.store import schema
+from engine.store.database import Database
+from engine.store.prepared import Prepared, Row
+from engine.store.tables import all_tables
+from engine.store.tables.deployment import DeploymentRow
+from engine.store.tables.referrals import Attempt, Event, Referral
+
+if TYPE_CHECKING:
+    from engine.network.search import ProcedureSearch
+
+# The database is down, locked or full. Nothing was written, and the same work can be tried again.
+STORAGE_FAULTS = (OperationalError, InterfaceError)
+_NETWORK_VERSION = Prepared(select(DeploymentRow.network_version))
+
+
+class NotSetUp(InputError):
+    """There is no database yet."""
+
+
+@dataclass
+class _Snapshot:
+    version: int
+    network: Network
+    settings: Settings
+
+    @cached_property
+    def search(self) -> "ProcedureSearch":
+        from config.vocabulary import load_vocabulary
+        from engine.network.search import ProcedureSearch
+
+        return ProcedureSearch(self.network.catalogue, load_vocabulary(self.settings.vocabulary_file))
+
+
+class Deployment:
+    """Safe to share between threads. Another process makes its own from the settings."""
+
+    def __init__(self, settings: Settings) -> None:
+        all_tables()
+        self.settings = settings
+        self.database = Database(settings.database)
+        self._snapshot: _Snapshot | None = None
+        self._loading = threading.Lock()
+
+    @classmethod
+    def open(cls, settings: Settings) -> "Deployment":
+        """An existing deployment whose database has this release's format."""
+        deployment = cls(settings)
+        try:
+            version = deployment.stored_version()
+            if version is None:
+                raise NotSetUp("There is no database yet. Run `encaminha init` first.")
+            if version != schema.known_versions()[-1]:
+                raise InputError("The database is from an older release. Run `encaminha init` to upgrade it.")
+        except InputError:
+            deployment.close()
+            raise
+        return deployment
+
+    def stored_version(self) -> str | None:
+        try:
+            return schema.stored_version(self.database)
+        except DatabaseError as error:
+            where = self.database.url.set(query={}).render_as_string(hide_password=True)
+            raise InputError(
+                f"Can't open the database at {where}: {str(error.orig).splitlines()[0]}. "
+                "Check ENCAMINHA_DATABASE_URL, and that its server is running."
+            ) from None
+
+    @contextmanager
+    def read(self, now: datetime | None = None) -> Iterator["Work"]:
+        with self.database.read() as session:
+            yield Work(self, session, now or datetime.now(UTC))
+
+    @contextmanager
+    def write(self, now: datetime | None = None) -> Iterator["Work"]:
+        """One transaction. There is one writer at a time, so keep it short, and never nest it."""
+        with self.database.write() as session:
+            yield Work(self, session, now or datetime.now(UTC))
+
+    def snapshot(self, session: Session) -> _Snapshot:
+        [(version,)] = _NETWORK_VERSION.run(session, {})
+        with self._loading:
+            if self._snapshot is None or self._snapshot.version < version:
+                self._snapshot = _Snapshot(version, load_network(session), self.settings)
+            return self._snapshot
+
+    def close(self) -> None:
+        self.database.close()
+
+
+@dataclass
+class Work:
+    """One transaction, at one moment."""
+
+    deployment: Deployment
+    session: Session
+    now: datetime
+    # What happened to cases in this transaction and has not been announced yet.
+    events: list[Event] = field(default_factory=list)
+    # The session forgets a row once nothing refers to it, and would read it again. Both are by the case's id.
+    cases_at_hand: dict[int, Referral] = field(default_factory=dict)
+    attempts_at_hand: dict[int, list[Attempt]] = field(default_factory=dict)
+    _changed_network: bool = False
+
+    def run(self, statement: Prepared, /, **values: object) -> list[Row]:
+        return statement.run(self.session, values)
+
+    def value(self, statement: Prepared, /, **values: object) -> Any:
+        """The first column of the first row, or None."""
+        rows = statement.run(self.session, values)
+        return rows[0][0] if rows else None
+
+    @property
+    def settings(self) -> Settings:
+        return self.deployment.settings
+
+    @property
+    def local_now(self) -> datetime:
+        return self.now.astimezone(self.settings.zone)
+
+    @property
+    def today(self) -> date:
+        return self.local_now.date()
+
+    @cached_property
+    def facts(self) -> DeploymentRow:
+        return self.session.get_one(DeploymentRow, 1)
+
+    @cached_property
+    def keys(self) -> Keys:
+        return Keys.load(self.settings, self.facts.key_fingerprint)
+
+    @cached_property
+    def _snapshot(self) -> _Snapshot:
+        if self._changed_network:
+            # Not shared, since this transaction may yet roll back.
+            return _Snapshot(self.facts.network_version, load_network(self.session), self.settings)
+        return self.deployment.snapshot(self.session)
+
+    @property
+    def network(self) -> Network:
+        return self._snapshot.network
+
+    def search(self) -> "ProcedureSearch":
+        return self._snapshot.search
+
+    def network_changed(self) -> None:
+        """Makes every process reload the network once this commits, and shows this transaction its own changes."""
+        self.facts.network_version += 1
+        self.__dict__.pop("_snapshot", None)
+        self._changed_network = True
+        # It may have brought offers or capacity that somebody is waiting for.
+        self.session.exec(update(Referral).where(col(Referral.status) == Status.WAITING).values(due_at=self.now))

@@ -1,0 +1,102 @@
+"""What a confirmation authorizes, and whether a printed authorization still stands."""
+
+import hmac
+import re
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+from engine.network.network import Facility
+from engine.referrals.periods import Period
+from engine.referrals.terms import Status
+from engine.runtime.deployment import Work
+from engine.services.capacity import ledger
+from engine.services.cases.lookup import attempts_of, case_by_code, confirmed_attempt
+from engine.store.tables.people import Person
+from engine.store.tables.referrals import Attempt, Referral
+
+PATH = "/verificar"
+# Portaria SAS 55/1999 pays no travel aid (TFD) for a shorter trip.
+TRAVEL_AID_KM = 50
+_CODE_AND_SIGNATURE = re.compile(r"([A-Za-z0-9]{1,20})/([A-Za-z0-9_-]{22})")
+
+
+@dataclass(frozen=True)
+class Authorization:
+    case: Referral
+    attempt: Attempt
+    facility: Facility
+    requested_by: str
+    # Those in which it holds a slot.
+    periods: list[Period]
+    check_url: str
+
+    @property
+    def travel_aid_may_apply(self) -> bool:
+        return self.attempt.km >= TRAVEL_AID_KM and self.attempt.ibge != self.case.origin
+
+
+class Validity(StrEnum):
+    VALID = "valid"
+    # The visit is over, whether or not the patient came.
+    SPENT = "spent"
+    VOID = "void"
+
+
+@dataclass(frozen=True)
+class Check:
+    """All that anybody with the QR code learns."""
+
+    code: str
+    validity: Validity
+    destination: str
+    confirmed_on: date
+    simulated: bool
+
+
+def authorization_of(work: Work, case: Referral) -> Authorization | None:
+    """None unless a confirmation stands. It checks no role."""
+    if not stands(case):
+        return None
+    attempt = confirmed_attempt(work, case)
+    return Authorization(
+        case=case,
+        attempt=attempt,
+        facility=work.network.facilities.get(attempt.destination, Facility("")),
+        requested_by=work.session.get_one(Person, case.owner_id).name,
+        periods=_periods(work, case, attempt),
+        check_url=f"{work.settings.base_url}{PATH}/{case.code}/{_signature(work, case, attempt)}",
+    )
+
+
+def check_authorization(work: Work, code: str, signature: str) -> Check | None:
+    """None alike for an unknown case and a wrong signature, so that guessing reveals nothing."""
+    case = case_by_code(work, code) if _CODE_AND_SIGNATURE.fullmatch(f"{code}/{signature}") else None
+    if case is None:
+        return None
+    for attempt in attempts_of(work, case):
+        if attempt.closed_at and hmac.compare_digest(signature, _signature(work, case, attempt)):
+            confirmed_on = attempt.closed_at.astimezone(work.settings.zone).date()
+            destination = work.network.destination_name(attempt.destination)
+            return Check(case.code, _validity(work, case, attempt), destination, confirmed_on, work.facts.simulated)
+    return None
+
+
+def stands(case: Referral) -> bool:
+    return case.confirmed_attempt_id is not None and case.status != Status.CANCELLED
+
+
+def _validity(work: Work, case: Referral, attempt: Attempt) -> Validity:
+    if not stands(case) or case.confirmed_attempt_id != attempt.id:
+        return Validity.VOID
+    continuing = case.periods > 1 and any(work.today < period.next.starts for period in _periods(work, case, attempt))
+    return Validity.VALID if case.status == Status.CONFIRMED or continuing else Validity.SPENT
+
+
+def _periods(work: Work, case: Referral, attempt: Attempt) -> list[Period]:
+    pool = ledger.find_pool(work, attempt.destination, attempt.pool)
+    return [ledger.period_of(pool, day) for day in ledger.booked_days(work, case.id)]
+
+
+def _signature(work: Work, case: Referral, attempt: Attempt) -> str:
+    return work.keys.sign("authorization", f"{case.code} {attempt.id}")

@@ -1,0 +1,121 @@
+"""An uploaded import: kept, tried as a dry run, and applied only once an admin has read the outcome."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from datetime import timedelta
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import IO, Any, NamedTuple
+
+from sqlmodel import col, delete, func, insert, select
+
+from engine.referrals.access import Staff, allow
+from engine.referrals.faults import TooLate
+from engine.runtime.deployment import Deployment, Work
+from engine.services.imports import ImportOptions, Kind, run_import
+from engine.services.operations import jobs
+from engine.services.operations.jobs import Job, JobKind, JobState
+from engine.services.people import rights
+from engine.store.tables.console import JobRow, UploadPiece
+
+MOST_BYTES = 64 << 20
+MOST_FILES = 24
+# Official files hold a record for each patient, so they are not kept for long.
+FILES_KEPT = timedelta(hours=1)
+_PIECE_BYTES = 1 << 20
+_LONGEST_NAME = 50
+
+
+class Upload(NamedTuple):
+    name: str
+    content: IO[bytes]
+
+
+def queue_dry_run(work: Work, staff: Staff, kind: Kind, options: ImportOptions, files: Sequence[Upload]) -> int:
+    allow(rights.administers(staff))
+    request = {"kind": kind, "options": asdict(options), "files": [_file_name(file.name) for file in files]}
+    job_id = jobs.queue(work, staff, JobKind.DRY_RUN, request)
+    for number, file in enumerate(files):
+        file.content.seek(0)
+        for position in count():
+            if not (content := file.content.read(_PIECE_BYTES)):
+                break
+            piece = {"job_id": job_id, "file": number, "position": position, "content": content}
+            work.session.connection().execute(insert(UploadPiece), piece)
+    return job_id
+
+
+def awaits_decision(work: Work, job: Job) -> bool:
+    """Its dry run found no problem, and its files are still here."""
+    kept = select(UploadPiece.job_id).where(UploadPiece.job_id == job.id).limit(1)
+    return (job.kind, job.state) == (JobKind.DRY_RUN, JobState.DONE) and work.session.exec(kept).first() is not None
+
+
+def apply(work: Work, staff: Staff, job_id: int) -> None:
+    row = _undecided(work, staff, job_id)
+    jobs.check_room(work, staff)
+    row.kind, row.state, row.person_id = JobKind.IMPORT, JobState.QUEUED, staff.id
+    row.asked_at, row.ended_at, row.tries, row.share, row.result = work.now, None, 0, None, {}
+
+
+def discard(work: Work, staff: Staff, job_id: int) -> None:
+    jobs.end(work, _undecided(work, staff, job_id), JobState.CANCELLED)
+
+
+def run_upload(deployment: Deployment, job: Job, progress: Callable[[float], None]) -> dict[str, Any]:
+    """The import's report, as JSON."""
+    options = ImportOptions(**{**job.request["options"], "uf": tuple(job.request["options"]["uf"])})
+    with TemporaryDirectory(prefix="encaminha-upload-") as folder:
+        with deployment.read() as work:
+            paths = [_restore(work, job, number, Path(folder)) for number in range(len(job.request["files"]))]
+        report = run_import(
+            deployment,
+            job.request["kind"],
+            paths,
+            options,
+            dry_run=job.kind is JobKind.DRY_RUN,
+            progress=lambda _name, share: progress(share),
+        )
+    return asdict(report)
+
+
+def anything_stale(work: Work) -> bool:
+    files = select(UploadPiece.job_id).join(JobRow).where(col(JobRow.ended_at) <= work.now - FILES_KEPT).limit(1)
+    oldest = work.session.exec(select(func.min(JobRow.ended_at))).one()
+    return work.session.exec(files).first() is not None or bool(oldest and oldest <= work.now - jobs.KEPT)
+
+
+def forget_stale(work: Work) -> None:
+    """Files on which nobody decided, and old jobs."""
+    undecided = select(JobRow.id).where(col(JobRow.ended_at) <= work.now - FILES_KEPT)
+    work.session.exec(delete(UploadPiece).where(col(UploadPiece.job_id).in_(undecided)))
+    work.session.exec(delete(JobRow).where(col(JobRow.ended_at) <= work.now - jobs.KEPT))
+
+
+def _undecided(work: Work, staff: Staff, job_id: int) -> JobRow:
+    allow(rights.administers(staff))
+    job = jobs.find_job(work, staff, job_id)
+    if job is None or not awaits_decision(work, job):
+        raise TooLate
+    return work.session.get_one(JobRow, job_id)
+
+
+def _file_name(sent: str) -> str:
+    """Safe on any disk. The end is kept, since a reader may go by it."""
+    name = re.sub(r"[^\w.+() -]", "_", re.split(r"[/\\]", sent)[-1])[-_LONGEST_NAME:]
+    return name.strip(". ") or "file"
+
+
+def _restore(work: Work, job: Job, number: int, folder: Path) -> Path:
+    # A folder each, since two may have the same name.
+    path = folder / str(number) / str(job.request["files"][number])
+    path.parent.mkdir()
+    with path.open("wb") as file:
+        for position in count():
+            piece = select(UploadPiece.content).filter_by(job_id=job.id, file=number, position=position)
+            if (content := work.session.exec(piece).first()) is None:
+                break
+            file.write(content)
+    return path

@@ -1,0 +1,1 @@
+"""The network as staff see it and edit it."""

@@ -1,0 +1,1 @@
+"""Setting a deployment up, checking its health, and backing it up."""

@@ -1,0 +1,130 @@
+"""What is wrong with a deployment's own data, and how to mend it. Looking changes nothing."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import StrEnum
+
+from sqlalchemy.exc import DBAPIError
+from sqlmodel import col, func, select
+
+from config.settings import Settings
+from engine.errors import InputError
+from engine.messaging import inbox, outbox
+from engine.runtime.deployment import Deployment, Work
+from engine.runtime.keys import KEY_FILE
+from engine.services.network.check import check_network
+from engine.services.people.staff import everyone
+from engine.store.copying import damage
+from engine.store.database import Database
+from engine.store.tables.deployment import DeploymentRow
+from engine.store.tables.messages import InboxRow
+
+_LEAST_FREE_BYTES = 500_000_000
+_SHORTEST_KEY = 32
+_LONGEST_WAIT = timedelta(minutes=5)
+_NEED_THE_DATABASE = ("key", "network", "staff", "queues")
+
+
+class Health(StrEnum):
+    OK = "ok"
+    # Turned off, or it depends on something that failed.
+    SKIPPED = "skipped"
+    WARNING = "warning"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    check: str
+    status: Health
+    # What was found and, unless all is well, how to mend it. It holds no secret.
+    message: str
+
+
+def diagnose_storage(settings: Settings, now: datetime) -> Iterator[Diagnosis]:
+    yield _folder(settings)
+    try:
+        yield from _database(settings, now)
+        return
+    except InputError as error:
+        fault = str(error)
+    except DBAPIError as error:
+        fault = f"It failed ({str(error.orig).splitlines()[0]}). Check its server, and its user's rights."
+    yield Diagnosis("database", Health.FAILED, fault)
+    yield from (Diagnosis(check, Health.SKIPPED, "It needs the database.") for check in _NEED_THE_DATABASE)
+
+
+def _folder(settings: Settings) -> Diagnosis:
+    folder = settings.data_dir
+    if not os.access(folder, os.F_OK):
+        remedy = "Run `encaminha init`, or set ENCAMINHA_DATA_DIR to the deployment's folder."
+        return Diagnosis("folder", Health.FAILED, f"There is no {folder}. {remedy}")
+    if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
+        remedy = "Run this as the user that owns it, or correct ENCAMINHA_DATA_DIR."
+        return Diagnosis("folder", Health.FAILED, f"{folder} is not a folder that this user can write to. {remedy}")
+    free = shutil.disk_usage(folder).free
+    if free < _LEAST_FREE_BYTES:
+        return Diagnosis("folder", Health.WARNING, f"{folder} has only {free / 1e6:,.0f} MB free. Make room there.")
+    return Diagnosis("folder", Health.OK, f"{folder}, with {free / 1e9:,.1f} GB free.")
+
+
+def _database(settings: Settings, now: datetime) -> list[Diagnosis]:
+    with closing(Database(settings.database)) as database:
+        if fault := damage(database):
+            raise InputError(
+                f"{database.file} can't be read ({fault}). Check its owner. If it is damaged, stop `serve` "
+                "and run `encaminha restore FILE --replace` with the latest backup."
+            )
+    with closing(Deployment.open(settings)) as deployment, deployment.read(now) as work:
+        if work.session.get(DeploymentRow, 1) is None:
+            raise InputError("Its set-up was not finished. Run `encaminha init`.")
+        kind = "SQLite" if deployment.database.is_sqlite else "PostgreSQL"
+        found = Diagnosis("database", Health.OK, f"{kind}, format {deployment.stored_version()}.")
+        return [found, _key(work), _network(work), _staff(work), _queues(work)]
+
+
+def _key(work: Work) -> Diagnosis:
+    try:
+        secret = work.keys.secret
+    except InputError as error:
+        return Diagnosis("key", Health.FAILED, str(error))
+    path = work.settings.data_dir / KEY_FILE
+    if os.name == "posix" and path.exists() and path.stat().st_mode & 0o077:
+        return Diagnosis("key", Health.WARNING, f"Other users may be able to read it. Run `chmod 600 {path}`.")
+    if len(secret) < _SHORTEST_KEY:
+        remedy = "A key can't be changed, so before real cases, start again without ENCAMINHA_SECRET_KEY."
+        return Diagnosis("key", Health.WARNING, f"It has under {_SHORTEST_KEY} characters. {remedy}")
+    return Diagnosis("key", Health.OK, "It is this database's.")
+
+
+def _network(work: Work) -> Diagnosis:
+    network = work.network
+    if not network.offered:
+        remedy = "Load yours with `encaminha import`, or try `encaminha init --example rs-chemotherapy`."
+        return Diagnosis("network", Health.FAILED, f"Nobody offers anything, so nobody can be referred. {remedy}")
+    size = f"{len(network.towns):,} municipalities and {len(network.destinations):,} destinations."
+    if gaps := [f"{finding.title}: {len(finding.items):,}." for finding in check_network(work) if finding.items]:
+        return Diagnosis("network", Health.WARNING, f"{size} {' '.join(gaps)} `encaminha check` says how to mend each.")
+    return Diagnosis("network", Health.OK, size)
+
+
+def _staff(work: Work) -> Diagnosis:
+    if people := everyone(work):
+        return Diagnosis("staff", Health.OK, f"{len(people):,} enrolled.")
+    return Diagnosis("staff", Health.WARNING, "Nobody is enrolled. Start with `encaminha staff invite --role admin`.")
+
+
+def _queues(work: Work) -> Diagnosis:
+    for direction, (count, oldest) in {"incoming": inbox.backlog(work), "outgoing": outbox.backlog(work)}.items():
+        if oldest and work.now - oldest > _LONGEST_WAIT:
+            since = f"{oldest.astimezone(work.settings.zone):%Y-%m-%d %H:%M}"
+            remedy = "Check that `encaminha serve` is running, and read its log."
+            return Diagnosis("queues", Health.WARNING, f"Waiting since {since}: {count:,} {direction}. {remedy}")
+    if crashed := work.session.exec(select(func.count()).select_from(InboxRow).where(col(InboxRow.set_aside))).one():
+        remedy = "Each sender was told. The log of `serve` has the tracebacks: report them as bugs."
+        return Diagnosis("queues", Health.WARNING, f"Messages that crashed their handler: {crashed:,}. {remedy}")
+    return Diagnosis("queues", Health.OK, "No message is held up.")

@@ -1,0 +1,30 @@
+"""A job's own work, in the process that was started for it."""
+
+import time
+from contextlib import suppress
+from typing import Any
+
+from engine.runtime.deployment import STORAGE_FAULTS, Deployment
+from engine.services.imports.uploads import run_upload
+from engine.services.operations import jobs
+from engine.services.operations.jobs import Claim, JobKind
+
+_SECONDS_BETWEEN_REPORTS = 0.5
+
+
+def run_job(deployment: Deployment, claim: Claim) -> dict[str, Any]:
+    """An import's report, or the `id` of a plan."""
+    reported = 0.0
+
+    def progress(share: float) -> None:
+        nonlocal reported
+        if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+            with suppress(*STORAGE_FAULTS), deployment.write() as work:
+                jobs.advance(work, claim, share)
+            reported = time.monotonic()
+
+    if claim.job.kind in jobs.UPLOADS:
+        return run_upload(deployment, claim.job, progress)
+    from engine.services.plans.what_if_jobs import run_division, run_flows
+
+    return {"id": (run_flows if claim.job.kind is JobKind.FLOWS else run_division)(deployment, claim.job, progress)}
