@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -12,6 +13,8 @@ from bot.cli.main import main
 from config.settings import load_settings
 from engine.services.network.example import load_example
 from engine.services.operations.setup import initialize
+from engine.store import schema
+from engine.store.database import Database
 from tests.support.moments import MONDAY
 from tests.support.postgresql import PostgreSQL
 
@@ -48,9 +51,35 @@ def database(request, monkeypatch):
     server.drop_database(url)
 
 
+def _migrated(url):
+    with closing(Database(url)) as database:
+        schema.upgrade(database)
+    return url
+
+
+@pytest.fixture(scope="session")
+def sqlite_tables(tmp_path_factory):
+    file = tmp_path_factory.mktemp("tables") / "encaminha.db"
+    _migrated(f"sqlite:///{file}")
+    return file
+
+
+@pytest.fixture(scope="session")
+def postgresql_tables(postgresql):
+    return _migrated(postgresql.create_database())
+
+
 @pytest.fixture
-def deployment(database):
+def deployment(database, data_dir, request):
     """Set up at MONDAY, with an empty network. A test may assign to `deployment.settings`' fields."""
+    # Copying empty tables is many times quicker than running the migrations for each test.
+    tables = request.getfixturevalue(f"{database}_tables")
+    if database == "sqlite":
+        data_dir.mkdir(mode=0o700, exist_ok=True)
+        (data_dir / "encaminha.db").touch(mode=0o600)
+        shutil.copyfile(tables, data_dir / "encaminha.db")
+    else:
+        request.getfixturevalue("postgresql").copy_database(tables, os.environ["ENCAMINHA_DATABASE_URL"])
     with closing(initialize(load_settings(), MONDAY)) as deployment:
         yield deployment
 

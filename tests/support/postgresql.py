@@ -60,4 +60,12 @@ class PostgreSQL:
         return self._url(name)
 
     def drop_database(self, url):
-        self._execute(f"DROP DATABASE {url.rpartition('/')[2]} WITH (FORCE)")
+        self._execute(f"DROP DATABASE {_name(url)} WITH (FORCE)")
+
+    def copy_database(self, source, target):
+        self.drop_database(target)
+        self._execute(f"CREATE DATABASE {_name(target)} TEMPLATE {_name(source)}")
+
+
+def _name(url):
+    return url.rpartition("/")[2]
