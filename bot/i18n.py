@@ -1,7 +1,8 @@
 """Messages, dates and numbers in a person's language.
 
 Source text is English: `tr("Case {code}", code=...)` and `tr.plural("{n} slot", "{n} slots", count)`. Templates
-get `tr` and `plural`. `later("...")` marks a text that is translated where it is used.
+get `tr` and `plural`. `later("...")` marks a text that is translated where it is used. What the engine
+writes, as a `Phrase` or an `InputError`, is translated by `tr.say`.
 """
 
 import datetime as dt
@@ -9,9 +10,12 @@ import gettext
 from functools import cache
 from io import BytesIO
 from pathlib import Path
+from string import Formatter
 
 from babel import Locale, dates, numbers
 from babel.messages import mofile, pofile
+
+from engine.errors import InputError, Phrase, from_json
 
 LANGUAGES = {"pt": "pt_BR", "en": "en_GB"}
 LOCALES = Path(__file__).parent / "locales"
@@ -43,6 +47,30 @@ class Translator:
     def plural(self, one: str, many: str, count: int, /, **values: object) -> str:
         """`{n}` is the count. Zero takes the plural, as people write it in both languages."""
         return self._messages.ngettext(one, many, count or 2).format(n=self.number(count), **values)
+
+    def say(self, words: object) -> str:
+        """A phrase, an error or their stored JSON, in this language and with no terminal command in it."""
+        words = words.phrase if isinstance(words, InputError) else from_json(words)
+        if not isinstance(words, Phrase):
+            return str(words)
+        wording = words.wording
+        if wording.plural:
+            template = self._messages.ngettext(wording.template, wording.plural, wording.values["n"] or 2)
+        else:
+            # The empty message would find the catalogue's header.
+            template = wording.template and self._messages.gettext(wording.template)
+        pieces = Formatter().parse(template)
+        return "".join(
+            text + (self._value(wording.values[name], spec or "") if name else "") for text, name, spec, _ in pieces
+        ).strip()
+
+    def _value(self, value: object, spec: str) -> str:
+        if isinstance(value, int | float):
+            marks = {",": numbers.get_group_symbol(self.locale), ".": numbers.get_decimal_symbol(self.locale)}
+            return format(value, spec).translate(str.maketrans(marks))
+        if isinstance(value, dt.date) and not spec:
+            return self.date(value)
+        return format(self.say(value) if isinstance(value, Phrase) else value, spec)
 
     def number(self, value: float, decimals: int = 0) -> str:
         return numbers.format_decimal(value, "#,##0" + ("." + "0" * decimals if decimals else ""), self.locale)

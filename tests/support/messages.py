@@ -8,7 +8,7 @@ from babel.messages.extract import extract_from_file
 
 from bot.i18n import LOCALES
 
-_KEYWORDS = {"tr": None, "later": None, "plural": (1, 2)}
+_KEYWORDS = {"tr": None, "later": None, "Phrase": None, "plural": (1, 2)}
 
 
 def _in_python(path):
