@@ -1,7 +1,7 @@
 """What a button or an open question stands for: a name and its arguments, such as "skip-for:31:patient".
 
 Old buttons stay in people's chats, so a name never changes its meaning. Arguments are ids and absolute values,
-which makes a second tap harmless.
+which makes a second tap harmless. A topic may name its actions in a StrEnum of its own.
 """
 
 from enum import StrEnum
@@ -112,11 +112,11 @@ Rows = list[list[Button]]
 _LONGEST_LABEL = 48
 
 
-def action(name: Tap | Ask, *arguments: object) -> str:
+def action(name: StrEnum, *arguments: object) -> str:
     return ":".join([name, *map(_written, arguments)]).rstrip(":")
 
 
-def button(label: str, tap: Tap, *arguments: object) -> Button:
+def button(label: str, tap: StrEnum, *arguments: object) -> Button:
     return Button(label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…", action(tap, *arguments))
 
 
@@ -128,7 +128,7 @@ def in_pairs(buttons: list[Button]) -> Rows:
     return [buttons[start : start + 2] for start in range(0, len(buttons), 2)]
 
 
-def page_buttons(page: int, more: bool, tap: Tap, *arguments: object) -> Rows:
+def page_buttons(page: int, more: bool, tap: StrEnum, *arguments: object) -> Rows:
     """The page's number, from 0, is the action's last argument."""
     arrows = [button("◀️", tap, *arguments, page - 1)] if page else []
     arrows += [button("▶️", tap, *arguments, page + 1)] if more else []

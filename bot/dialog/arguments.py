@@ -11,7 +11,7 @@ from inspect import Parameter, signature
 from itertools import zip_longest
 from typing import Any, TypeVar, get_args
 
-from bot.dialog.turn import Turn
+from bot.dialog.exchange import Exchange
 from engine.network.options import Destination
 from engine.referrals.access import allow
 from engine.referrals.faults import TooLate
@@ -23,12 +23,12 @@ from engine.services.cases.records import Attempt, Referral
 _Result = TypeVar("_Result")
 
 
-def call(handler: Callable[..., _Result], turn: Turn, action: str) -> _Result:
+def call(handler: Callable[..., _Result], exchange: Exchange, action: str) -> _Result:
     written = action.split(":")[1:]
     parameters = _parameters(handler)
     if len(written) > len(parameters):
         raise TooLate
-    return handler(turn, *(_read(turn, *pair) for pair in zip_longest(parameters, written, fillvalue="")))
+    return handler(exchange, *(_read(exchange, *pair) for pair in zip_longest(parameters, written, fillvalue="")))
 
 
 def whole_number(text: str) -> int | None:
@@ -41,26 +41,26 @@ def _parameters(handler: Callable[..., object]) -> list[Parameter]:
     return list(signature(handler).parameters.values())[1:]
 
 
-def _read(turn: Turn, parameter: Any, text: str) -> object:
+def _read(exchange: Exchange, parameter: Any, text: str) -> object:
     if not text:
         if parameter.default is Parameter.empty:
             raise TooLate
         return parameter.default
     kind = (get_args(parameter.annotation) or [parameter.annotation])[0]
     if kind is Referral:
-        case = case_by_id(turn.work, _number(text))
-        allow(may_see(turn.work, turn.staff, case))
-        turn.concerns(case)
+        case = case_by_id(exchange.work, _number(text))
+        allow(may_see(exchange.work, exchange.staff, case))
+        exchange.set_subject(case)
         return case
     if kind is Attempt:
-        attempt = attempt_by_id(turn.work, _number(text))
-        case = case_by_id(turn.work, attempt.referral_id)
-        allow(turn.staff.oversees(case) or (turn.staff.answers_for(attempt.destination) and was_sent(attempt)))
-        turn.concerns(case, attempt)
+        attempt = attempt_by_id(exchange.work, _number(text))
+        case = case_by_id(exchange.work, attempt.referral_id)
+        allow(exchange.staff.oversees(case) or (exchange.staff.answers_for(attempt.destination) and was_sent(attempt)))
+        exchange.set_subject(case, attempt)
         return attempt
     if kind is Destination:
         ibge, _, cnes = text.partition("-")
-        if _number(ibge) not in turn.work.network.places:
+        if _number(ibge) not in exchange.work.network.places:
             raise TooLate
         return Destination(int(ibge), cnes)
     try:

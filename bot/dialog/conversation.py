@@ -6,9 +6,9 @@ from datetime import datetime
 
 from bot.dialog.actions import Tap
 from bot.dialog.arguments import call
+from bot.dialog.exchange import Exchange
 from bot.dialog.memory import Memory
 from bot.dialog.topics import COMMANDS, GROUP_COMMANDS, TAPS, account, drafting
-from bot.dialog.turn import Turn
 from bot.dialog.typed import read_text
 from bot.i18n import translator
 from bot.messages import Incoming, Outgoing, Urgency, send
@@ -40,23 +40,23 @@ def respond(work: Work, incoming: Incoming, received_at: datetime) -> None:
         return
     chats.heard_from(work, incoming.chat)
     remembered = Memory.load(work, incoming.chat, staff.id)
-    turn = Turn(work, incoming, staff, received_at, replace(remembered), incoming.text)
+    exchange = Exchange(work, incoming, staff, received_at, replace(remembered), incoming.text)
     if incoming.masked:
-        turn.say(
-            turn.tr(
+        exchange.say(
+            exchange.tr(
                 "🔒 I hid a CPF or CNS in your message. Chats pass through other people's servers, so a patient's "
                 "documents go only on the identification page."
             )
         )
     try:
-        _route(turn)
+        _route(exchange)
     except RuleError as fault:
         if incoming.kind == "text" and not isinstance(fault, TooLate | NotAllowed):
             # She can put it right by typing again.
-            turn.memory = remembered
-        turn.say(fault_text(turn.tr, fault))
-    if turn.memory != remembered:
-        turn.memory.save(work, incoming.chat, staff.id)
+            exchange.memory = remembered
+        exchange.say(fault_text(exchange.tr, fault))
+    if exchange.memory != remembered:
+        exchange.memory.save(work, incoming.chat, staff.id)
 
 
 def _enrol(work: Work, incoming: Incoming, received_at: datetime) -> None:
@@ -67,7 +67,7 @@ def _enrol(work: Work, incoming: Incoming, received_at: datetime) -> None:
         tr = translator(known.language if known else work.settings.language)
         send(work, incoming.chat, Outgoing(fault_text(tr, fault)), Urgency.REPLY)
     else:
-        account.welcome(Turn(work, incoming, staff, received_at, Memory(), ""))
+        account.welcome(Exchange(work, incoming, staff, received_at, Memory(), ""))
 
 
 def _as_member(work: Work, incoming: Incoming, staff: Staff) -> Staff | None:
@@ -84,31 +84,33 @@ def _command(incoming: Incoming) -> tuple[str, str]:
     return (fold(found[1]), found[2].strip()) if found else ("", "")
 
 
-def _route(turn: Turn) -> None:
-    incoming, tr = turn.incoming, turn.tr
+def _route(exchange: Exchange) -> None:
+    incoming, tr = exchange.incoming, exchange.tr
     name, rest = _command(incoming)
     if incoming.kind == "tap":
-        turn.memory.question, turn.text = "", ""
+        exchange.memory.question, exchange.text = "", ""
         handler = TAPS.get(incoming.text.partition(":")[0])
         if handler is None:
             raise TooLate
-        call(handler, turn, incoming.text)
+        call(handler, exchange, incoming.text)
     elif name:
-        turn.memory.question, turn.text = "", rest
+        exchange.memory.question, exchange.text = "", rest
         if incoming.in_group and name not in GROUP_COMMANDS:
             if name in COMMANDS:
-                turn.say(tr("That command works only in a private chat with me."))
+                exchange.say(tr("That command works only in a private chat with me."))
         elif name in COMMANDS:
-            COMMANDS[name](turn)
+            COMMANDS[name](exchange)
         else:
-            turn.say(tr("I don't know that command. /ajuda lists them."))
+            exchange.say(tr("I don't know that command. /ajuda lists them."))
     elif incoming.kind == "text":
-        read_text(turn)
+        read_text(exchange)
     elif incoming.in_group and not incoming.reply_to:
         return
     elif incoming.kind == "location":
-        drafting.from_location(turn)
+        drafting.from_location(exchange)
     elif incoming.kind == "edit":
-        turn.say(tr("Editing a message changes nothing here. Send a new one, or tap Undo if an answer was wrong."))
+        exchange.say(tr("Editing a message changes nothing here. Send a new one, or tap Undo if an answer was wrong."))
     else:
-        turn.say(tr("I can't read audio, photos or files, so nothing was recorded. Please type or use the buttons."))
+        exchange.say(
+            tr("I can't read audio, photos or files, so nothing was recorded. Please type or use the buttons.")
+        )

@@ -1,7 +1,7 @@
 """Dates in messages."""
 
+from bot.dialog.exchange import Exchange
 from bot.dialog.replies import Verdict, When, read_reply
-from bot.dialog.turn import Turn
 from engine.referrals.visit import Visit
 
 
@@ -9,7 +9,11 @@ def as_visit(when: When | None) -> Visit | None:
     return Visit(when.day, when.time, when.part or "") if when else None
 
 
-def firm_date(turn: Turn) -> Visit | None:
+def firm_date(exchange: Exchange) -> Visit | None:
     """The date of a text that gives one without any doubt: "14/01 9h", but not "talvez dia 14"."""
-    reply = turn.reply if turn.reply.verdict is Verdict.YES else read_reply(f"sim, {turn.text}", turn.work.local_now)
+    reply = (
+        exchange.reply
+        if exchange.reply.verdict is Verdict.YES
+        else read_reply(f"sim, {exchange.text}", exchange.work.local_now)
+    )
     return as_visit(reply.when) if reply.verdict is Verdict.YES else None

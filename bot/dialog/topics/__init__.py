@@ -43,10 +43,7 @@ ANSWERS: dict[str, Callable[..., None]] = {ask: handler for topic in _TOPICS for
 FOLLOW_UPS: dict[str, Callable[..., bool]] = {
     ask: handler for topic in _TOPICS for ask, handler in topic.follow_ups.items()
 }
-
-# The rest would show a group what is one person's.
 GROUP_COMMANDS = frozenset(
-    name
-    for name, handler in COMMANDS.items()
-    if handler in (looking.pending, looking.cases, capacity.slots, groups.offer_link, account.show_help, account.leave)
+    name for name, handler in COMMANDS.items() if any(handler in topic.in_groups for topic in _TOPICS)
 )
+NUMERIC_QUESTIONS = frozenset(ask for topic in _TOPICS for ask in topic.numeric)

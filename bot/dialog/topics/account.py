@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from bot.dialog.actions import Rows, Tap, button, one_a_row
 from bot.dialog.cards.parts import paragraphs
+from bot.dialog.exchange import Exchange
 from bot.dialog.topic import Topic
-from bot.dialog.turn import Turn
 from bot.i18n import LANGUAGES
 from bot.menu import commands_for
 from bot.phrases import grant_name, scope_name
@@ -24,72 +24,79 @@ from engine.services.people.staff import set_language
 _LANGUAGE_NAMES = {"pt": "Português", "en": "English"}
 
 
-def welcome(turn: Turn) -> None:
-    tr, staff = turn.tr, turn.staff
-    roles = [f"• {grant_name(tr, turn.work.network, *grant)}" for grant in staff.grants]
+def welcome(exchange: Exchange) -> None:
+    tr, staff = exchange.tr, exchange.staff
+    roles = [f"• {grant_name(tr, exchange.work.network, *grant)}" for grant in staff.grants]
     lines = [
         tr("To refer a patient, write /encaminhar.") if staff.has(Role.REQUESTER) else "",
         tr("Requests will arrive here. Answer by button or in words.") if staff.has(Role.PROVIDER) else "",
         tr("Cases that need a decision will arrive here.") if staff.has(Role.REGULATOR) else "",
         tr("Never write a patient's name, CPF, CNS or clinical notes in this chat. /ajuda shows the commands."),
     ]
-    turn.say(paragraphs([tr("Hello, {name}! You are enrolled as:", name=staff.name), *roles], lines), _shortcuts(turn))
-
-
-def show_help(turn: Turn) -> None:
-    tr = turn.tr
-    lines = [f"/{command} — {tr(text)}" for command, text in commands_for(turn.staff)]
-    shorter = [tr("To refer in one line: /encaminhar procedure; origin; priority; label")] if turn.staff.offices else []
-    turn.say(
-        paragraphs(lines, shorter, [tr("In an emergency, call SAMU 192. I give no clinical advice.")]), _shortcuts(turn)
+    exchange.say(
+        paragraphs([tr("Hello, {name}! You are enrolled as:", name=staff.name), *roles], lines), _shortcuts(exchange)
     )
 
 
-def puzzled(turn: Turn) -> None:
-    text = turn.tr("I didn't understand, so nothing changed.")
-    turn.say(
-        f"{text} {turn.tr('To act on a case, reply to one of its messages. /ajuda shows the commands.')}",
-        _shortcuts(turn),
+def show_help(exchange: Exchange) -> None:
+    tr = exchange.tr
+    lines = [f"/{command} — {tr(text)}" for command, text in commands_for(exchange.staff)]
+    shorter = (
+        [tr("To refer in one line: /encaminhar procedure; origin; priority; label")] if exchange.staff.offices else []
+    )
+    exchange.say(
+        paragraphs(lines, shorter, [tr("In an emergency, call SAMU 192. I give no clinical advice.")]),
+        _shortcuts(exchange),
     )
 
 
-def leave(turn: Turn) -> None:
+def puzzled(exchange: Exchange) -> None:
+    text = exchange.tr("I didn't understand, so nothing changed.")
+    exchange.say(
+        f"{text} {exchange.tr('To act on a case, reply to one of its messages. /ajuda shows the commands.')}",
+        _shortcuts(exchange),
+    )
+
+
+def leave(exchange: Exchange) -> None:
     """The button leaves its own question. The command leaves a draft too."""
-    turn.memory.question = ""
-    if turn.incoming.kind == "tap":
-        turn.say(turn.tr("All right, nothing changed."))
+    exchange.memory.question = ""
+    if exchange.incoming.kind == "tap":
+        exchange.say(exchange.tr("All right, nothing changed."))
         return
-    turn.memory.draft = {}
-    turn.say(turn.tr("All right, I left that. Open cases go on; to cancel one, find it in /casos."))
+    exchange.memory.draft = {}
+    exchange.say(exchange.tr("All right, I left that. Open cases go on; to cancel one, find it in /casos."))
 
 
-def choose_language(turn: Turn) -> None:
-    typed = fold(turn.text)[:2].replace("in", "en").replace("po", "pt")
+def choose_language(exchange: Exchange) -> None:
+    typed = fold(exchange.text)[:2].replace("in", "en").replace("po", "pt")
     if typed in LANGUAGES:
-        change_language(turn, typed)
+        change_language(exchange, typed)
     else:
-        turn.say("Idioma / Language", [[button(name, Tap.LANGUAGE, code) for code, name in _LANGUAGE_NAMES.items()]])
+        exchange.say(
+            "Idioma / Language", [[button(name, Tap.LANGUAGE, code) for code, name in _LANGUAGE_NAMES.items()]]
+        )
 
 
-def change_language(turn: Turn, language: str) -> None:
+def change_language(exchange: Exchange, language: str) -> None:
     if language not in LANGUAGES:
         raise TooLate
-    set_language(turn.work, turn.staff, language)
-    turn.staff = replace(turn.staff, language=language)
-    turn.say(turn.tr("From now on I'll write to you in English."))
+    set_language(exchange.work, exchange.staff, language)
+    exchange.staff = replace(exchange.staff, language=language)
+    exchange.say(exchange.tr("From now on I'll write to you in English."))
 
 
-def summary(turn: Turn) -> None:
-    turn.say(month_so_far(turn.work, turn.staff))
+def summary(exchange: Exchange) -> None:
+    exchange.say(month_so_far(exchange.work, exchange.staff))
 
 
-def reports(turn: Turn) -> None:
-    work, tr, staff = turn.work, turn.tr, turn.staff
-    if turn.text:
+def reports(exchange: Exchange) -> None:
+    work, tr, staff = exchange.work, exchange.tr, exchange.staff
+    if exchange.text:
         try:
-            email = subscriptions.checked_email(turn.text)
+            email = subscriptions.checked_email(exchange.text)
         except InputError:
-            turn.say(tr("That is not an email address. Write it like “/relatorio saude@example.org”."))
+            exchange.say(tr("That is not an email address. Write it like “/relatorio saude@example.org”."))
             return
         for scope in dict.fromkeys(scope for _, scope in staff.grants):
             subscriptions.subscribe(work, email, scope, staff.name, staff.language, staff.id)
@@ -102,32 +109,35 @@ def reports(turn: Turn) -> None:
     text = paragraphs(
         [top, *(f"• {name}" for name in names)], [tr("To subscribe, write /relatorio and your email address.")]
     )
-    turn.show("reports", text, one_a_row(buttons))
+    exchange.show("reports", text, one_a_row(buttons))
 
 
-def unsubscribe(turn: Turn, subscription_id: int) -> None:
-    if any(one.id == subscription_id for one in subscriptions.subscriptions(turn.work, turn.staff.id)):
-        subscriptions.unsubscribe(turn.work, subscription_id)
-    reports(turn)
+def unsubscribe(exchange: Exchange, subscription_id: int) -> None:
+    if any(one.id == subscription_id for one in subscriptions.subscriptions(exchange.work, exchange.staff.id)):
+        subscriptions.unsubscribe(exchange.work, subscription_id)
+    reports(exchange)
 
 
-def console_link(turn: Turn) -> None:
-    link = sessions.console_link(turn.work, turn.staff)
-    turn.confide(
-        turn.tr("Your link to the console. It works once, for {minutes} minutes:", minutes=LINK_MINUTES) + f"\n{link}"
+def console_link(exchange: Exchange) -> None:
+    link = sessions.console_link(exchange.work, exchange.staff)
+    exchange.say_privately(
+        exchange.tr("Your link to the console. It works once, for {minutes} minutes:", minutes=LINK_MINUTES)
+        + f"\n{link}"
     )
 
 
-def another_device(turn: Turn) -> None:
-    allow(not turn.incoming.in_group)
-    invited = invite_own_device(turn.work, turn.staff)
-    text = turn.tr("Open one of these on your other phone or browser, within 30 minutes. Whoever opens it acts as you:")
-    turn.confide(paragraphs([text, invited.telegram_link or "", invited.web_link]))
+def another_device(exchange: Exchange) -> None:
+    allow(not exchange.incoming.in_group)
+    invited = invite_own_device(exchange.work, exchange.staff)
+    text = exchange.tr(
+        "Open one of these on your other phone or browser, within 30 minutes. Whoever opens it acts as you:"
+    )
+    exchange.say_privately(paragraphs([text, invited.telegram_link or "", invited.web_link]))
 
 
-def _shortcuts(turn: Turn) -> Rows:
-    new = [button(turn.tr("➕ Refer a patient"), Tap.NEW)] if turn.staff.has(Role.REQUESTER) else []
-    return [[*new, button(turn.tr("What awaits me"), Tap.PENDING)]]
+def _shortcuts(exchange: Exchange) -> Rows:
+    new = [button(exchange.tr("➕ Refer a patient"), Tap.NEW)] if exchange.staff.has(Role.REQUESTER) else []
+    return [[*new, button(exchange.tr("What awaits me"), Tap.PENDING)]]
 
 
 TOPIC = Topic(
@@ -141,5 +151,6 @@ TOPIC = Topic(
         "painel console": console_link,
         "aparelho device": another_device,
     },
+    in_groups=(show_help, leave),
     taps={Tap.LEAVE: leave, Tap.LANGUAGE: change_language, Tap.UNSUBSCRIBE: unsubscribe},
 )

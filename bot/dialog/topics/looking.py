@@ -9,9 +9,9 @@ from bot.dialog.cards.menu import case_menu
 from bot.dialog.cards.parts import DOTS, paragraphs, title
 from bot.dialog.cards.request import request_card
 from bot.dialog.cards.status import status_card
+from bot.dialog.exchange import Exchange
 from bot.dialog.replies import read_when
 from bot.dialog.topic import Topic
-from bot.dialog.turn import Turn
 from bot.history import event_text
 from bot.phrases import STATUSES, visit_text
 from engine.referrals.access import allow
@@ -26,30 +26,30 @@ _REQUESTS_REDRAWN = 5
 _EVENTS_SHOWN = 40
 
 
-def cases(turn: Turn) -> None:
-    if not turn.text:
-        show_page(turn)
+def cases(exchange: Exchange) -> None:
+    if not exchange.text:
+        show_page(exchange)
         return
-    found = lists.find_cases(turn.work, turn.staff, turn.text, _PAGE)
+    found = lists.find_cases(exchange.work, exchange.staff, exchange.text, _PAGE)
     if len(found) == 1:
-        show_with_history(turn, found[0])
+        show_with_history(exchange, found[0])
     elif found:
-        turn.say(paragraphs([turn.tr("Which of these?")], _lines(turn, found)), _buttons(turn, found))
+        exchange.say(paragraphs([exchange.tr("Which of these?")], _lines(exchange, found)), _buttons(exchange, found))
     else:
-        turn.say(turn.tr("I found no case of yours with that code or label."))
+        exchange.say(exchange.tr("I found no case of yours with that code or label."))
 
 
-def show_page(turn: Turn, page: int = 0) -> None:
-    found = lists.cases_of(turn.work, turn.staff, limit=_PAGE + 1, offset=page * _PAGE)
-    top = turn.tr("Your open cases, newest first:") if found else turn.tr("You have no open cases.")
-    hint = turn.tr("To find any case, write /casos and its code or label.")
-    buttons = [*_buttons(turn, found[:_PAGE]), *page_buttons(page, len(found) > _PAGE, Tap.CASES)]
-    turn.show("cases", paragraphs([top], _lines(turn, found[:_PAGE]), [hint]), buttons)
+def show_page(exchange: Exchange, page: int = 0) -> None:
+    found = lists.cases_of(exchange.work, exchange.staff, limit=_PAGE + 1, offset=page * _PAGE)
+    top = exchange.tr("Your open cases, newest first:") if found else exchange.tr("You have no open cases.")
+    hint = exchange.tr("To find any case, write /casos and its code or label.")
+    buttons = [*_buttons(exchange, found[:_PAGE]), *page_buttons(page, len(found) > _PAGE, Tap.CASES)]
+    exchange.show("cases", paragraphs([top], _lines(exchange, found[:_PAGE]), [hint]), buttons)
 
 
-def pending(turn: Turn) -> None:
-    work, staff, tr = turn.work, turn.staff, turn.tr
-    requests = turn.requests
+def pending(exchange: Exchange) -> None:
+    work, staff, tr = exchange.work, exchange.staff, exchange.tr
+    requests = exchange.requests
     sections = {
         tr("More requests awaiting your answer:"): [
             case_by_id(work, one.referral_id) for one in requests[_REQUESTS_REDRAWN:][:_PAGE]
@@ -58,7 +58,7 @@ def pending(turn: Turn) -> None:
         tr("Awaiting a regulator:"): lists.awaiting_regulator(work, staff, _PAGE) if staff.has(Role.REGULATOR) else [],
     }
     if not requests and not any(sections.values()):
-        turn.say(tr("Nothing awaits you. 👍"))
+        exchange.say(tr("Nothing awaits you. 👍"))
     for top, found in sections.items():
         if found:
             more = (
@@ -66,32 +66,32 @@ def pending(turn: Turn) -> None:
                 if len(found) == _PAGE
                 else []
             )
-            turn.say(paragraphs([top], _lines(turn, found), more), _buttons(turn, found))
+            exchange.say(paragraphs([top], _lines(exchange, found), more), _buttons(exchange, found))
     for attempt in requests[:_REQUESTS_REDRAWN]:
-        _show_request(turn, case_by_id(work, attempt.referral_id), attempt)
+        _show_request(exchange, case_by_id(work, attempt.referral_id), attempt)
 
 
-def show_case(turn: Turn, case: Referral) -> None:
-    hers = lists.own_attempts(turn.work, turn.staff, case)
-    oversees = turn.staff.oversees(case)
+def show_case(exchange: Exchange, case: Referral) -> None:
+    hers = lists.own_attempts(exchange.work, exchange.staff, case)
+    oversees = exchange.staff.oversees(case)
     if oversees:
-        attempts = attempts_of(turn.work, case)
-        turn.concerns(case, attempts[-1] if attempts else None)
-        turn.show(status_key(case), *status_card(turn.work, turn.staff, case, attempts))
+        attempts = attempts_of(exchange.work, case)
+        exchange.set_subject(case, attempts[-1] if attempts else None)
+        exchange.show(status_key(case), *status_card(exchange.work, exchange.staff, case, attempts))
     if hers and (not oversees or hers[-1].outcome is None):
-        _show_request(turn, case, hers[-1])
+        _show_request(exchange, case, hers[-1])
 
 
-def show_with_history(turn: Turn, case: Referral) -> None:
-    turn.concerns(case)
-    show_history(turn, case)
-    show_case(turn, case)
+def show_with_history(exchange: Exchange, case: Referral) -> None:
+    exchange.set_subject(case)
+    show_history(exchange, case)
+    show_case(exchange, case)
 
 
-def show_history(turn: Turn, case: Referral) -> None:
-    work, tr, whole = turn.work, turn.tr, turn.staff.oversees(case)
+def show_history(exchange: Exchange, case: Referral) -> None:
+    work, tr, whole = exchange.work, exchange.tr, exchange.staff.oversees(case)
     attempts = {
-        one.id: one for one in (attempts_of(work, case) if whole else lists.own_attempts(work, turn.staff, case))
+        one.id: one for one in (attempts_of(work, case) if whole else lists.own_attempts(work, exchange.staff, case))
     }
     events = [event for event in history_of(work, case) if whole or _meant_for_destination(event, attempts)]
     lines = [
@@ -100,30 +100,31 @@ def show_history(turn: Turn, case: Referral) -> None:
         for event in events[-_EVENTS_SHOWN:]
     ]
     cut = tr("Only the latest events are shown. The console has them all.") if len(events) > _EVENTS_SHOWN else ""
-    turn.say(paragraphs([tr("🕘 History of case {code}", code=case.code), cut], lines))
+    exchange.say(paragraphs([tr("🕘 History of case {code}", code=case.code), cut], lines))
 
 
-def show_menu(turn: Turn, case: Referral) -> None:
-    name = title(turn.tr, case, labelled=turn.staff.requests(case))
-    turn.say(
-        f"{name}\n{turn.tr('What would you like to do?')}", case_menu(turn.staff, case, attempts_of(turn.work, case))
+def show_menu(exchange: Exchange, case: Referral) -> None:
+    name = title(exchange.tr, case, labelled=exchange.staff.requests(case))
+    exchange.say(
+        f"{name}\n{exchange.tr('What would you like to do?')}",
+        case_menu(exchange.staff, case, attempts_of(exchange.work, case)),
     )
 
 
-def trips(turn: Turn) -> None:
-    when = read_when(turn.text, turn.work.local_now)
-    if turn.text and not when:
-        turn.say(turn.tr("Give a day from today on, such as “/viagens 14/01”."))
+def trips(exchange: Exchange) -> None:
+    when = read_when(exchange.text, exchange.work.local_now)
+    if exchange.text and not when:
+        exchange.say(exchange.tr("Give a day from today on, such as “/viagens 14/01”."))
     else:
-        show_trips(turn, when.day if when else turn.work.today + timedelta(days=1))
+        show_trips(exchange, when.day if when else exchange.work.today + timedelta(days=1))
 
 
-def show_trips(turn: Turn, day: date) -> None:
-    allow(bool(turn.staff.offices))
-    work, tr = turn.work, turn.tr
-    travelling = lists.travelling_on(work, turn.staff, day)
+def show_trips(exchange: Exchange, day: date) -> None:
+    allow(bool(exchange.staff.offices))
+    work, tr = exchange.work, exchange.tr
+    travelling = lists.travelling_on(work, exchange.staff, day)
     blocks = [
-        [f"📍 {work.network.destination_name(place)}", *(_passenger(turn, case) for case in group)]
+        [f"📍 {work.network.destination_name(place)}", *(_passenger(exchange, case) for case in group)]
         for place, group in groupby(travelling, key=lambda case: case.destination)
         if place
     ]
@@ -132,21 +133,21 @@ def show_trips(turn: Turn, day: date) -> None:
         max(day, work.today + timedelta(days=1)) - timedelta(days=1),
         min(day, date.max - timedelta(days=1)) + timedelta(days=1),
     ]
-    turn.show(
+    exchange.show(
         "trips",
         paragraphs([top], *blocks),
         in_pairs([button(tr.day(one), Tap.TRIPS, one) for one in near if one != day]),
     )
 
 
-def _passenger(turn: Turn, case: Referral) -> str:
+def _passenger(exchange: Exchange, case: Referral) -> str:
     visit = visit_of(case)
-    return " · ".join(filter(None, (f"• {case.code}", case.label, visit_text(turn.tr, visit) if visit else "")))
+    return " · ".join(filter(None, (f"• {case.code}", case.label, visit_text(exchange.tr, visit) if visit else "")))
 
 
-def _show_request(turn: Turn, case: Referral, attempt: Attempt) -> None:
-    turn.concerns(case, attempt)
-    turn.show(request_key(attempt), *request_card(turn.tr, turn.work, case, attempt))
+def _show_request(exchange: Exchange, case: Referral, attempt: Attempt) -> None:
+    exchange.set_subject(case, attempt)
+    exchange.show(request_key(attempt), *request_card(exchange.tr, exchange.work, case, attempt))
 
 
 def _meant_for_destination(event: Event, hers: dict[int, Attempt]) -> bool:
@@ -155,21 +156,22 @@ def _meant_for_destination(event: Event, hers: dict[int, Attempt]) -> bool:
     return event.attempt_id in hers and not skipped and event.kind != Happened.REPRIORITIZED
 
 
-def _name(turn: Turn, case: Referral) -> str:
-    label = case.label if turn.staff.requests(case) else ""
-    return f"{DOTS[case.priority]} {case.code} · {label or turn.work.network.places[case.origin].name}"
+def _name(exchange: Exchange, case: Referral) -> str:
+    label = case.label if exchange.staff.requests(case) else ""
+    return f"{DOTS[case.priority]} {case.code} · {label or exchange.work.network.places[case.origin].name}"
 
 
-def _lines(turn: Turn, found: list[Referral]) -> list[str]:
-    return [f"{_name(turn, case)} — {turn.tr(STATUSES[case.status])}" for case in found]
+def _lines(exchange: Exchange, found: list[Referral]) -> list[str]:
+    return [f"{_name(exchange, case)} — {exchange.tr(STATUSES[case.status])}" for case in found]
 
 
-def _buttons(turn: Turn, found: list[Referral]) -> Rows:
-    return one_a_row([button(_name(turn, case), Tap.CASE, case) for case in found])
+def _buttons(exchange: Exchange, found: list[Referral]) -> Rows:
+    return one_a_row([button(_name(exchange, case), Tap.CASE, case) for case in found])
 
 
 TOPIC = Topic(
     commands={"casos caso cases": cases, "pendentes pending": pending, "viagens trips": trips},
+    in_groups=(pending, cases),
     taps={
         Tap.CASE: show_case,
         Tap.MORE: show_menu,

@@ -7,10 +7,10 @@ from bot.dialog.cards.call import call_card
 from bot.dialog.cards.keys import CALL, STATUS, call_key
 from bot.dialog.cards.parts import place
 from bot.dialog.dates import as_visit
+from bot.dialog.exchange import Exchange
 from bot.dialog.replies import Phoned, Verdict, read_phoned
 from bot.dialog.topic import Topic
 from bot.dialog.topics.refusals import follow_refusal
-from bot.dialog.turn import Turn
 from bot.history import outcome_text
 from bot.phrases import fault_text
 from engine.messaging import mailbox
@@ -27,27 +27,29 @@ from engine.services.cases.records import Attempt, Referral
 _A_LONG_CALL = timedelta(minutes=30)
 
 
-def read_call(turn: Turn, case: Referral, quoted_attempt: int | None, card: str, her_request: Attempt | None) -> bool:
+def read_call(
+    exchange: Exchange, case: Referral, quoted_attempt: int | None, card: str, her_request: Attempt | None
+) -> bool:
     """Reads "sim Maria" about this case. False if the text is no such thing."""
-    said = read_phoned(turn.text, turn.work.local_now)
+    said = read_phoned(exchange.text, exchange.work.local_now)
     # Somebody who works at both ends gives her own answer unless she names another person.
     if said is None or (her_request and her_request.outcome is None and not said.name):
         return False
-    attempts = attempts_of(turn.work, case)
+    attempts = attempts_of(exchange.work, case)
     asked = [attempt for attempt in attempts if attempt.outcome is None]
-    lapsed = [attempt for attempt in attempts if _may_still_be_on_the_phone(turn, case, attempt, quoted_attempt)]
+    lapsed = [attempt for attempt in attempts if _may_still_be_on_the_phone(exchange, case, attempt, quoted_attempt)]
     quoted = next((attempt for attempt in attempts if attempt.id == quoted_attempt), None)
     # The status card is redrawn for each destination, but any other message names just one.
     if quoted in asked and not card.startswith(STATUS):
-        _record(turn, asked[0], said)
+        _record(exchange, asked[0], said)
     elif lapsed:
-        _ask_who(turn, [*lapsed[-2:], *asked], said)
-    elif asked and quoted and card.startswith(CALL) and _answered_without_her(turn, quoted, asked[0]):
-        text = turn.tr("That request is no longer open, so nothing changed.")
-        turn.say(f"{text}\n{place(turn.work, quoted)}: {outcome_text(turn.tr, quoted)}")
-        show_call(turn, asked[0])
+        _ask_who(exchange, [*lapsed[-2:], *asked], said)
+    elif asked and quoted and card.startswith(CALL) and _answered_without_her(exchange, quoted, asked[0]):
+        text = exchange.tr("That request is no longer open, so nothing changed.")
+        exchange.say(f"{text}\n{place(exchange.work, quoted)}: {outcome_text(exchange.tr, quoted)}")
+        show_call(exchange, asked[0])
     elif asked:
-        _record(turn, asked[0], said)
+        _record(exchange, asked[0], said)
     elif said.when and case.status == Status.CONFIRMED:
         return False
     else:
@@ -55,39 +57,43 @@ def read_call(turn: Turn, case: Referral, quoted_attempt: int | None, card: str,
     return True
 
 
-def read_loose_call(turn: Turn) -> bool:
+def read_loose_call(exchange: Exchange) -> bool:
     """The same with no case named, which will do when only one awaits a call and it was the last spoken of."""
-    said = read_phoned(turn.text, turn.work.local_now) if turn.staff.offices else None
+    said = read_phoned(exchange.text, exchange.work.local_now) if exchange.staff.offices else None
     if said is None or not said.name:
         return False
-    cases = [case for case in awaiting_origin(turn.work, turn.staff) if case.status == Status.SEARCHING]
-    if [case.id for case in cases] != [mailbox.latest_subject(turn.work, turn.incoming.chat)[0]]:
-        turn.say(turn.tr("For which case? Reply to one of its messages, or add its code. /pendentes lists them."))
+    cases = [case for case in awaiting_origin(exchange.work, exchange.staff) if case.status == Status.SEARCHING]
+    if [case.id for case in cases] != [mailbox.latest_subject(exchange.work, exchange.incoming.chat)[0]]:
+        exchange.say(
+            exchange.tr("For which case? Reply to one of its messages, or add its code. /pendentes lists them.")
+        )
         return True
-    turn.concerns(cases[0])
-    return read_call(turn, cases[0], None, "", None)
+    exchange.set_subject(cases[0])
+    return read_call(exchange, cases[0], None, "", None)
 
 
-def explain_replies(turn: Turn, case: Referral) -> None:
-    tr, asked = turn.tr, open_attempt(turn.work, case)
+def explain_replies(exchange: Exchange, case: Referral) -> None:
+    tr, asked = exchange.tr, open_attempt(exchange.work, case)
     buttons = [button(tr("See the case"), Tap.CASE, case)]
-    if asked and turn.staff.steers(case):
+    if asked and exchange.staff.steers(case):
         text = tr("I recorded nothing. For an answer given by phone, write “yes” or “no” and the name of who gave it.")
-        turn.say(text, one_a_row([button(tr("📞 Phone them"), Tap.CALL, asked), *buttons]))
+        exchange.say(text, one_a_row([button(tr("📞 Phone them"), Tap.CALL, asked), *buttons]))
     else:
-        turn.say(tr("I didn't understand, so nothing changed."), one_a_row(buttons))
+        exchange.say(tr("I didn't understand, so nothing changed."), one_a_row(buttons))
 
 
-def show_call(turn: Turn, attempt: Attempt) -> None:
-    case = _steered(turn, attempt)
-    turn.show(call_key(attempt), *call_card(turn.tr, turn.work, case, attempt, labelled=turn.staff.requests(case)))
+def show_call(exchange: Exchange, attempt: Attempt) -> None:
+    case = _steered(exchange, attempt)
+    exchange.show(
+        call_key(attempt), *call_card(exchange.tr, exchange.work, case, attempt, labelled=exchange.staff.requests(case))
+    )
 
 
-def ask_name(turn: Turn, attempt: Attempt, yes: bool, visit: Visit | None = None) -> None:
-    case, tr = _steered(turn, attempt), turn.tr
+def ask_name(exchange: Exchange, attempt: Attempt, yes: bool, visit: Visit | None = None) -> None:
+    case, tr = _steered(exchange, attempt), exchange.tr
     if attempt.outcome and not (yes and second_thoughts.missed_its_turn(case, attempt)):
         raise AlreadyAnswered
-    where = place(turn.work, attempt)
+    where = place(exchange.work, attempt)
     text = (
         tr("Who at {place} said yes? Write the name, and the date if there is one: “Maria, 14/01 9h”.", place=where)
         if yes
@@ -95,76 +101,78 @@ def ask_name(turn: Turn, attempt: Attempt, yes: bool, visit: Visit | None = None
             "Who at {place} said no? Write the name, and the reason if there is one: “Maria, no slots”.", place=where
         )
     )
-    turn.ask(text, Ask.NAME, attempt, yes, visit)
+    exchange.ask(text, Ask.NAME, attempt, yes, visit)
 
 
-def take_name(turn: Turn, attempt: Attempt, yes: bool, visit: Visit | None = None) -> None:
-    now = turn.work.local_now
-    said = read_phoned(turn.text, now) or read_phoned(f"{'sim' if yes else 'não'}, {turn.text}", now)
+def take_name(exchange: Exchange, attempt: Attempt, yes: bool, visit: Visit | None = None) -> None:
+    now = exchange.work.local_now
+    said = read_phoned(exchange.text, now) or read_phoned(f"{'sim' if yes else 'não'}, {exchange.text}", now)
     if said is None:
-        ask_name(turn, attempt, yes, visit)
+        ask_name(exchange, attempt, yes, visit)
     else:
-        _record(turn, attempt, said, visit)
+        _record(exchange, attempt, said, visit)
 
 
-def _record(turn: Turn, attempt: Attempt, said: Phoned, visit: Visit | None = None) -> None:
-    work, tr, case = turn.work, turn.tr, _steered(turn, attempt)
+def _record(exchange: Exchange, attempt: Attempt, said: Phoned, visit: Visit | None = None) -> None:
+    work, tr, case = exchange.work, exchange.tr, _steered(exchange, attempt)
     yes, visit = said.verdict is Verdict.YES, as_visit(said.when) or visit
     if not said.name:
-        ask_name(turn, attempt, yes, visit)
+        ask_name(exchange, attempt, yes, visit)
     elif not yes:
-        answering.refuse(work, turn.staff, attempt, said.reason, said.note, phoned=said.name)
-        follow_refusal(turn, attempt)
+        answering.refuse(work, exchange.staff, attempt, said.reason, said.note, phoned=said.name)
+        follow_refusal(exchange, attempt)
     else:
         try:
             if attempt.outcome is None:
-                answering.confirm(work, turn.staff, attempt, visit, said.note, phoned=said.name)
+                answering.confirm(work, exchange.staff, attempt, visit, said.note, phoned=said.name)
             else:
-                second_thoughts.late_yes_by_phone(work, turn.staff, attempt, said.name, visit)
+                second_thoughts.late_yes_by_phone(work, exchange.staff, attempt, said.name, visit)
         except NoSlot as fault:
             remedy = tr(
                 "Nothing was booked. Ask them for a later date, or have them or the regulator raise their slots."
             )
-            turn.say(f"{fault_text(tr, fault)} {remedy}")
+            exchange.say(f"{fault_text(tr, fault)} {remedy}")
             return
         if not visit:
-            turn.expect(Ask.WHEN, case)
+            exchange.expect(Ask.WHEN, case)
         text = tr("Recorded: {name} confirmed by phone for {place}.", name=said.name, place=place(work, attempt))
-        turn.say(text, [[button(tr("↩️ Undo"), Tap.UNDO, case.confirmed_attempt_id)]])
+        exchange.say(text, [[button(tr("↩️ Undo"), Tap.UNDO, case.confirmed_attempt_id)]])
 
 
-def _may_still_be_on_the_phone(turn: Turn, case: Referral, attempt: Attempt, quoted: int | None) -> bool:
+def _may_still_be_on_the_phone(exchange: Exchange, case: Referral, attempt: Attempt, quoted: int | None) -> bool:
     if attempt.outcome != Outcome.EXPIRED or not second_thoughts.missed_its_turn(case, attempt):
         return False
     return attempt.id == quoted or (
-        attempt.by_phone and turn.work.now - (attempt.closed_at or turn.work.now) < _A_LONG_CALL
+        attempt.by_phone and exchange.work.now - (attempt.closed_at or exchange.work.now) < _A_LONG_CALL
     )
 
 
-def _answered_without_her(turn: Turn, quoted: Attempt, asked: Attempt) -> bool:
+def _answered_without_her(exchange: Exchange, quoted: Attempt, asked: Attempt) -> bool:
     """She may have been on the phone to it, so her answer is not for the next one."""
-    return quoted.destination != asked.destination and quoted.recorded_by_id != turn.staff.id
+    return quoted.destination != asked.destination and quoted.recorded_by_id != exchange.staff.id
 
 
-def _ask_who(turn: Turn, attempts: list[Attempt], said: Phoned) -> None:
+def _ask_who(exchange: Exchange, attempts: list[Attempt], said: Phoned) -> None:
     yes = said.verdict is Verdict.YES
     # A lapsed request has no use for a no.
     buttons = [
-        button(place(turn.work, attempt), Tap.SAID, attempt, yes, as_visit(said.when))
+        button(place(exchange.work, attempt), Tap.SAID, attempt, yes, as_visit(said.when))
         for attempt in attempts
         if yes or attempt.outcome is None
     ]
-    text = turn.tr(
+    text = exchange.tr(
         "The deadline of {place} passed and the search moved on, so I recorded nothing yet.",
-        place=place(turn.work, attempts[0]),
+        place=place(exchange.work, attempts[0]),
     )
-    turn.say(f"{text} {turn.tr('Which destination gave that answer?')}" if buttons else text, one_a_row(buttons))
+    exchange.say(
+        f"{text} {exchange.tr('Which destination gave that answer?')}" if buttons else text, one_a_row(buttons)
+    )
 
 
-def _steered(turn: Turn, attempt: Attempt) -> Referral:
-    case = case_by_id(turn.work, attempt.referral_id)
-    allow(turn.staff.steers(case))
-    turn.concerns(case, attempt)
+def _steered(exchange: Exchange, attempt: Attempt) -> Referral:
+    case = case_by_id(exchange.work, attempt.referral_id)
+    allow(exchange.staff.steers(case))
+    exchange.set_subject(case, attempt)
     return case
 
 

@@ -2,8 +2,8 @@
 
 from bot.dialog.actions import Ask, Tap, button, in_pairs, one_a_row, page_buttons
 from bot.dialog.cards.parts import paragraphs
+from bot.dialog.exchange import Exchange
 from bot.dialog.topic import Topic
-from bot.dialog.turn import Turn
 from bot.i18n import later
 from bot.phrases import ROLES, grant_name
 from engine.errors import InputError
@@ -29,28 +29,28 @@ _WHAT_TO_WRITE = {
 }
 
 
-def invite(turn: Turn) -> None:
-    allow(turn.staff.has(Role.ADMIN))
-    word, _, rest = turn.text.partition(";")
+def invite(exchange: Exchange) -> None:
+    allow(exchange.staff.has(Role.ADMIN))
+    word, _, rest = exchange.text.partition(";")
     if (role := role_named(word)) is None:
-        turn.say(
-            turn.tr("Invite somebody to which role?"),
-            in_pairs([button(turn.tr(ROLES[one]), Tap.INVITE, one) for one in Role]),
+        exchange.say(
+            exchange.tr("Invite somebody to which role?"),
+            in_pairs([button(exchange.tr(ROLES[one]), Tap.INVITE, one) for one in Role]),
         )
         return
-    turn.retype(rest)
-    take_details(turn, role)
+    exchange.replace_text(rest)
+    take_details(exchange, role)
 
 
-def choose_role(turn: Turn, role: Role) -> None:
-    allow(turn.staff.has(Role.ADMIN))
-    turn.ask(turn.tr(_WHAT_TO_WRITE[role]), Ask.INVITE, role)
+def choose_role(exchange: Exchange, role: Role) -> None:
+    allow(exchange.staff.has(Role.ADMIN))
+    exchange.ask(exchange.tr(_WHAT_TO_WRITE[role]), Ask.INVITE, role)
 
 
-def take_details(turn: Turn, role: Role) -> None:
-    allow(turn.staff.has(Role.ADMIN))
-    work, tr = turn.work, turn.tr
-    name, *rest = (part.strip() for part in turn.text.split(";"))
+def take_details(exchange: Exchange, role: Role) -> None:
+    allow(exchange.staff.has(Role.ADMIN))
+    work, tr = exchange.work, exchange.tr
+    name, *rest = (part.strip() for part in exchange.text.split(";"))
     email, where = (next((part for part in rest if part and ("@" in part) is wanted), "") for wanted in (True, False))
     try:
         problem = tr(
@@ -60,9 +60,9 @@ def take_details(turn: Turn, role: Role) -> None:
         problem = tr("That is not an email address.")
         email = email and checked_email(email)
         problem = ""
-        invited = invitations.invite(work, turn.staff, role, name, scope, email)
+        invited = invitations.invite(work, exchange.staff, role, name, scope, email)
     except InputError:
-        turn.ask(paragraphs([problem if name else "", tr(_WHAT_TO_WRITE[role])]), Ask.INVITE, role)
+        exchange.ask(paragraphs([problem if name else "", tr(_WHAT_TO_WRITE[role])]), Ask.INVITE, role)
         return
     top = tr(
         "Invitation for {name} ({role}). Pass on one of these links; it works once, until {day}:",
@@ -70,50 +70,50 @@ def take_details(turn: Turn, role: Role) -> None:
         role=grant_name(tr, work.network, role, scope),
         day=tr.moment(invited.expires_at, work.settings.zone),
     )
-    turn.confide(paragraphs([top, invited.telegram_link or "", invited.web_link]))
+    exchange.say_privately(paragraphs([top, invited.telegram_link or "", invited.web_link]))
 
 
-def show_team(turn: Turn, page: int = 0) -> None:
-    allow(turn.staff.has(Role.ADMIN))
-    tr, network = turn.tr, turn.work.network
+def show_team(exchange: Exchange, page: int = 0) -> None:
+    allow(exchange.staff.has(Role.ADMIN))
+    tr, network = exchange.tr, exchange.work.network
     entries = [
         (
             f"{person.name} — {', '.join(grant_name(tr, network, *grant) for grant in person.grants)}",
             button(tr("Remove {name}", name=person.name), Tap.REMOVE, person.id),
         )
-        for person in everyone(turn.work)
+        for person in everyone(exchange.work)
     ] + [
         (
             f"{one.name} — {grant_name(tr, network, Role(one.role), Scope.parse(one.scope))} · {tr('invited')}",
             button(tr("Revoke {name}'s invitation", name=one.name), Tap.REVOKE, one.id),
         )
-        for one in invitations.pending_invitations(turn.work)
+        for one in invitations.pending_invitations(exchange.work)
     ]
-    entries = [entry for entry in entries if fold(turn.text) in fold(entry[0])]
+    entries = [entry for entry in entries if fold(exchange.text) in fold(entry[0])]
     shown = entries[page * _PAGE :][:_PAGE]
     top = tr("People found: {count}. To search, write /equipe and a name or place.", count=tr.number(len(entries)))
-    pages = [] if turn.text else page_buttons(page, len(entries) > (page + 1) * _PAGE, Tap.TEAM)
-    turn.show(
+    pages = [] if exchange.text else page_buttons(page, len(entries) > (page + 1) * _PAGE, Tap.TEAM)
+    exchange.show(
         "team", paragraphs([top], [f"• {line}" for line, _ in shown]), [*one_a_row([one for _, one in shown]), *pages]
     )
 
 
-def remove(turn: Turn, person_id: int, sure: bool = False) -> None:
-    allow(turn.staff.has(Role.ADMIN))
-    tr, person = turn.tr, staff_by_id(turn.work, person_id)
+def remove(exchange: Exchange, person_id: int, sure: bool = False) -> None:
+    allow(exchange.staff.has(Role.ADMIN))
+    tr, person = exchange.tr, staff_by_id(exchange.work, person_id)
     if person is None:
         raise TooLate
     if sure:
-        remove_person(turn.work, turn.staff, person_id)
-        turn.say(tr("{name} no longer has access. The cases stay with the municipality.", name=person.name))
+        remove_person(exchange.work, exchange.staff, person_id)
+        exchange.say(tr("{name} no longer has access. The cases stay with the municipality.", name=person.name))
     else:
         buttons = [button(tr("Yes, remove"), Tap.REMOVE, person_id, True), button(tr("Never mind"), Tap.LEAVE)]
-        turn.say(tr("Remove {name}'s access to everything?", name=person.name), [buttons])
+        exchange.say(tr("Remove {name}'s access to everything?", name=person.name), [buttons])
 
 
-def revoke(turn: Turn, invitation_id: int) -> None:
-    invitations.revoke(turn.work, turn.staff, invitation_id)
-    show_team(turn)
+def revoke(exchange: Exchange, invitation_id: int) -> None:
+    invitations.revoke(exchange.work, exchange.staff, invitation_id)
+    show_team(exchange)
 
 
 TOPIC = Topic(

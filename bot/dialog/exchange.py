@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from enum import StrEnum
 from functools import cached_property
 
-from bot.dialog.actions import Ask, Rows, Tap, action, button
+from bot.dialog.actions import Rows, Tap, action, button
 from bot.dialog.memory import Memory
 from bot.dialog.replies import Reply, Verdict, read_reply
 from bot.i18n import Translator, translator
@@ -21,7 +22,7 @@ PROMPT = "prompt"
 
 
 @dataclass
-class Turn:
+class Exchange:
     work: Work
     incoming: Incoming
     staff: Staff
@@ -56,11 +57,11 @@ class Turn:
         """Those that awaited her answer when this message came."""
         return open_requests(self.work, self.staff)
 
-    def retype(self, text: str) -> None:
+    def replace_text(self, text: str) -> None:
         self.text = text
         self.__dict__.pop("reply", None)
 
-    def concerns(self, case: Referral, attempt: Attempt | None = None) -> None:
+    def set_subject(self, case: Referral, attempt: Attempt | None = None) -> None:
         self.case, self.attempt = case, attempt
 
     def say(self, text: str, buttons: Rows | None = None, *, card: str = "") -> None:
@@ -75,14 +76,14 @@ class Turn:
         in_place = tapped and tapped == outbox.shown_as(self.work, self.incoming.chat, card)
         self.post(Outgoing(text, buttons, card=card, fresh=not in_place))
 
-    def ask(self, text: str, question: Ask, *arguments: object, buttons: Rows | None = None) -> None:
+    def ask(self, text: str, question: StrEnum, *arguments: object, buttons: Rows | None = None) -> None:
         self.expect(question, *arguments)
         self.say(text, [*(buttons or []), [button(self.tr("Never mind"), Tap.LEAVE)]], card=PROMPT)
 
-    def expect(self, question: Ask, *arguments: object) -> None:
+    def expect(self, question: StrEnum, *arguments: object) -> None:
         self.memory.question, self.memory.asked_at = action(question, *arguments), self.work.now.timestamp()
 
-    def confide(self, text: str) -> None:
+    def say_privately(self, text: str) -> None:
         """For a link or an invitation: stored encrypted, and sent to her own chat even if she asked in a group."""
         send(self.work, self.incoming.sender, Outgoing(text, secret=True), Urgency.REPLY)
 
