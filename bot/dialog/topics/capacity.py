@@ -5,9 +5,9 @@ from datetime import date
 from bot.dialog.actions import Ask, Tap, button, one_a_row, page_buttons
 from bot.dialog.arguments import whole_number
 from bot.dialog.cards.board import board_card, pool_key
+from bot.dialog.exchange import Exchange
 from bot.dialog.replies import read_when
 from bot.dialog.topic import Topic
-from bot.dialog.turn import Turn
 from engine.network.options import Destination
 from engine.network.text import fold
 from engine.referrals.access import allow
@@ -21,83 +21,86 @@ CARD = "board"
 _PAGE = 8
 
 
-def slots(turn: Turn) -> None:
+def slots(exchange: Exchange) -> None:
     """Any text is a procedure to look for or, from a regulator, the destination that she stands in for."""
-    work, staff = turn.work, turn.staff
+    work, staff = exchange.work, exchange.staff
     allow(staff.has(Role.PROVIDER) or staff.has(Role.REGULATOR))
     own = own_destinations(work, staff)
-    named = destinations_named(work, turn.text) if turn.text and staff.has(Role.REGULATOR) else []
+    named = destinations_named(work, exchange.text) if exchange.text and staff.has(Role.REGULATOR) else []
     if regulated := [one for one in named if one in work.network.destinations and staff.regulates_town(one.ibge)]:
-        _choose_place(turn, regulated)
-    elif turn.text and own:
-        _find_pool(turn, own)
+        _choose_place(exchange, regulated)
+    elif exchange.text and own:
+        _find_pool(exchange, own)
     elif own:
-        _choose_place(turn, own)
+        _choose_place(exchange, own)
     elif staff.has(Role.REGULATOR):
-        turn.say(turn.tr("Write /vagas and a municipality or facility that you regulate."))
+        exchange.say(exchange.tr("Write /vagas and a municipality or facility that you regulate."))
     else:
-        turn.say(turn.tr("No offer is registered for your destination. Ask the admin to import it."))
+        exchange.say(exchange.tr("No offer is registered for your destination. Ask the admin to import it."))
 
 
-def show_places(turn: Turn, page: int = 0) -> None:
-    _choose_place(turn, own_destinations(turn.work, turn.staff), page)
+def show_places(exchange: Exchange, page: int = 0) -> None:
+    _choose_place(exchange, own_destinations(exchange.work, exchange.staff), page)
 
 
-def show_pools(turn: Turn, destination: Destination, page: int = 0) -> None:
-    allow(declaring.declares_for(turn.staff, destination))
-    pools = pools_at(turn.work, destination)
+def show_pools(exchange: Exchange, destination: Destination, page: int = 0) -> None:
+    allow(declaring.declares_for(exchange.staff, destination))
+    pools = pools_at(exchange.work, destination)
     if len(pools) == 1:
-        show_board(turn, destination, pool_key(pools[0]))
+        show_board(exchange, destination, pool_key(pools[0]))
         return
     buttons = [
-        button(pool_title(turn.work, name), Tap.BOARD, destination, pool_key(name))
+        button(pool_title(exchange.work, name), Tap.BOARD, destination, pool_key(name))
         for name in pools[page * _PAGE :][:_PAGE]
     ]
-    text = turn.tr(
+    text = exchange.tr(
         "{place}: which procedure? To search, write /vagas and part of its name.",
-        place=turn.work.network.destination_name(destination),
+        place=exchange.work.network.destination_name(destination),
     )
-    turn.show(
+    exchange.show(
         CARD, text, [*one_a_row(buttons), *page_buttons(page, len(pools) > (page + 1) * _PAGE, Tap.POOLS, destination)]
     )
 
 
-def show_board(turn: Turn, destination: Destination, key: str) -> None:
-    turn.expect(Ask.SLOTS_NOW, destination, key)
-    turn.show(CARD, *board_card(turn.tr, turn.work, board(turn.work, destination, _pool(turn, destination, key))))
-
-
-def set_slots(turn: Turn, destination: Destination, key: str, count: int, day: date | None = None) -> None:
-    declaring.declare(turn.work, turn.staff, destination, _pool(turn, destination, key), count, day)
-    show_board(turn, destination, key)
-
-
-def ask_for_slots(turn: Turn, destination: Destination, key: str, day: date | None = None) -> None:
-    name = pool_title(turn.work, _pool(turn, destination, key))
-    text = (
-        turn.tr("{name}: how many slots in the period that starts on {day}?", name=name, day=turn.tr.date(day))
-        if day
-        else turn.tr("{name}: how many slots in each period, from this one on?", name=name)
+def show_board(exchange: Exchange, destination: Destination, key: str) -> None:
+    exchange.expect(Ask.SLOTS_NOW, destination, key)
+    exchange.show(
+        CARD,
+        *board_card(exchange.tr, exchange.work, board(exchange.work, destination, _pool(exchange, destination, key))),
     )
-    turn.ask(text, Ask.SLOTS, destination, key, day)
 
 
-def take_slots(turn: Turn, destination: Destination, key: str, day: date | None = None) -> None:
-    count = _count(turn.text)
+def set_slots(exchange: Exchange, destination: Destination, key: str, count: int, day: date | None = None) -> None:
+    declaring.declare(exchange.work, exchange.staff, destination, _pool(exchange, destination, key), count, day)
+    show_board(exchange, destination, key)
+
+
+def ask_for_slots(exchange: Exchange, destination: Destination, key: str, day: date | None = None) -> None:
+    name = pool_title(exchange.work, _pool(exchange, destination, key))
+    text = (
+        exchange.tr("{name}: how many slots in the period that starts on {day}?", name=name, day=exchange.tr.date(day))
+        if day
+        else exchange.tr("{name}: how many slots in each period, from this one on?", name=name)
+    )
+    exchange.ask(text, Ask.SLOTS, destination, key, day)
+
+
+def take_slots(exchange: Exchange, destination: Destination, key: str, day: date | None = None) -> None:
+    count = _count(exchange.text)
     if count is None:
         raise BadNumber(declaring.MOST_SLOTS)
-    set_slots(turn, destination, key, count, day)
+    set_slots(exchange, destination, key, count, day)
 
 
-def maybe_slots(turn: Turn, destination: Destination, key: str) -> bool:
-    if _count(turn.text) is None:
+def maybe_slots(exchange: Exchange, destination: Destination, key: str) -> bool:
+    if _count(exchange.text) is None:
         return False
-    take_slots(turn, destination, key, turn.work.today)
+    take_slots(exchange, destination, key, exchange.work.today)
     return True
 
 
-def switch(turn: Turn, destination: Destination, key: str, name: str, on: bool) -> None:
-    target = (turn.work, turn.staff, destination, _pool(turn, destination, key))
+def switch(exchange: Exchange, destination: Destination, key: str, name: str, on: bool) -> None:
+    target = (exchange.work, exchange.staff, destination, _pool(exchange, destination, key))
     match name:
         case "full":
             declaring.mark_full(*target, full=on)
@@ -107,57 +110,57 @@ def switch(turn: Turn, destination: Destination, key: str, name: str, on: bool) 
             declaring.count_by(*target, weekly=on)
         case "offered":
             declaring.resume(*target)
-    show_board(turn, destination, key)
+    show_board(exchange, destination, key)
 
 
-def ask_until_when(turn: Turn, destination: Destination, key: str) -> None:
-    _pool(turn, destination, key)
-    text = turn.tr(
+def ask_until_when(exchange: Exchange, destination: Destination, key: str) -> None:
+    _pool(exchange, destination, key)
+    text = exchange.tr(
         "What is the last day on which {place} is closed? Until then it gets no requests, for any procedure.",
-        place=turn.work.network.destination_name(destination),
+        place=exchange.work.network.destination_name(destination),
     )
-    turn.ask(text, Ask.CLOSE, destination, key)
+    exchange.ask(text, Ask.CLOSE, destination, key)
 
 
-def close(turn: Turn, destination: Destination, key: str) -> None:
-    when = read_when(turn.text, turn.work.local_now)
+def close(exchange: Exchange, destination: Destination, key: str) -> None:
+    when = read_when(exchange.text, exchange.work.local_now)
     if when is None:
         raise BadDate
-    _pool(turn, destination, key)
-    declaring.close_until(turn.work, turn.staff, destination, when.day)
-    show_board(turn, destination, key)
+    _pool(exchange, destination, key)
+    declaring.close_until(exchange.work, exchange.staff, destination, when.day)
+    show_board(exchange, destination, key)
 
 
-def reopen(turn: Turn, destination: Destination, key: str) -> None:
-    _pool(turn, destination, key)
-    declaring.close_until(turn.work, turn.staff, destination, None)
-    show_board(turn, destination, key)
+def reopen(exchange: Exchange, destination: Destination, key: str) -> None:
+    _pool(exchange, destination, key)
+    declaring.close_until(exchange.work, exchange.staff, destination, None)
+    show_board(exchange, destination, key)
 
 
-def _choose_place(turn: Turn, destinations: list[Destination], page: int = 0) -> None:
+def _choose_place(exchange: Exchange, destinations: list[Destination], page: int = 0) -> None:
     if len(destinations) == 1:
-        show_pools(turn, destinations[0])
+        show_pools(exchange, destinations[0])
         return
-    name = turn.work.network.destination_name
+    name = exchange.work.network.destination_name
     buttons = [button(name(one), Tap.POOLS, one) for one in destinations[page * _PAGE :][:_PAGE]]
-    pages = [] if turn.text else page_buttons(page, len(destinations) > (page + 1) * _PAGE, Tap.PLACES)
-    turn.show(CARD, turn.tr("Which destination?"), [*one_a_row(buttons), *pages])
+    pages = [] if exchange.text else page_buttons(page, len(destinations) > (page + 1) * _PAGE, Tap.PLACES)
+    exchange.show(CARD, exchange.tr("Which destination?"), [*one_a_row(buttons), *pages])
 
 
-def _find_pool(turn: Turn, destinations: list[Destination]) -> None:
-    work, count = turn.work, _count(turn.text)
+def _find_pool(exchange: Exchange, destinations: list[Destination]) -> None:
+    work, count = exchange.work, _count(exchange.text)
     pools = [(destination, name) for destination in destinations for name in pools_at(work, destination)]
     if len(pools) == 1 and count is not None:
-        set_slots(turn, pools[0][0], pool_key(pools[0][1]), count, work.today)
+        set_slots(exchange, pools[0][0], pool_key(pools[0][1]), count, work.today)
         return
-    words = fold(turn.text).split()
+    words = fold(exchange.text).split()
     found = [
         (place, name)
         for place, name in pools
         if all(word in fold(f"{name} {pool_title(work, name)}") for word in words)
     ]
     if len(found) == 1:
-        show_board(turn, found[0][0], pool_key(found[0][1]))
+        show_board(exchange, found[0][0], pool_key(found[0][1]))
     elif found:
         lines = [
             f"{number}. {pool_title(work, name)} — {work.network.destination_name(place)}"
@@ -166,14 +169,14 @@ def _find_pool(turn: Turn, destinations: list[Destination]) -> None:
         buttons = [
             button(line, Tap.BOARD, place, pool_key(name)) for line, (place, name) in zip(lines, found, strict=False)
         ]
-        turn.show(CARD, "\n".join([turn.tr("Which of these?"), *lines]), one_a_row(buttons))
+        exchange.show(CARD, "\n".join([exchange.tr("Which of these?"), *lines]), one_a_row(buttons))
     else:
-        turn.say(turn.tr("None of your offers has that name. /vagas lists them."))
+        exchange.say(exchange.tr("None of your offers has that name. /vagas lists them."))
 
 
-def _pool(turn: Turn, destination: Destination, key: str) -> str:
-    allow(declaring.declares_for(turn.staff, destination))
-    for name in pools_at(turn.work, destination):
+def _pool(exchange: Exchange, destination: Destination, key: str) -> str:
+    allow(declaring.declares_for(exchange.staff, destination))
+    for name in pools_at(exchange.work, destination):
         if pool_key(name) == key:
             return name
     raise TooLate
@@ -189,6 +192,8 @@ def _count(text: str) -> int | None:
 
 TOPIC = Topic(
     commands={"vagas slots": slots},
+    in_groups=(slots,),
+    numeric=(Ask.SLOTS, Ask.SLOTS_NOW),
     taps={
         Tap.PLACES: show_places,
         Tap.POOLS: show_pools,
