@@ -76,4 +76,3 @@ def configure(settings: Settings, level: int = logging.INFO) -> None:
     for name in _OURS:
         logging.getLogger(name).setLevel(level)
     # It warns of each tick that it skips while the last one still runs, which is as intended.
-    logging.getLogger("apscheduler").setLevel(logging.ERROR)

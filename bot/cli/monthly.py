@@ -52,16 +52,16 @@ def monthly(
 
 async def _run_and_deliver(deployment: "Deployment", month: date, resend: bool) -> tuple["MonthDone", list["Email"]]:
     from bot.jobs import mail
-    from bot.jobs.apart import ProcessFailed
     from bot.jobs.month import run_month
-    from bot.jobs.shift import Shift
+    from bot.jobs.process import ProcessFailed
+    from bot.jobs.transactions import Transactions
 
-    shift = Shift(deployment, datetime.now(UTC))
+    transactions = Transactions(deployment, datetime.now(UTC))
     try:
-        done = await run_month(deployment, month, shift.now, resend)
+        done = await run_month(deployment, month, transactions.now, resend)
     except ProcessFailed as fault:
         raise InputError(f"The job stopped: {fault}. Run it again: it resumes, and sends nothing twice.") from None
-    return done, await mail.try_each(shift, done.email_ids)
+    return done, await mail.try_each(transactions, done.email_ids)
 
 
 def _document(done: "MonthDone", sent: list["Email"], failed: list["Email"], via: str) -> dict[str, object]:

@@ -1,11 +1,9 @@
 """`encaminha serve`, and how any command runs the service until it is told to stop."""
 
 import asyncio
-import ctypes
 import gc
 import logging
 import os
-import platform
 import signal
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -23,12 +21,11 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-# Writers wait for their turn in these threads, and must leave some for readers.
+# Writers wait for the write lock in these threads, and must leave some for readers.
 _THREADS = 16
 _REQUESTS_GRACE_SECONDS = 2
 # By default, a single message sets off several collections.
 _OBJECTS_BETWEEN_COLLECTIONS = 10_000
-_M_ARENA_MAX = -8
 
 
 def serve() -> None:
@@ -38,18 +35,11 @@ def serve() -> None:
     from bot.web.server import build_web_app
     from engine.services.operations.setup import initialize
 
-    _share_one_heap()
     settings = load_settings()
     logs.configure(settings)
     with closing(initialize(settings, datetime.now(UTC))) as deployment:
         app = App(deployment)
         asyncio.run(run_until_stopped(app, build_web_app(app)))
-
-
-def _share_one_heap() -> None:
-    """With a heap for each thread, glibc keeps what each once needed: 50 MB after a month's emails."""
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 async def run_until_stopped(app: "App", site: "web.Application", on_ready: Callable[[], object] = lambda: None) -> None:

@@ -12,7 +12,7 @@ from bot.demo.progress import EXAMPLE_REQUEST, progress
 from bot.dialog.conversation import respond
 from bot.jobs import mail
 from bot.jobs.month import run_month
-from bot.jobs.shift import Shift
+from bot.jobs.transactions import Transactions
 from bot.messages import Incoming
 from bot.web.chat import ChatRoutes
 from bot.web.chat_entry import COOKIE_NAME
@@ -98,7 +98,7 @@ class _Stage:
         deployment, now = request.app[APP].deployment, datetime.now(UTC)
         month = now.astimezone(deployment.settings.zone).date().replace(day=1)
         done = await run_month(deployment, month, now)
-        await mail.try_each(Shift(deployment, datetime.now(UTC)), done.email_ids)
+        await mail.try_each(Transactions(deployment, datetime.now(UTC)), done.email_ids)
         return redirect(mail_pages.PATH)
 
     async def _enter_console(self, request: web.Request) -> web.Response:

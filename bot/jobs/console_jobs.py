@@ -7,8 +7,8 @@ from datetime import UTC, date, datetime
 from functools import partial
 from typing import Any
 
-from bot.jobs.apart import ProcessFailed, run_apart
-from bot.jobs.shift import Shift
+from bot.jobs.process import ProcessFailed, run_in_process
+from bot.jobs.transactions import Transactions
 from bot.logs import fields
 from engine.errors import InputError
 from engine.network.scope import Scope
@@ -26,43 +26,43 @@ _RENEW_SECONDS = 2
 
 async def tick(deployment: Deployment, now: datetime | None = None) -> None:
     """Runs every job that is waiting, oldest first. Cheap when none is, so call it often."""
-    shift = Shift(deployment, now or datetime.now(UTC))
-    if await shift.read(uploads.anything_stale):
-        await shift.write(uploads.forget_stale)
-    while await shift.read(jobs.any_due) and (claim := await shift.write(jobs.claim)):
-        await _see_through(shift, claim)
+    transactions = Transactions(deployment, now or datetime.now(UTC))
+    if await transactions.read(uploads.anything_stale):
+        await transactions.write(uploads.forget_stale)
+    while await transactions.read(jobs.any_due) and (claim := await transactions.write(jobs.claim)):
+        await _see_through(transactions, claim)
 
 
-async def _see_through(shift: Shift, claim: Claim) -> None:
-    task = asyncio.create_task(_run(shift, claim))
+async def _see_through(transactions: Transactions, claim: Claim) -> None:
+    task = asyncio.create_task(_run(transactions, claim))
     try:
         while not (await asyncio.wait([task], timeout=_RENEW_SECONDS))[0]:
             with suppress(*STORAGE_FAULTS):
-                if not await shift.write(partial(jobs.renew, claim=claim)):
+                if not await transactions.write(partial(jobs.renew, claim=claim)):
                     return
-        await shift.write(partial(jobs.finish, claim=claim, result=task.result()))
+        await transactions.write(partial(jobs.finish, claim=claim, result=task.result()))
     except InputError as error:
-        await shift.write(partial(jobs.fail, claim=claim, error=str(error)))
+        await transactions.write(partial(jobs.fail, claim=claim, error=str(error)))
     except ProcessFailed as fault:
         log.error("A console job crashed: %s.", fault, extra=fields(job_id=claim.job.id))
-        await shift.write(partial(jobs.fail, claim=claim))
+        await transactions.write(partial(jobs.fail, claim=claim))
     except asyncio.CancelledError:
         await _end(task)
         with suppress(*STORAGE_FAULTS):
-            await shift.write(partial(jobs.release, claim=claim))
+            await transactions.write(partial(jobs.release, claim=claim))
         raise
     finally:
         await _end(task)
 
 
-async def _run(shift: Shift, claim: Claim) -> dict[str, Any]:
+async def _run(transactions: Transactions, claim: Claim) -> dict[str, Any]:
     if claim.job.kind is not JobKind.REPORT:
-        return await run_apart(run_job, shift.deployment, claim)
+        return await run_in_process(run_job, transactions.deployment, claim)
     from bot.jobs.month import draw_report
 
     asked = claim.job.request
     month, scope = date.fromisoformat(asked["month"]), Scope.parse(asked["scope"])
-    return {"id": await draw_report(shift.deployment, month, scope, asked["language"], shift.now)}
+    return {"id": await draw_report(transactions.deployment, month, scope, asked["language"], transactions.now)}
 
 
 async def _end(task: "asyncio.Task[dict[str, Any]]") -> None:

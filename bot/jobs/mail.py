@@ -8,7 +8,7 @@ from functools import partial
 
 from bot.channels.email import Mailer, ServerUnusable, Undelivered
 from bot.i18n import Translator, translator
-from bot.jobs.shift import Shift
+from bot.jobs.transactions import Transactions
 from bot.messages import Outgoing, send
 from bot.reports.letter import letter_for
 from engine.errors import InputError
@@ -29,49 +29,49 @@ _ADDRESSES_NAMED = 5
 
 @dataclass
 class _Round:
-    shift: Shift
+    transactions: Transactions
     failed: list[int] = field(default_factory=list)
     stopping: bool = False
 
     async def deliver(self, mailer: Mailer) -> str | None:
         """Sends until nothing is due, or until the server can't be used, and then says why."""
-        while not self.stopping and (email := await self.shift.write(emails.claim)):
+        while not self.stopping and (email := await self.transactions.write(emails.claim)):
             try:
-                await mailer.send(await self.shift.read(partial(letter_for, email=email)))
+                await mailer.send(await self.transactions.read(partial(letter_for, email=email)))
             except (Undelivered, InputError) as fault:
                 self.failed.append(email.id)
                 permanent = isinstance(fault, Undelivered) and fault.permanent
-                await self.shift.write(
+                await self.transactions.write(
                     partial(emails.mark_failed, email_id=email.id, error=str(fault), permanent=permanent)
                 )
                 if isinstance(fault, ServerUnusable):
                     return str(fault)
             else:
-                await self.shift.write(partial(emails.mark_sent, email_id=email.id))
+                await self.transactions.write(partial(emails.mark_sent, email_id=email.id))
         return None
 
 
 async def tick(deployment: Deployment, now: datetime) -> None:
     """Cheap when nothing is due, so call it often."""
-    this_round = _Round(Shift(deployment, now))
-    if not await this_round.shift.read(emails.any_due):
+    this_round = _Round(Transactions(deployment, now))
+    if not await this_round.transactions.read(emails.any_due):
         return
     try:
         outage = await _deliver_all(this_round, Mailer(deployment.settings))
     except InputError as fault:
         outage = str(fault)
     if outage:
-        this_round.failed += await this_round.shift.write(partial(emails.fail_all_due, error=outage))
+        this_round.failed += await this_round.transactions.write(partial(emails.fail_all_due, error=outage))
     if this_round.failed:
         log.warning("%d report emails were not delivered. %s", len(this_round.failed), outage or "")
-        await this_round.shift.write(partial(_tell_admins, failed=this_round.failed))
+        await this_round.transactions.write(partial(_tell_admins, failed=this_round.failed))
 
 
-async def try_each(shift: Shift, email_ids: list[int]) -> list[Email]:
+async def try_each(transactions: Transactions, email_ids: list[int]) -> list[Email]:
     """Those emails, once each has had its try, whether here or in a `serve` that claimed it first."""
     while True:
-        await tick(shift.deployment, shift.now)
-        found = await shift.read(lambda work: emails.emails_by_id(work, email_ids))
+        await tick(transactions.deployment, transactions.now)
+        found = await transactions.read(lambda work: emails.emails_by_id(work, email_ids))
         if not any(email.state in (State.QUEUED, State.SENDING) for email in found):
             return found
         await asyncio.sleep(_POLL_SECONDS)

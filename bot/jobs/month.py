@@ -6,9 +6,9 @@ from datetime import date, datetime
 from functools import partial
 
 from bot.i18n import translator
-from bot.jobs.apart import ProcessFailed, run_apart
 from bot.jobs.month_steps import MonthDone, close_month, draw_scope
-from bot.jobs.shift import Shift
+from bot.jobs.process import ProcessFailed, run_in_process
+from bot.jobs.transactions import Transactions
 from bot.messages import Outgoing, send
 from engine.errors import InputError
 from engine.network.scope import Scope
@@ -26,29 +26,31 @@ _WAIT_SECONDS = 1
 
 async def tick(deployment: Deployment, now: datetime) -> None:
     """Runs every month that is owed, oldest first. Cheap when none is, so call it often."""
-    shift = Shift(deployment, now)
-    while await shift.read(runs.owed_month) and (turn := await shift.write(_take_owed)):
+    transactions = Transactions(deployment, now)
+    while await transactions.read(runs.owed_month) and (turn := await transactions.write(_take_owed)):
         try:
-            await _run(shift, turn, resend=False)
+            await _run(transactions, turn, resend=False)
         except (ProcessFailed, InputError) as fault:
             log.error("The job of %s failed, and will be tried again: %s", f"{turn.month:%Y-%m}", fault)
 
 
 async def run_month(deployment: Deployment, month: date, now: datetime, resend: bool = False) -> MonthDone:
     """Runs any month, waiting first for whoever else is running it. `mail.tick` delivers what it queues."""
-    shift = Shift(deployment, now)
+    transactions = Transactions(deployment, now)
     while True:
-        if turn := await shift.write(lambda work: runs.take(work, month)):
-            return await _run(shift, turn, resend=resend)
+        if turn := await transactions.write(lambda work: runs.take(work, month)):
+            return await _run(transactions, turn, resend=resend)
         await asyncio.sleep(_WAIT_SECONDS)
 
 
 async def draw_report(deployment: Deployment, month: date, scope: Scope, language: str, now: datetime) -> int:
     """The id of a scope's report, drawn now unless the closed month's is already kept. It sends nothing."""
     month = month.replace(day=1)
-    kept = await Shift(deployment, now).read(lambda work: report_for(work, month, scope, language))
+    kept = await Transactions(deployment, now).read(lambda work: report_for(work, month, scope, language))
     return (
-        kept.id if kept and not kept.partial else await run_apart(draw_scope, deployment, month, scope, language, now)
+        kept.id
+        if kept and not kept.partial
+        else await run_in_process(draw_scope, deployment, month, scope, language, now)
     )
 
 
@@ -57,23 +59,23 @@ def _take_owed(work: Work) -> runs.Turn | None:
     return runs.take(work, month) if month else None
 
 
-async def _run(shift: Shift, turn: runs.Turn, *, resend: bool) -> MonthDone:
-    renewing = asyncio.create_task(_keep_lease(shift, turn))
+async def _run(transactions: Transactions, turn: runs.Turn, *, resend: bool) -> MonthDone:
+    renewing = asyncio.create_task(_keep_lease(transactions, turn))
     try:
-        return await run_apart(close_month, shift.deployment, turn, resend=resend)
+        return await run_in_process(close_month, transactions.deployment, turn, resend=resend)
     except (ProcessFailed, InputError):
-        await shift.write(partial(_record_failure, turn=turn))
+        await transactions.write(partial(_record_failure, turn=turn))
         raise
     finally:
         renewing.cancel()
-        await shift.write(partial(runs.release, turn=turn))
+        await transactions.write(partial(runs.release, turn=turn))
 
 
-async def _keep_lease(shift: Shift, turn: runs.Turn) -> None:
+async def _keep_lease(transactions: Transactions, turn: runs.Turn) -> None:
     while True:
         await asyncio.sleep(_RENEW_SECONDS)
         try:
-            await shift.write(partial(runs.renew, turn=turn))
+            await transactions.write(partial(runs.renew, turn=turn))
         except STORAGE_FAULTS:
             log.warning("The lease on the month's job could not be renewed")
 

@@ -9,7 +9,7 @@ from datetime import date, datetime
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
-from bot.jobs.shift import Shift
+from bot.jobs.transactions import Transactions
 from bot.messages import LONGEST_TEXT, Outgoing, Urgency, send
 from bot.reports.summary import scopes_of
 from engine.errors import InputError
@@ -79,7 +79,7 @@ def draw_scope(deployment: Deployment, month: date, scope: Scope, language: str,
 def close_month(deployment: Deployment, turn: runs.Turn, *, resend: bool) -> MonthDone:
     """The whole network's report is always kept, whether or not anybody subscribes to it."""
     now, reports = turn.taken_at, _Reports(deployment, turn.month, turn.taken_at)
-    shift = Shift(deployment, now)
+    transactions = Transactions(deployment, now)
     readers: dict[tuple[Scope, str], list[int]] = defaultdict(list, {(WHOLE_NETWORK, deployment.settings.language): []})
     with deployment.read(now) as work:
         served = set() if resend or turn.partial else emails.served(work, turn.month)
@@ -104,7 +104,7 @@ def close_month(deployment: Deployment, turn: runs.Turn, *, resend: bool) -> Mon
         raise InputError(f"No report could be drawn for {', '.join(undrawn[:5])}. The others are kept and queued.")
 
     summaries = _summaries(deployment, sources, now) if sources else []
-    _send_summaries(shift, turn, summaries)
+    _send_summaries(transactions, turn, summaries)
     with deployment.write(now) as work:
         runs.finish(work, turn)
         plans = runs.plans_of(work, turn.month)
@@ -165,11 +165,11 @@ def _summaries(deployment: Deployment, sources: "Sources", now: datetime) -> lis
     ]
 
 
-def _send_summaries(shift: Shift, turn: runs.Turn, summaries: list[tuple[str, str]]) -> None:
+def _send_summaries(transactions: Transactions, turn: runs.Turn, summaries: list[tuple[str, str]]) -> None:
     """As a card, so that a run that resumes halfway through edits those already sent, and repeats none."""
     card = f"{'month-so-far' if turn.partial else 'month'}:{turn.month:%Y-%m}"
     for some in _in_turns(summaries, SUMMARIES_A_TURN):
         # Dated from the job's start, it would appear above whatever she has said since.
-        with shift.deployment.write(shift.now) as work:
+        with transactions.deployment.write(transactions.now) as work:
             for chat, text in some:
                 send(work, chat, Outgoing(text, card=card, silent=True), Urgency.BULK)

@@ -1,11 +1,10 @@
 """What runs by the clock. Each job asks the database what is owed, so none is stored, missed or done twice."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from functools import partial
-
-from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
 from bot.dialog.capacity import ask_for_capacity
 from bot.jobs import console_jobs, mail, month
@@ -22,16 +21,17 @@ _PRUNED_AT_ONCE = 200
 # Between batches of housekeeping, so that it takes a small share of the writers' time.
 _BREATH_SECONDS = 0.05
 # Owed messages go first after a restart.
-_FIRST_AFTER = timedelta(seconds=1)
+_FIRST_AFTER_SECONDS = 1
 
 
 class Schedule:
+    """Ticks are timed on the monotonic clock, so correcting the system clock stops none of them."""
+
     def __init__(self, deployment: Deployment, faults: Faults, wake: Callable[[], None]) -> None:
         self._deployment = deployment
         self._faults = faults
         self._wake = wake
-        self._scheduler = AsyncIOScheduler(timezone=UTC)
-        self._running: dict[str, asyncio.Task[None]] = {}
+        self._running: list[asyncio.Task[None]] = []
         # Each job's seconds between ticks, and its work.
         self.jobs: dict[str, tuple[int, Callable[[], Awaitable[None]]]] = {
             "deadlines": (1, Deadlines(deployment, faults, wake).tick),
@@ -45,37 +45,21 @@ class Schedule:
         }
 
     def start(self) -> None:
-        for name, (seconds, _) in self.jobs.items():
-            # By default APScheduler drops a tick that is over a second late.
-            self._scheduler.add_job(
-                self._tick,
-                "interval",
-                args=[name],
-                seconds=seconds,
-                next_run_time=datetime.now(UTC) + _FIRST_AFTER,
-                misfire_grace_time=None,
-                coalesce=True,
-            )
-        self._scheduler.start()
+        self._running = [asyncio.create_task(self._repeat(name, *job)) for name, job in self.jobs.items()]
 
     async def stop(self) -> None:
         """A job that is cut short is still owed."""
-        if self._scheduler.running:
-            self._scheduler.shutdown(wait=False)
-            # The shutdown itself is queued on the event loop.
-            await asyncio.sleep(0)
-        await finish(list(self._running.values()))
+        await finish(self._running)
 
-    async def _tick(self, name: str) -> None:
-        # A task of our own, since APScheduler would cancel it without waiting for it to tidy up.
-        if name not in self._running or self._running[name].done():
-            self._running[name] = asyncio.create_task(self._run(name))
-
-    async def _run(self, name: str) -> None:
-        try:
-            await self.jobs[name][1]()
-        except Exception as error:
-            self._faults.caught(name, error)
+    async def _repeat(self, name: str, seconds: float, tick: Callable[[], Awaitable[None]]) -> None:
+        await asyncio.sleep(_FIRST_AFTER_SECONDS)
+        while True:
+            began = time.monotonic()
+            try:
+                await tick()
+            except Exception as error:
+                self._faults.caught(name, error)
+            await asyncio.sleep(max(began + seconds - time.monotonic(), _BREATH_SECONDS))
 
     async def _in_batches(self, batch: Callable[[Work], object]) -> None:
         """Repeats it for as long as it says that it did something."""

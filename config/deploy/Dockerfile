@@ -15,6 +15,7 @@ RUN useradd --uid 10001 --create-home encaminha && install -d -o encaminha -m 70
 COPY --from=build /opt/encaminha /opt/encaminha
 USER encaminha
 ENV PATH=/opt/encaminha/bin:$PATH \
+    MALLOC_ARENA_MAX=1 \
     ENCAMINHA_DATA_DIR=/data \
     ENCAMINHA_HOST=0.0.0.0 \
     ENCAMINHA_PORT=8080

@@ -32,9 +32,9 @@ def look(deployment, job_id):
 
 async def started(deployment):
     """A tick that has gone on from its claim to the job's process."""
-    with patch.object(console_jobs, "run_apart", wraps=console_jobs.run_apart) as run_apart:
+    with patch.object(console_jobs, "run_in_process", wraps=console_jobs.run_in_process) as run_in_process:
         running = asyncio.create_task(console_jobs.tick(deployment))
-        await until(lambda: run_apart.called)
+        await until(lambda: run_in_process.called)
     return running
 
 

@@ -20,7 +20,7 @@ async def test_a_bad_sheet_or_a_dead_process_costs_no_other_sheet():
         assert [(name, content[:4]) for name, content in files] == [(f"{n}.pdf", b"%PDF") for n in range(3)]
         with pytest.raises(NotPrinted, match=r"^KeyError$"):
             await printer.print(replace(SHEET, language="Maria da Silva"))
-        printer._process.kill()
+        printer._child._process.kill()
         assert (await printer.print(SHEET))[0] == "a.pdf"
     finally:
         await printer.close()
