@@ -2,7 +2,8 @@
 
 from bot.i18n import Translator, translator
 from bot.phrases import PRIORITIES, discreet_name, period_name, visit_text
-from bot.reports.authorization_sheet import Row, Sheet, file_of
+from bot.reports.authorization_sheet import Row, Sheet
+from bot.reports.printing import file_of
 from engine.runtime.deployment import Deployment, Work
 from engine.services.cases.authorization import Authorization, authorization_of
 from engine.services.cases.lookup import case_by_code

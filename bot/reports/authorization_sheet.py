@@ -21,9 +21,3 @@ class Sheet:
     notes: list[str]
     signatures: tuple[str, str]
     footer: str
-
-
-def file_of(sheet: Sheet) -> tuple[str, bytes]:
-    from bot.reports.authorization_pdf import draw
-
-    return sheet.filename, draw(sheet)

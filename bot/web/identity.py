@@ -12,7 +12,8 @@ from aiohttp import web
 from bot.i18n import later, translator
 from bot.phrases import STATUSES, fault_text
 from bot.reports.authorization import full_sheet
-from bot.reports.authorization_sheet import Sheet, file_of
+from bot.reports.authorization_sheet import Sheet
+from bot.reports.printing import file_of
 from bot.web.guards import holds_token
 from bot.web.pages import download, form_fields, notice, read, redirect, render, set_cookie, write
 from engine.referrals.access import Staff

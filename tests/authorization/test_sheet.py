@@ -6,8 +6,8 @@ from PIL import ImageChops
 
 from bot.i18n import translator
 from bot.reports.authorization import authorization_file, full_sheet
-from bot.reports.authorization_sheet import file_of
 from bot.reports.pdf_base import Document
+from bot.reports.printing import file_of
 from engine.services.cases import answering, second_thoughts, visits
 from engine.services.cases.authorization import Validity, check_authorization
 from engine.services.cases.lookup import confirmed_attempt

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from bot.i18n import translator
-from bot.jobs.apart import run_apart
+from bot.jobs.process import run_in_process
 from bot.reports.maps import Atlas, flow_maps, region_maps
 from bot.reports.picture import Picture
 from engine.network.regions import Region
@@ -42,7 +42,7 @@ class Views:
         # One at a time, which bounds the memory that drawing takes.
         async with self._drawing:
             if viewpoint not in self._kept:
-                run = run_apart if plan.summary.get("problems", 0) > _FEW_PROBLEMS else asyncio.to_thread
+                run = run_in_process if plan.summary.get("problems", 0) > _FEW_PROBLEMS else asyncio.to_thread
                 self._kept[viewpoint] = await run(draw, deployment, viewpoint)
                 self._kept = dict(list(self._kept.items())[-_KEPT:])
             return self._kept[viewpoint]
