@@ -44,8 +44,8 @@ def adopt(plan_id: PlanId, by: By = "command line", as_json: AsJson = False) -> 
         return
     instead = f", in place of plan {replaced.id}" if replaced else ""
     print(f"Plan {plan.id} is in force{instead}. Open cases keep their lists.")
-    if plan.kind is PlanKind.FLOWS and order != "plan":
-        print(f'Its quotas are followed only with the setting order = "plan", which is now "{order}".')
+    if plan.kind is PlanKind.FLOWS and order not in (None, "plan"):
+        print(f'Referrals will not follow it while the setting order = "{order}" stands. Remove that setting.')
     print(f"To take it back: encaminha plan undo {plan.id}")
 
 
@@ -57,7 +57,7 @@ def undo(plan_id: PlanId, by: By = "command line", as_json: AsJson = False) -> N
     if as_json:
         print_json({"plan": _document(plan), "restored": restored.id if restored else None})
         return
-    nothing = "There are no quotas now." if plan.kind is PlanKind.FLOWS else "The imported regions apply again."
+    nothing = "Its quotas no longer apply." if plan.kind is PlanKind.FLOWS else "The imported regions apply again."
     print(f"Plan {plan.id} is no longer in force.", f"Plan {restored.id} is back." if restored else nothing)
 
 

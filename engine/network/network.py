@@ -31,8 +31,6 @@ class Network:
     facilities: Mapping[Destination, Facility]
     destinations: frozenset[Destination]
     offered: frozenset[Care]
-    # The adopted flow plan, whose quotas the `plan` order follows.
-    flow_plan_id: int | None = None
 
     @cached_property
     def towns(self) -> frozenset[int]:

@@ -37,11 +37,11 @@ async def test_a_what_if_runs_in_the_background_and_is_compared_adopted_and_undo
 
     assert "Adotado por Regulator" in (await regulator.post(f"{page.path}/adotar")).text
     with console.deployment.read() as work:
-        assert work.network.flow_plan_id == list_plans(work)[0].id
+        assert list_plans(work)[0].in_force
     first, second = [await regulator.post(f"{page.path}/desfazer") for _ in range(2)]
     assert (first.status, second.status) == (200, 422)
     with console.deployment.read() as work:
-        assert work.network.flow_plan_id is None
+        assert not list_plans(work)[0].in_force
 
 
 async def test_another_division_changes_the_regions_only_while_it_is_adopted(console):
@@ -124,3 +124,11 @@ def test_the_regions_figures_add_up_to_the_whole_plan_s(example):
     assert plan.unserved
     for figure in ("demand", "unserved", "baseline_km", "optimal_km", "saving_km"):
         assert sum(getattr(part, figure) for part in parts) == pytest.approx(getattr(plan, figure), abs=1)
+
+
+async def test_the_order_is_chosen_in_the_console_unless_the_setting_fixes_it(console):
+    admin = await console.enter("admin")
+    assert "Escolhida por Admin" in (await admin.post("/planos/ordem", ordem="nearest")).text
+    assert "Nenhuma referência pactuada" in (await admin.post("/planos/ordem", ordem="agreed")).text
+    console.deployment.settings.order = "hierarchy"
+    assert (await admin.post("/planos/ordem", ordem="nearest")).status == 422

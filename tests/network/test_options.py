@@ -2,7 +2,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.network.distances import Distances
-from engine.network.options import rank_options
+from engine.network.options import Order, with_ranks
 from engine.network.places import Municipality, Places
 from engine.network.regions import Hierarchy, Level, Region
 from engine.runtime.municipalities import shipped_municipalities
@@ -16,7 +16,7 @@ def region(level, *towns):
 
 
 def ranked(hierarchy, offers, **order):
-    options = rank_options(1, [(*offer, "") for offer in offers], hierarchy, Distances(LINE), **order)
+    options = [each.option for each in with_ranks(1, [(*o, "") for o in offers], hierarchy, Distances(LINE), **order)]
     return [(option.ibge, option.cnes, option.tier) for option in options]
 
 
@@ -33,7 +33,7 @@ def test_tiers_come_before_distance_even_where_levels_overlap_and_do_not_nest():
         (3, "", "macro"),
         (2, "", "other"),
     ]
-    assert [ibge for ibge, _, _ in ranked(hierarchy, offers, by_tier=False)] == [1, 2, 3, 5, 5, 6]
+    assert [ibge for ibge, _, _ in ranked(hierarchy, offers, order=Order.NEAREST)] == [1, 2, 3, 5, 5, 6]
 
 
 def test_distance_is_the_imported_pair_then_the_shortest_road_then_an_estimate():

@@ -1,20 +1,17 @@
 """The option list for an origin and a procedure, from the offers as they stand."""
 
-from datetime import datetime, time
-
 from sqlalchemy import String, bindparam, or_
-from sqlmodel import col, func, select
+from sqlmodel import col, select
 
 from engine.errors import InputError
 from engine.network.catalogue import Care
-from engine.network.options import Destination, Option, rank_options
+from engine.network.options import Destination, Option, Order, RankedOption, with_ranks
 from engine.network.text import fold
-from engine.referrals.terms import Status
 from engine.runtime.deployment import Work
+from engine.services.network.order import order_in_force
+from engine.services.network.preferences import agreed_towns, planned_left
 from engine.store.prepared import Prepared
 from engine.store.tables.network import Offer
-from engine.store.tables.plans import Quota
-from engine.store.tables.referrals import Attempt, Referral
 
 _CBO = bindparam("cbo", type_=String)
 # An offer that names no occupation serves any. It sorts first, so that the specific one replaces it.
@@ -29,15 +26,20 @@ _OFFER_AT = Prepared(_OF_THE_CARE.where(Offer.ibge == bindparam("ibge"), Offer.c
 
 
 def option_list(work: Work, origin: int, care: Care) -> list[Option]:
-    pools = _pools_by_place(work, care)
-    order = work.settings.order
-    return rank_options(
+    return [ranked.option for ranked in ranked_options(work, origin, care)]
+
+
+def ranked_options(work: Work, origin: int, care: Care) -> list[RankedOption]:
+    """The option list with its ranks, for whoever places several patients together."""
+    pools, rule = _pools_by_place(work, care), order_in_force(work)
+    return with_ranks(
         origin,
         ((ibge, cnes, pool) for (ibge, cnes), pool in pools.items()),
         work.network.hierarchy,
         work.network.distances,
-        by_tier=order != "nearest",
-        planned=_with_quota_left(work, origin, set(pools.values())) if order == "plan" else (),
+        rule.order,
+        agreed=agreed_towns(work, origin, care, pools.values()) if rule.order is Order.AGREED else (),
+        planned=planned_left(work, origin, pools) if rule.follows_plans else {},
     )
 
 
@@ -83,31 +85,3 @@ def destinations_named(work: Work, text: str, care: Care | None = None) -> list[
             found += sorted(one for one in network.destinations if one.ibge == town.ibge) or [Destination(town.ibge)]
     offering = offers_of(work, care) if care else {}
     return sorted(found, key=lambda one: one not in offering)
-
-
-def _with_quota_left(work: Work, origin: int, names: set[str]) -> set[Destination]:
-    quotas = work.session.exec(
-        select(Quota).where(
-            Quota.plan_id == work.network.flow_plan_id,
-            Quota.origin_ibge == origin,
-            col(Quota.pool).in_(names),
-        )
-    ).all()
-    month_start = datetime.combine(work.today.replace(day=1), time(), work.settings.zone)
-    sent = work.session.exec(
-        select(Attempt.ibge, Attempt.cnes, Attempt.pool, func.count())
-        .join(Referral, col(Referral.confirmed_attempt_id) == Attempt.id)
-        .where(
-            Referral.origin == origin,
-            Referral.status != Status.CANCELLED,
-            col(Referral.confirmed_at) >= month_start,
-            col(Attempt.pool).in_(names),
-        )
-        .group_by(col(Attempt.ibge), Attempt.cnes, Attempt.pool)
-    )
-    used = {(ibge, cnes, pool): count for ibge, cnes, pool, count in sent}
-    return {
-        Destination(quota.ibge, quota.cnes)
-        for quota in quotas
-        if used.get((quota.ibge, quota.cnes, quota.pool), 0) < quota.count
-    }

@@ -57,3 +57,7 @@ def undo(work: Work, staff: Staff, plan_id: int) -> None:
     if not adoption.find_plan(work, plan_id).in_force:
         raise TooLate
     adoption.undo_adoption(work, plan_id, staff.name)
+
+
+def chooses_order(staff: Staff) -> bool:
+    return rights.adopts(staff) or rights.administers(staff)

@@ -1,10 +1,11 @@
-"""What a flow plan found, and the history of adoptions."""
+"""What a flow plan found, the history of adoptions, and the order that referrals follow."""
 
 from datetime import datetime
 
 from sqlmodel import Field, SQLModel
 
-from engine.store.tables.columns import serial
+from engine.network.options import Order
+from engine.store.tables.columns import one_of, serial
 
 
 class FlowDocument(SQLModel, table=True):
@@ -17,7 +18,7 @@ class FlowDocument(SQLModel, table=True):
 
 
 class Adoption(SQLModel, table=True):
-    """Those of a kind that were not undone are a stack, whose top is the plan in force."""
+    """Of those that were not undone, the latest that covers a procedure, or the latest division, is in force."""
 
     id: int = serial()
     plan_id: int = Field(foreign_key="plan.id")
@@ -25,3 +26,25 @@ class Adoption(SQLModel, table=True):
     adopted_by: str
     undone_at: datetime | None = None
     undone_by: str = ""
+
+
+class PlannedPool(SQLModel, table=True):
+    """Which adopted flow plan each pool follows now. It is worked out from the adoptions whenever they change."""
+
+    __tablename__ = "planned_pool"
+
+    # As `Offer.pool`.
+    pool: str = Field(primary_key=True)
+    plan_id: int = Field(foreign_key="plan.id")
+
+
+class OrderChoice(SQLModel, table=True):
+    """An order chosen in the console. The latest holds."""
+
+    __tablename__ = "order_choice"
+    __table_args__ = (one_of("name", Order),)
+
+    id: int = serial()
+    name: str
+    chosen_at: datetime
+    chosen_by: str

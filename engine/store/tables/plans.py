@@ -12,7 +12,7 @@ from engine.store.tables.columns import one_of, partial_index, serial
 class Plan(SQLModel, table=True):
     __table_args__ = (
         one_of("kind", ["flows", "division"]),
-        partial_index("one_plan_in_force", "kind", where="in_force", unique=True),
+        partial_index("one_division_in_force", "kind", where="in_force AND kind = 'division'", unique=True),
     )
 
     id: int = serial()
