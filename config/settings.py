@@ -90,7 +90,7 @@ class Settings(_Folder):
     answer_minutes: AnswerMinutes = AnswerMinutes()
     case_minutes: CaseMinutes = CaseMinutes()
 
-    order: Literal["hierarchy", "nearest", "plan"] = "hierarchy"
+    order: Literal["hierarchy", "nearest", "agreed", "plan"] | None = None
     local_trip_km: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 7
     plan_slack: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0
     vocabulary_file: Path | None = None

@@ -53,7 +53,6 @@ def load_network(session: Session) -> Network:
         },
         destinations=frozenset(Destination(*row) for row in session.exec(select(Offer.ibge, Offer.cnes).distinct())),
         offered=frozenset(Care(*row) for row in session.exec(select(Offer.procedure, Offer.cbo).distinct())),
-        flow_plan_id=in_force.get("flows"),
     )
 
 

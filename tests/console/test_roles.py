@@ -38,6 +38,8 @@ ROUTES = {
     "GET /planos": MANAGERS,
     "GET /planos/novo/{question}": MANAGERS,
     "POST /planos/novo/{question}": MANAGERS,
+    "GET /planos/ordem": MANAGERS,
+    "POST /planos/ordem": {"regulator", "admin"},
     "GET /planos/{id}": MANAGERS,
     "POST /planos/{id}/adotar": {"regulator"},
     "POST /planos/{id}/desfazer": {"regulator"},

@@ -9,6 +9,7 @@ from bot.web.console import (
     job,
     network,
     plan,
+    plan_order,
     plan_views,
     reports,
     set_aside,
@@ -19,7 +20,7 @@ from bot.web.console import (
     what_if,
 )
 
-_PAGES = (entry, today, case, network, what_if, plan, job, reports, subscribers, team, uploads, set_aside)
+_PAGES = (entry, today, case, network, what_if, plan, plan_order, job, reports, subscribers, team, uploads, set_aside)
 
 
 def add_console(site: web.Application) -> None:
