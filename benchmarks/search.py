@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from rapidfuzz import fuzz, process
 
 from config.vocabulary import load_vocabulary
-from engine.network.catalogue import SPECIALIST_CONSULTATION, Care, Catalogue
+from engine.network.catalogue import Care, Catalogue
 from engine.network.search import ProcedureSearch
 from engine.network.text import fold
 from tests.support.search import BATCHES, missed, rows, sigtap_catalogue
@@ -21,7 +21,7 @@ Queries = Sequence[dict[str, str]]
 
 
 def plain_fuzzy(catalogue: Catalogue) -> Finder:
-    cares = [*map(Care, catalogue.procedures), *(Care(SPECIALIST_CONSULTATION, c) for c in catalogue.specialties)]
+    cares = [*map(Care, catalogue.procedures), *map(Care.consultation_with, catalogue.specialties)]
     names = [fold(catalogue.name(care)) for care in cares]
     return lambda text: [str(cares[at]) for _, _, at in process.extract(fold(text), names, scorer=fuzz.WRatio)]
 

@@ -5,10 +5,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 SPECIALIST_CONSULTATION = "0301010072"
+# With a nutritionist, a psychologist, a dentist or any other professional who is not a doctor.
+PROFESSIONAL_CONSULTATION = "0301010048"
+# The procedures that only the occupation (CBO) tells apart.
+CONSULTATIONS = (SPECIALIST_CONSULTATION, PROFESSIONAL_CONSULTATION)
+_DOCTORS_CBO_STARTS = ("225", "2231")
 
 
 class Care(NamedTuple):
-    """A procedure and, for a specialist's consultation, the occupation (CBO) that tells it apart."""
+    """A procedure and, for a consultation, the occupation (CBO) that tells it apart."""
 
     code: str
     cbo: str = ""
@@ -20,6 +25,10 @@ class Care(NamedTuple):
     def parse(cls, key: str) -> "Care":
         code, _, cbo = key.partition(":")
         return cls(code, cbo)
+
+    @classmethod
+    def consultation_with(cls, cbo: str) -> "Care":
+        return cls(SPECIALIST_CONSULTATION if cbo.startswith(_DOCTORS_CBO_STARTS) else PROFESSIONAL_CONSULTATION, cbo)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +48,7 @@ class Procedure:
 class Catalogue:
     def __init__(self, procedures: Iterable[Procedure], specialties: Mapping[str, str] | None = None) -> None:
         self.procedures = {procedure.code: procedure for procedure in procedures}
-        # The occupations that may give a specialist's consultation, by CBO code.
+        # The occupations that may give a consultation, by CBO code.
         self.specialties = dict(specialties or {})
 
     def name(self, care: Care) -> str:
@@ -48,4 +57,4 @@ class Catalogue:
         if not care.cbo:
             return name
         specialty = self.specialties.get(care.cbo, f"CBO {care.cbo}")
-        return f"Consulta: {specialty}" if care.code == SPECIALIST_CONSULTATION else f"{name} ({specialty})"
+        return f"Consulta: {specialty}" if care.code in CONSULTATIONS else f"{name} ({specialty})"

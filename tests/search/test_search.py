@@ -152,3 +152,18 @@ def test_any_text_gives_distinct_known_procedures(search, catalogue, text):
     found = cares(search, text, limit=7)
     assert len(set(found)) == len(found) <= 7
     assert all(care.code in catalogue.procedures for care in found)
+
+
+@pytest.mark.parametrize(
+    ("text", "cbo"),
+    [
+        ("nutricionista", "223710"),
+        ("consulta com psicóloga", "251510"),
+        ("consulta com fono", "223810"),
+        ("0301010048:223710", "223710"),
+        ("0301010048 nutrição", "223710"),
+        ("CBO 2515-10", "251510"),
+    ],
+)
+def test_professionals_who_are_not_doctors_are_told_apart_by_occupation(search, text, cbo):
+    assert cares(search, text)[0] == Care("0301010048", cbo)

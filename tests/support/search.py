@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from engine.network.catalogue import Catalogue, Procedure
+from engine.network.catalogue import PROFESSIONAL_CONSULTATION, Catalogue, Procedure
 
 BATCHES = sorted((Path(__file__).parents[1] / "search" / "queries").glob("*.csv"))
 
@@ -28,6 +28,10 @@ def sigtap_catalogue(folder: Path) -> Catalogue:
         Procedure(row["procedure"], row["name"], retired=True) for row in rows(folder / "sigtap_retired_procedures.csv")
     ]
     specialties = {row["cbo"]: row["name"] for row in rows(folder / "cbo_medical_specialties.csv")}
+    allowed = rows(folder / "sigtap_procedure_occupations.csv.gz")
+    professionals = {row["cbo"] for row in allowed if row["procedure"] == PROFESSIONAL_CONSULTATION}
+    occupations = rows(folder / "sigtap_occupations.csv")
+    specialties |= {row["cbo"]: row["name"] for row in occupations if row["cbo"] in professionals}
     return Catalogue(current + retired, specialties)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 from config.vocabulary import Vocabulary
-from engine.network.catalogue import SPECIALIST_CONSULTATION, Care, Catalogue
+from engine.network.catalogue import CONSULTATIONS, Care, Catalogue
 from engine.network.search.codes import Coded, Codes
 from engine.network.search.index import Index
 from engine.network.search.ranking import rank
@@ -54,7 +54,9 @@ class ProcedureSearch:
 
     def _specialists(self, coded: Coded) -> list[Care]:
         """In "0301010072 cardiologia", the words say which consultation it is."""
-        if coded.cares != [Care(SPECIALIST_CONSULTATION)]:
+        if len(coded.cares) != 1 or coded.cares[0] not in map(Care, CONSULTATIONS):
             return []
         ranked = self._index.named(coded.rest) or rank(self._index, coded.rest, (), ())
-        return [care for care in ranked if care.cbo] if ranked and ranked[0].cbo else []
+        if not ranked or not ranked[0].cbo:
+            return []
+        return [care for care in ranked if care.cbo and care.code == coded.cares[0].code]

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Container
 from typing import NamedTuple
 
-from engine.network.catalogue import SPECIALIST_CONSULTATION, Care, Catalogue
+from engine.network.catalogue import CONSULTATIONS, Care, Catalogue
 from engine.network.text import fold
 
 _CBO = r"\d{4}[-.]?[\da-z]\d"
@@ -45,7 +45,7 @@ class Codes:
             care = Care(codes[0], _bare(pair[2]).upper())
             return Coded([care], True) if self._exists(care, offered) else Coded([Care(care.code)])
         if (alone := _ONLY_CBO.fullmatch(text)) and _bare(alone[1]).upper() in self._catalogue.specialties:
-            return Coded([Care(SPECIALIST_CONSULTATION, _bare(alone[1]).upper())], True)
+            return Coded([Care.consultation_with(_bare(alone[1]).upper())], True)
         if codes := [code for number in _NUMBER_AMONG_WORDS.findall(text) for code in self._whole(number)]:
             cares = [Care(code) for code in dict.fromkeys(codes)]
             return Coded(cares, len(cares) == 1, _NUMBER_AMONG_WORDS.sub(" ", text))
@@ -59,8 +59,10 @@ class Codes:
         return (self._current.get(key) or self._legacy.get(key, [])) if bare else []
 
     def _exists(self, care: Care, offered: Container[Care]) -> bool:
-        known = self._catalogue.specialties
-        return care.code != SPECIALIST_CONSULTATION or not known or care.cbo in known or care in offered
+        if care.code not in CONSULTATIONS or care in offered:
+            return True
+        known = [one for one in map(Care.consultation_with, self._catalogue.specialties) if one.code == care.code]
+        return not known or care in known
 
     def _beginning_with(self, digits: str) -> Coded:
         """A group of procedures, or a code without its check digit."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from config.vocabulary import Entry, Vocabulary
-from engine.network.catalogue import SPECIALIST_CONSULTATION, Care, Catalogue
+from engine.network.catalogue import Care, Catalogue
 from engine.network.search.spelling import Speller
 from engine.network.search.terms import term_of, terms, words
 from engine.network.text import fold
@@ -31,8 +31,8 @@ class Phrase:
 class Index:
     def __init__(self, catalogue: Catalogue, vocabulary: Vocabulary) -> None:
         self.cares = [Care(code) for code, found in sorted(catalogue.procedures.items()) if not found.retired]
-        if Care(SPECIALIST_CONSULTATION) in self.cares:
-            self.cares += [Care(SPECIALIST_CONSULTATION, cbo) for cbo in sorted(catalogue.specialties)]
+        current = {care.code for care in self.cares}
+        self.cares += [one for one in map(Care.consultation_with, sorted(catalogue.specialties)) if one.code in current]
         self.names: list[tuple[str, ...]] = []
         self.in_name: dict[str, list[int]] = {}
         self.in_phrase: dict[str, list[Phrase]] = {}
