@@ -50,7 +50,9 @@ _SENSITIVE = {
         ("oncolog", "quimioterap", "radioterap", "cancer", "neoplasia", "carcinoma", "tumor", "leucemia", "linfoma"),
     ),
     "mental-health": _Group(
-        ("030108", "030317"), ("225133", "251510"), ("psiquiatr", "psicossocial", "psicoterap", "saude mental")
+        ("030108", "030317"),
+        ("225133", "251510"),
+        ("psiquiatr", "psicolog", "psicanal", "neuropsicol", "psicossocial", "psicoterap", "saude mental"),
     ),
     "hiv": _Group(("030318",), (), ("hiv", "aids")),
 }

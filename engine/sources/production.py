@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from engine.network.catalogue import SPECIALIST_CONSULTATION
+from engine.network.catalogue import CONSULTATIONS
 from engine.network.text import fold
 from engine.sources import cells
 from engine.sources.datasus import parse_name
@@ -139,5 +139,5 @@ class ProductionFile:
             yield month, (residence or 0, care, cnes or "", code, "", False), 1, None
 
     def _specialty(self, row: int, column: str, code: str, cell: str) -> str:
-        """The occupation tells only specialists' consultations apart."""
-        return (code == SPECIALIST_CONSULTATION and self.table.parse(row, column, cell)) or ""
+        """The occupation tells only consultations apart."""
+        return (code in CONSULTATIONS and self.table.parse(row, column, cell)) or ""

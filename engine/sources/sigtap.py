@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from engine.network.catalogue import SPECIALIST_CONSULTATION, Procedure
+from engine.network.catalogue import CONSULTATIONS, Procedure
 from engine.sources import limits
 from engine.sources.files import Source
 from engine.sources.problems import quoted
@@ -18,7 +18,7 @@ class Release:
     # YYYYMM.
     competence: int
     procedures: list[Procedure]
-    # The occupations that may give a specialist's consultation, by CBO code.
+    # The occupations that may give a consultation, by CBO code.
     specialties: dict[str, str]
 
 
@@ -62,7 +62,8 @@ def read_sigtap(source: Source) -> Release:
         )
     if not procedures:
         raise tables.damaged(f"{_MAIN_TABLE}.txt is empty")
-    allowed = tables.by_procedure("rl_procedimento_ocupacao", "CO_OCUPACAO")[SPECIALIST_CONSULTATION]
+    given_by = tables.by_procedure("rl_procedimento_ocupacao", "CO_OCUPACAO")
+    allowed = {cbo for code in CONSULTATIONS for cbo in given_by[code]}
     occupations = tables.read("tb_ocupacao", "CO_OCUPACAO", "NO_OCUPACAO")
     return Release(latest, list(procedures.values()), {cbo: name for cbo, name in occupations if cbo in allowed})
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from rapidfuzz import fuzz, process
 
 from engine.errors import InputError
-from engine.network.catalogue import SPECIALIST_CONSULTATION, Care, Catalogue
+from engine.network.catalogue import CONSULTATIONS, Care, Catalogue
 from engine.network.text import fold
 from engine.sources import cells
 from engine.sources.problems import quoted
@@ -70,5 +70,5 @@ class Cares:
 
 
 def with_specialty(care: Care, cbo: str | None) -> Care:
-    """The occupation tells only specialists' consultations apart."""
-    return Care(care.code, cbo or care.cbo) if care.code == SPECIALIST_CONSULTATION else Care(care.code)
+    """The occupation tells only consultations apart."""
+    return Care(care.code, cbo or care.cbo) if care.code in CONSULTATIONS else Care(care.code)
