@@ -89,6 +89,8 @@ class Settings(_Folder):
     holidays: frozenset[date] = frozenset()
     answer_minutes: AnswerMinutes = AnswerMinutes()
     case_minutes: CaseMinutes = CaseMinutes()
+    months_ahead: Annotated[int, Field(ge=0, le=12)] = 1
+    open_requests: PositiveInt = 10
 
     order: Literal["hierarchy", "nearest", "agreed", "plan"] | None = None
     local_trip_km: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 7

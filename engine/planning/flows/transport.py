@@ -76,10 +76,10 @@ def _cheapest(problem: Problem, costs: Counts, room: Counts) -> Counts:
     if problem.reachable.all():
         # The shortfall is known, and a tight model takes fewer pivots.
         room = np.append(problem.capacity, max(0, problem.demand.sum() - problem.capacity.sum()))
-    return _simplex(problem.demand, room, costs, np.zeros(len(room)))
+    return network_simplex(problem.demand, room, costs, np.zeros(len(room)))
 
 
-def _simplex(supply: Counts, room: Counts, costs: Counts, idle_cost: Floats) -> Counts:
+def network_simplex(supply: Counts, room: Counts, costs: Counts, idle_cost: Floats) -> Counts:
     import ot
 
     # POT wants a balanced problem, so a last row takes the slots that nobody uses. It also rescales by the
@@ -131,7 +131,7 @@ def _stay_put(today: Counts, flows: Counts, room: Counts, optimal_arcs: Mask, mu
     moves = np.where(arcs[owners], 1, forbidden)
     moves[np.arange(len(rows)), homes] = 0
     left = room - flows.sum(axis=0) + chosen.sum(axis=0)
-    placed = _simplex(parcels, left, moves, np.where(must_fill, float(forbidden), 0.0))
+    placed = network_simplex(parcels, left, moves, np.where(must_fill, float(forbidden), 0.0))
     flows = flows.copy()
     flows[free] = 0
     np.add.at(flows, free[owners], placed)
