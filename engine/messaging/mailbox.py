@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import bindparam
 from sqlmodel import col, delete, insert, select, update
 
+from engine.messaging.outbox import State
 from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.messages import DialogState, OutboxRow
@@ -48,9 +49,30 @@ def queue(
     urgency: int,
     referral_id: int | None,
     attempt_id: int | None,
+    kind: str = "notice",
+    skipped: bool = False,
+    not_before: datetime | None = None,
+    not_after: datetime | None = None,
 ) -> None:
-    about = {"referral_id": referral_id, "attempt_id": attempt_id}
-    work.run(_QUEUE, chat=chat, payload=payload, card=card, urgency=urgency, queued_at=work.now, **about)
+    """A `skipped` one is only put on record."""
+    work.run(
+        _QUEUE,
+        chat=chat,
+        payload=payload,
+        card=card,
+        urgency=urgency,
+        referral_id=referral_id,
+        attempt_id=attempt_id,
+        kind=kind,
+        queued_at=work.now,
+        state=State.SKIPPED if skipped else State.OWED,
+        done_at=work.now if skipped else None,
+        tries=0,
+        error="",
+        template="",
+        not_before=not_before,
+        not_after=not_after,
+    )
 
 
 def subject_of(work: Work, chat: str, message_id: str) -> tuple[int | None, int | None, str]:

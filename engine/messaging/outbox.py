@@ -1,7 +1,9 @@
-"""Messages that are owed to a chat. A channel is the start of its addresses, such as "telegram:"."""
+"""Messages that are owed to a chat, and what became of each. A `channel` is the start of its addresses."""
 
+import json
 from collections.abc import Sequence
 from datetime import datetime
+from enum import StrEnum
 from typing import Any, NamedTuple
 
 from sqlalchemy import bindparam
@@ -14,8 +16,22 @@ from engine.store.prepared import Prepared
 from engine.store.tables.messages import OutboxRow
 from engine.store.tables.referrals import Attempt
 
-_PENDING = col(OutboxRow.done_at).is_(None)
+_PENDING = col(OutboxRow.done_at).is_(None) & col(OutboxRow.not_before).is_(None)
 _COPIES_LOOKED_FOR_AMONG = 500
+_SEALED = "outbox"
+
+
+class State(StrEnum):
+    OWED = "owed"
+    # The channel took it. Only some channels then say that it reached the phone, or was read.
+    SENT = "sent"
+    DELIVERED = "delivered"
+    READ = "read"
+    FAILED = "failed"
+    # There was no need for it: a card redrawn on a channel that cannot edit, or a message that was withdrawn.
+    SKIPPED = "skipped"
+    # The month's ceiling kept it back.
+    DROPPED = "dropped"
 
 
 class Owed(NamedTuple):
@@ -27,6 +43,7 @@ class Owed(NamedTuple):
     referral_id: int | None
     attempt_id: int | None
     queued_at: datetime
+    not_after: datetime | None
 
 
 _OWED = Prepared(
@@ -48,6 +65,46 @@ _WRITTEN_TO = Prepared(
     )
 )
 _FINISH = Prepared(update(OutboxRow).where(col(OutboxRow.id) == bindparam("row")))
+_LAST_OWED = Prepared(
+    select(*(getattr(OutboxRow, name) for name in Owed._fields))
+    .where(_PENDING, OutboxRow.chat == bindparam("chat"), OutboxRow.referral_id == bindparam("case"))
+    .where(OutboxRow.queued_at == bindparam("now"))
+    .order_by(col(OutboxRow.id).desc())
+    .limit(1)
+)
+
+
+def sealed(work: Work, payload: dict[str, Any]) -> dict[str, Any]:
+    return {"sealed": work.keys.encrypt(_SEALED, json.dumps(payload))}
+
+
+def unsealed(work: Work, payload: dict[str, Any]) -> dict[str, Any]:
+    return json.loads(work.keys.decrypt(_SEALED, payload["sealed"])) if "sealed" in payload else payload
+
+
+def just_queued(work: Work, chat: str, referral_id: int) -> Owed | None:
+    """The last message about a case that this very step queued for the chat."""
+    return next((Owed(*row) for row in work.run(_LAST_OWED, chat=chat, case=referral_id, now=work.now)), None)
+
+
+def rewrite(work: Work, row_id: int, payload: dict[str, Any]) -> None:
+    work.run(_FINISH, row=row_id, payload=payload)
+
+
+def withdraw(work: Work, referral_id: int, card: str) -> None:
+    """Takes back the messages about a case, with this card key, that still wait for their hour."""
+    held = col(OutboxRow.done_at).is_(None) & col(OutboxRow.not_before).is_not(None)
+    withdrawn = update(OutboxRow).where(held).filter_by(referral_id=referral_id, card=card)
+    work.session.exec(withdrawn.values(done_at=work.now, state=State.SKIPPED))
+
+
+def progress(work: Work, attempt_id: int) -> State | None:
+    """How far a request got, in the chat where it got furthest. None if it was put to no chat."""
+    query = select(OutboxRow.state).join(Attempt, col(Attempt.referral_id) == OutboxRow.referral_id)
+    query = query.where(Attempt.id == attempt_id, OutboxRow.attempt_id == attempt_id, OutboxRow.kind == "request")
+    states = set(work.session.exec(query))
+    furthest_first = (State.READ, State.DELIVERED, State.SENT, State.OWED, State.FAILED)
+    return next((state for state in furthest_first if state in states), None)
 
 
 def owed(work: Work, channel: str, *, after: int = 0, limit: int = 1000) -> list[Owed]:
@@ -68,7 +125,8 @@ def is_on_record(work: Work, chat: str, message_id: str) -> bool:
 def finish(work: Work, rows: Sequence[tuple[int, str | None]]) -> None:
     """Takes each row's id with its message's, which is None if it was given up."""
     for row_id, message_id in rows:
-        work.run(_FINISH, row=row_id, done_at=work.now, message_id=message_id)
+        state = State.SENT if message_id else State.FAILED
+        work.run(_FINISH, row=row_id, done_at=work.now, message_id=message_id, state=state)
 
 
 def note_parts(work: Work, row_id: int, message_ids: Sequence[str]) -> None:
@@ -115,7 +173,9 @@ def chats_written_to(work: Work, channel: str, *, after: int, up_to: int) -> set
 
 
 def has_delivered(work: Work, chat: str, *, after: int) -> bool:
-    query = select(OutboxRow.id).where(OutboxRow.chat == chat, col(OutboxRow.id) > after, ~_PENDING)
+    query = select(OutboxRow.id).where(
+        OutboxRow.chat == chat, col(OutboxRow.id) > after, col(OutboxRow.done_at).is_not(None)
+    )
     return work.session.exec(query.limit(1)).first() is not None
 
 

@@ -45,11 +45,13 @@ class Invitation(SQLModel, table=True):
 class Chat(SQLModel, table=True):
     """A person's own chat, or a group that answers for a destination."""
 
-    # "telegram:123456" or "web:…".
+    # The channel's name, a colon and its id for the chat.
     address: str = Field(primary_key=True)
     person_id: int | None = Field(default=None, foreign_key="person.id", index=True)
     group_scope: str | None = Field(default=None, index=True)
     unreachable_at: datetime | None = None
+    # Set on the chat that its person chose for requests and notices. With no choice, all her chats get them.
+    chosen_at: datetime | None = None
 
 
 class Link(SQLModel, table=True):
