@@ -72,6 +72,27 @@ class Settings(_Folder):
     telegram_webhook_secret: SecretStr | None = None
     telegram_pacing: bool = True
 
+    whatsapp_token: SecretStr | None = None
+    whatsapp_phone_id: str = ""
+    whatsapp_app_secret: SecretStr | None = None
+    whatsapp_verify_token: SecretStr | None = None
+    whatsapp_api_url: str = "https://graph.facebook.com/v26.0"
+    whatsapp_account_id: str = ""
+    whatsapp_number: str = ""
+    whatsapp_token_header: str = "Authorization"
+    whatsapp_webhook_check: Literal["signature", "token"] = "signature"
+    whatsapp_pacing: bool = True
+
+    sms_token: SecretStr | None = None
+    sms_sender: str = ""
+    sms_api_url: str = "https://api.zenvia.com/v2"
+    sms_webhook_secret: SecretStr | None = None
+
+    whatsapp_price: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.0068
+    sms_price: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.02
+    price_currency: str = "US$"
+    monthly_messages: PositiveInt | None = None
+
     smtp_url: SecretStr | None = None
     mail_from: str = "Encaminha <encaminha@localhost>"
 
@@ -124,7 +145,7 @@ class Settings(_Folder):
             raise ValueError("use a time zone's name, such as America/Sao_Paulo") from None
         return name
 
-    @field_validator("telegram_api_url", "public_url")
+    @field_validator("telegram_api_url", "whatsapp_api_url", "sms_api_url", "public_url")
     @classmethod
     def _web_address(cls, url: str | None) -> str | None:
         if url is None:

@@ -21,7 +21,7 @@ def blank_messages_about(work: Work, case: Referral, private: set[str]) -> None:
             row.payload = _struck(row.payload, private)
         else:
             kept = {"card": row.card} if "sealed" in row.payload else row.payload
-            row.payload = {**kept, "text": f"{case.code} {MASK}", "buttons": []}
+            row.payload = {**kept, "text": f"{case.code} {MASK}", "buttons": [], "values": {}, "held": ""}
 
 
 def strike_from_chats(work: Work, case: Referral, private: set[str]) -> None:
@@ -44,8 +44,8 @@ def strike_from_chats(work: Work, case: Referral, private: set[str]) -> None:
 
 def _struck(payload: dict[str, Any], private: set[str]) -> dict[str, Any]:
     struck = dict(payload)
-    if "text" in payload:
-        struck["text"] = _strike(payload["text"], private)
+    for words in {"text", "held"} & payload.keys():
+        struck[words] = _strike(payload[words], private)
     if "buttons" in payload:
         struck["buttons"] = [
             [{**button, "label": _strike(button["label"], private)} for button in row] for row in payload["buttons"]
