@@ -73,7 +73,9 @@ class _Towns:
         towns: dict[int, str] = {}
         for text in texts:
             try:
-                town = self._places.resolve(text, prefer=self._within)
+                named = self._places.matching(text, self._within)
+                # One that lies outside is refused below, in the scenario's own terms.
+                town = named[0] if len(named) == 1 else self._places.resolve(text, prefer=self._within)
             except InputError as error:
                 table.complain(key, str(error))
                 continue

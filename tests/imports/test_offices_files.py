@@ -45,9 +45,9 @@ def test_the_ministrys_list_loads_though_another_state_has_a_new_town(load_once)
     content = (
         "regiao_pais;sg_uf;uf;cod_macrorregiao_de_saude;macrorregiao_de_saude;cod_regiao_de_saude;regiao_de_saude;"
         "cod_municipio;no_municipio\nSul;RS;Rio Grande do Sul;4314;Centro;43001;Campos;430010;RS - AGUDO\n"
-        "Centro-Oeste;MT;Mato Grosso;5101;Norte;51014;Pires;510183;MT - BOA ESPERANCA DO NORTE\n"
+        "Centro-Oeste;MT;Mato Grosso;5101;Norte;51014;Pires;510184;MT - NOVA INVENTADA\n"
     )
-    assert "510183" in load_once.problems("regions", content)[0][2]
+    assert "510184" in load_once.problems("regions", content)[0][2]
     assert "Left out 1 row " in load_once("regions", content, uf=("RS",)).notes[-1]
     assert {region.name for region in load_once.network.hierarchy.regions} == {"Campos", "Centro"}
 

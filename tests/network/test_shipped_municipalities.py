@@ -33,7 +33,7 @@ def km_between(one, other):
 
 
 def test_every_municipality_is_listed_in_full(towns):
-    assert len(towns) == 5570
+    assert len(towns) == 5571
     assert list(towns["4314902"]) == ["ibge", "name", "uf", "lat", "lon", "population"]
     assert len({town["uf"] for town in towns.values()}) == 27
     for ibge, town in towns.items():
@@ -41,7 +41,7 @@ def test_every_municipality_is_listed_in_full(towns):
 
 
 def test_nearly_every_seat_is_within_15_km_of_an_independent_table(towns, reference):
-    close = sum(km_between(town, reference[ibge]) <= 15 for ibge, town in towns.items())
+    close = sum(km_between(town, reference[ibge]) <= 15 for ibge, town in towns.items() if ibge in reference)
     assert close / len(towns) >= 0.995
 
 

@@ -56,13 +56,10 @@ def email(desk: Desk, name: str) -> str:
 
 def town(desk: Desk, name: str, text: str | None = None) -> int:
     text, network = one_line(text or required(desk, name), _LONGEST_PLACE), desk.work.network
-    found = network.places.matching(text, network.towns)
-    if len(found) == 1:
-        return found[0].ibge
-    guesses = ", ".join(map(str, found or network.places.similar(text, network.towns, limit=3)))
-    if guesses:
-        raise Refusal(desk.tr("Which municipality is “{text}”? Perhaps: {guesses}.", text=text, guesses=guesses), name)
-    raise Refusal(desk.tr("No municipality is called “{text}”. Give its name or IBGE code.", text=text), name)
+    try:
+        return network.town(text).ibge
+    except InputError as error:
+        raise Refusal(desk.tr.say(error), name) from None
 
 
 def towns(desk: Desk, name: str) -> tuple[int, ...]:

@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase, some_of
 from engine.runtime.deployment import Deployment
 from engine.services.imports.demand import DemandImporter
 from engine.services.imports.distances import DistancesImporter, RoadsImporter
@@ -69,6 +69,12 @@ def run_import(
         if not importer.towns.kept:
             raise InputError(f"Nothing in it is in {', '.join(importer.towns.states)}. Check --uf, and the file.")
         report.notes.append(f"Left out {counted(left_out, 'row')} from outside {', '.join(importer.towns.states)}.")
+    if strangers := importer.towns.strangers:
+        importer.note(
+            Phrase(
+                "These names were read as towns outside the network's states: {towns}.", towns=some_of(strangers, 20)
+            )
+        )
     if dry_run:
         with deployment.read(now) as work:
             importer.rehearse(work)

@@ -22,7 +22,6 @@ NAME_HEADERS = ("município", "nome do município", "cidade", "municipality", "t
 
 _BRASILIA = 5300108
 _CODE_AND_NAME = re.compile(r"([0-9]{6,7})[ :–-]+\D.*|\D+[ (:–-]([0-9]{6,7})\)?")
-_STATE_AND_NAME = re.compile(r"([A-Z]{2}) ?[-–/] ?(.+)")
 _NOT_RECORDED = re.compile(r"(municipio )?(ignorado|nao informado|exterior)\b.*")
 # A file with this many towns in one state, and hardly any elsewhere, is about that state.
 _TELLING_TOWNS, _TELLING_SHARE = 5, 0.9
@@ -34,6 +33,7 @@ class Mention(NamedTuple):
     towns: tuple[Municipality, ...]
     # By a name alone, with no code or state.
     bare: bool = False
+    written: str = ""
 
 
 class Towns:
@@ -49,6 +49,8 @@ class Towns:
         self.kept = self.left_out = 0
         # Codes given as a residence that name no municipality.
         self.unknown_residences: set[str] = set()
+        # Towns given by a bare name, and taken though they lie in a state that the network lacks.
+        self.strangers: set[Municipality] = set()
 
     def column(self, *more_headers: str) -> Column:
         """A row's own town, to come first and be followed by STATE, for `rows`."""
@@ -111,9 +113,7 @@ class Towns:
                 return Mention((town,))
             raise InputError(f"No municipality has the code {quoted(code)}. Give its 6 or 7 IBGE digits, or its name.")
         if towns := self.places.matching(cell):
-            return Mention(tuple(towns), bare=not fold(cell).endswith(f" {towns[0].uf.lower()}"))
-        if (prefixed := _STATE_AND_NAME.fullmatch(cell)) and (towns := self.places.matching(prefixed.expand(r"\2/\1"))):
-            return Mention(tuple(towns))
+            return Mention(tuple(towns), bare=not self.places.is_explicit(cell, towns[0]), written=cell)
         states = self.states or self._states_of_the_file
         likely = {town.ibge for town in self.places if town.uf in states} or self._network_towns
         # It raises, with its "did you mean".
@@ -125,16 +125,19 @@ class Towns:
         if not mention.bare:
             return towns[0].ibge
         if uf:
-            return self.places.resolve(f"{towns[0].name}/{uf}").ibge
+            return self.places.resolve(f"{mention.written}/{uf}").ibge
         in_network = {town for town in towns if town.ibge in self._network_towns}
         in_file = {town for town in towns if town.uf == self._state_of_the_file()}
         if in_file and self._states_of_the_file.total() >= _TELLING_TOWNS:
             in_network = set()
         likely = [town for town in towns if town.uf in self.states] or [*(in_network | in_file)] or towns
-        choices = likely if len(towns) > 1 else [towns[0], *self._shortened_to(towns[0])]
+        settled = len(towns) > 1 and likely is not towns
+        choices = likely if settled else [*likely, *self._shortened_to(likely[0], fold(mention.written))]
         if len(choices) > 1:
-            listed = ", ".join(sorted(map(str, choices)))
-            raise InputError(f"{quoted(towns[0].name)} is ambiguous. Add a uf column, or write one of: {listed}.")
+            listed = ", ".join(sorted(set(map(str, choices))))
+            raise InputError(f"{quoted(mention.written)} is ambiguous. Add a uf column, or write one of: {listed}.")
+        if self._network_states and choices[0].uf not in (*self._network_states, *self.states):
+            self.strangers.add(choices[0])
         return choices[0].ibge
 
     def _state_of_the_file(self) -> str | None:
@@ -143,13 +146,13 @@ class Towns:
                 return uf
         return None
 
-    def _shortened_to(self, stranger: Municipality) -> list[Municipality]:
+    def _shortened_to(self, stranger: Municipality, name: str) -> list[Municipality]:
         """In Rio Grande do Sul's files, "Caxias" is more likely Caxias do Sul than the town in Maranhão."""
         several = (uf for uf, towns in self._states_of_the_file.items() if towns > 1)
         home = {*self.states, *self._network_states, *several}
         if stranger.uf in home:
             return []
-        words = f" {fold(stranger.name)} "
+        words = f" {name} "
         return [town for town in self.places if town.uf in home and words in f" {fold(town.name)} "]
 
     def _own_town(self, cell: str) -> Mention:
