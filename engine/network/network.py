@@ -7,7 +7,7 @@ from functools import cached_property
 from engine.network.catalogue import Care, Catalogue
 from engine.network.distances import Distances
 from engine.network.options import Destination
-from engine.network.places import Municipality, Places
+from engine.network.places import Municipality, Places, TownMatch
 from engine.network.regions import Hierarchy, Region
 from engine.network.scope import Scope, ScopeKind
 
@@ -41,7 +41,11 @@ class Network:
     def by_cnes(self) -> Mapping[str, Destination]:
         return {place.cnes: place for place in (*self.facilities, *self.destinations) if place.cnes}
 
+    def find_town(self, text: str, limit: int = 5) -> TownMatch:
+        return self.places.find(text, self.towns, limit)
+
     def town(self, text: str) -> Municipality:
+        """For commands and forms, which refuse what a chat would ask about."""
         return self.places.resolve(text, prefer=self.towns)
 
     def destination_name(self, destination: Destination) -> str:

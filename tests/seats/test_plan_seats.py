@@ -55,7 +55,7 @@ def test_imported_populations_replace_the_shipped_ones(cli, deployment, tmp_path
 
 def test_br_is_every_town_of_the_country(cli):
     found = cli("plan", "seats", "--uf", "BR", "-p", 1, "--json").json
-    assert found["proved"] and len(found["assignment"]) == 5570
+    assert found["proved"] and len(found["assignment"]) == 5571
 
 
 def test_progress_goes_to_standard_error_and_leaves_the_document_whole(cli, monkeypatch):

@@ -74,14 +74,14 @@ def destinations_named(work: Work, text: str, care: Care | None = None) -> list[
     network, words = work.network, fold(text)
     if coded := network.by_cnes.get(text.strip()):
         return [coded]
-    towns = network.places.matching(text, network.towns)
+    towns = network.find_town(text)
     found = (
         []
-        if towns or len(words) < 3
+        if towns.town or len(words) < 3
         else [one for one, place in network.facilities.items() if words in fold(place.name)]
     )
     if not found:
-        for town in towns or network.places.similar(text):
+        for town in towns.choices:
             found += sorted(one for one in network.destinations if one.ibge == town.ibge) or [Destination(town.ibge)]
     offering = offers_of(work, care) if care else {}
     return sorted(found, key=lambda one: one not in offering)
