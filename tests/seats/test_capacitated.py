@@ -1,6 +1,13 @@
 import numpy as np
 import pytest
 
+from engine.network.distances import Distances
+from engine.network.places import Places
+from engine.planning.seats.capacitated.knapsacks import Knapsacks
+from engine.planning.seats.capacitated.problem import CapacitatedProblem
+from engine.planning.seats.problem import Problem
+from engine.runtime.municipalities import shipped_municipalities
+
 from engine.planning.seats import NoSeating, choose_capacitated_seats, choose_seats
 from engine.sources.orlib import read_orlib
 from tests.support.seats import between, brute_force_capacitated
@@ -46,6 +53,18 @@ def agrees_with_brute_force(seeds):
 
 def test_the_capacitated_method_agrees_with_brute_force():
     assert agrees_with_brute_force(range(120))
+
+
+def test_a_capital_is_not_split_among_the_regions_in_the_bound():
+    towns = [town for town in shipped_municipalities() if town.uf == "PR"]
+    people = np.array([town.population for town in towns], dtype=float)
+    km = Distances(Places(towns)).table(*[[town.ibge for town in towns]] * 2).km
+    problem = CapacitatedProblem.checked(Problem.checked(km, 6, None, ()), people, 2e6, None, ())
+    rows, prices = np.arange(len(towns)), np.full(len(towns), 150.0)
+    prices[people.argmax()] = 3000
+    knapsacks = Knapsacks(problem, rows, prices, np.zeros(len(towns)))
+    knapsacks.at(prices)
+    assert {knapsacks.times_served(rows[[row]], prices)[people.argmax()] for row in rows} == {0, 1}
 
 
 @pytest.mark.parametrize(("number", "published"), [(1, 713), (2, 740), (4, 651), (13, 1026)])

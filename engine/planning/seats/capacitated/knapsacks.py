@@ -1,5 +1,7 @@
 """What each candidate would save at given prices when its clients must fit: a knapsack for each."""
 
+from itertools import product
+
 import numpy as np
 
 from engine.planning.seats.capacitated.problem import CapacitatedProblem
@@ -7,6 +9,9 @@ from engine.planning.seats.problem import Floats, Indices, Mask, totals
 
 MOST_CELLS = 4_000_000
 """Past this size of table, the last client of a knapsack is split instead: a weaker bound, far sooner."""
+MOST_LARGE_CLIENTS = 4
+LARGE_SHARE = 0.2
+"""A client that fills this much of a seat is never split. A capital in pieces would fit every region's spare room."""
 
 
 class Knapsacks:
@@ -23,6 +28,10 @@ class Knapsacks:
             (self._demands == np.rint(self._demands)).all()
             and len(rows) * cluster * (self._room.max() + 1) <= MOST_CELLS
         )
+        largest = np.argsort(-self._demands)[: 0 if self._is_exact else MOST_LARGE_CLIENTS]
+        self._large = largest[self._demands[largest] > LARGE_SHARE * np.median(problem.room[rows])]
+        self._choices = np.array(list(product((0.0, 1.0), repeat=len(self._large))))
+        """Every way to take or leave the large clients, a row each."""
 
     def at(self, prices: Floats) -> Floats:
         margins, savings = prices - self._costs, self._bonus
@@ -31,15 +40,19 @@ class Knapsacks:
             savings = savings + margins[own]
             margins[own] = 0
         np.maximum(margins, 0.0, out=margins)
+        of_the_large = margins[:, self._large]
+        margins[:, self._large] = 0
         self._items = _largest_first(margins / np.maximum(self._demands, 1e-100))
         self._gains = np.take_along_axis(margins, self._items, axis=1)
         self._sizes = self._demands[self._items]
-        packed: Floats = savings + (self._pack_whole() if self._is_exact else self._pack_split())
+        packed: Floats = savings + (self._pack_whole() if self._is_exact else self._pack_split(of_the_large))
         return packed
 
     def times_served(self, rows: Indices, prices: Floats) -> Floats:
         taken = self._unpack(rows) if self._is_exact else self._portions[rows]
         served = totals(self._items[rows].ravel(), taken.ravel(), len(prices))
+        if not self._is_exact:
+            served[self._large] += self._large_taken[rows].sum(axis=0)
         if self._homes is not None:
             served[self._homes[rows]] += 1
         return served
@@ -55,12 +68,35 @@ class Knapsacks:
             losses[np.arange(len(losses)), self._homes] = 0
         return np.maximum(losses, 0)
 
-    def _pack_split(self) -> Floats:
-        left = self._room[:, None] - (self._sizes.cumsum(axis=1) - self._sizes)
+    def _pack_split(self, of_the_large: Floats) -> Floats:
+        """The best choice of large clients, each followed by the others in order of gain for their size."""
+        filled = self._sizes.cumsum(axis=1)
+        rooms = self._room[:, None] - self._choices @ self._demands[self._large]
+        large_gains = np.where(rooms >= 0, of_the_large @ self._choices.T, -np.inf)
+        # A large client with nothing to give is left out, or a seat would take its own town twice.
+        large_gains[(of_the_large <= 0) @ self._choices.T > 0] = -np.inf
+        choice = (large_gains + self._gain_within(rooms, filled)).argmax(axis=1)
+        everyone = np.arange(len(choice))
+        self._large_taken: Floats = self._choices[choice]
+        left = rooms[everyone, choice, None] - (filled - self._sizes)
         fits = np.divide(left, self._sizes, out=np.ones_like(left), where=self._sizes > 0)
         self._portions: Floats = np.clip(fits, 0, 1) * (self._gains > 0)
-        gained: Floats = (self._portions * self._gains).sum(axis=1)
+        gained: Floats = large_gains[everyone, choice] + (self._portions * self._gains).sum(axis=1)
         return gained
+
+    def _gain_within(self, rooms: Floats, filled: Floats) -> Floats:
+        """What the small clients give each candidate (down) in each of its rooms (across)."""
+        if rooms.shape[1] == 1:
+            return np.zeros_like(rooms)
+        whole = np.array([row.searchsorted(room, "right") for row, room in zip(filled, rooms, strict=True)])
+        last = np.minimum(whole, filled.shape[1] - 1)
+        gain, size, until, gained = (
+            np.take_along_axis(table, last, axis=1)
+            for table in (self._gains, self._sizes, filled, self._gains.cumsum(axis=1))
+        )
+        unfitted = np.divide(np.maximum(until - rooms, 0), size, out=np.zeros_like(size), where=size > 0)
+        within: Floats = gained - unfitted * gain
+        return within
 
     def _pack_whole(self) -> Floats:
         """Dynamic programming on the room used, for all candidates at once."""
