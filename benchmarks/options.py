@@ -22,7 +22,7 @@ from sqlmodel import insert
 from bot.app import App
 from config.settings import Settings
 from engine.network.catalogue import Care
-from engine.network.distances import great_circle_km
+from engine.network.globe import great_circle_km
 from engine.runtime.deployment import Deployment, Work
 from engine.services.network.options import option_list
 from engine.services.operations.setup import initialize

@@ -123,6 +123,7 @@ class App:
     def _warm(self) -> None:
         with self.deployment.read() as work:
             work.search()
+            work.network.distances.prepare()
         translator(self.deployment.settings.language)
 
 

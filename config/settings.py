@@ -114,6 +114,7 @@ class Settings(_Folder):
     open_requests: PositiveInt = 10
 
     order: Literal["hierarchy", "nearest", "agreed", "plan"] | None = None
+    distance_estimate: Literal["roads", "straight"] = "roads"
     local_trip_km: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 7
     plan_slack: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0
     vocabulary_file: Path | None = None

@@ -19,6 +19,11 @@ def options(
         town, care = network.town(origin), find_care(work, procedure)
         found = option_list(work, town.ibge, care)
     name = network.catalogue.name(care)
+    no_road = {
+        option.ibge
+        for option in found
+        if option.estimated and any(map(network.distances.has_no_road, (town.ibge, option.ibge)))
+    }
     if as_json:
         listed = [
             {
@@ -29,6 +34,7 @@ def options(
                 "tier": option.tier,
                 "km": round(option.km, 2),
                 "estimated": option.estimated,
+                "no_road": option.ibge in no_road,
             }
             for option in found
         ]
@@ -41,9 +47,11 @@ def options(
                 number,
                 network.destination_name(option.destination),
                 option.tier,
-                f"{'~' * option.estimated}{option.km:.0f}",
+                f"{'~' * option.estimated}{option.km:.0f}{' (no road)' * (option.ibge in no_road)}",
             )
             for number, option in enumerate(found, 1)
         )
         print_table(("#", "Destination", "Tier", "km"), rows, f"{name}, from {town}")
         print("Kilometres are one way; ~ marks an estimate.")
+        if no_road:
+            print("Where no known road joins the two towns, the estimate is 1.3 times the straight line.")

@@ -10,6 +10,7 @@ import typer
 from bot.cli.common import AsJson, open_deployment, print_json
 from bot.cli.plan_regions_data import division_document, write_tables
 from bot.cli.plan_regions_text import print_divisions
+from config.settings import load_settings
 from engine.runtime.deployment import NotSetUp
 from engine.services.plans.division_storage import store_division
 from engine.services.plans.scenarios import run_scenarios
@@ -40,7 +41,7 @@ def regions(
             with deployment.read() as work:
                 atlas = Atlas.of(work)
         else:
-            atlas = Atlas.shipped()
+            atlas = Atlas.shipped(load_settings())
         territory, divisions = run_scenarios(
             atlas, scenarios, uf, time_limit, lambda line: print(line, file=sys.stderr)
         )

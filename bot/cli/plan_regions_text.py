@@ -28,7 +28,7 @@ def print_divisions(
         if remarks := "; ".join(_remarks(current)):
             print(f"Today, {name}: {remarks}.")
     if territory.km_estimated:
-        print("Distances that were not imported are estimates: 1.3 times the straight line.")
+        print("Distances that were not imported are estimates.")
     if territory.borders.estimated:
         print("Contiguity is approximate: towns with no imported boundary border those whose seats face theirs.")
     if ids[0] is None:

@@ -121,8 +121,7 @@ def _from_state(uf: str, p: int, weight: Weight, capacity: int | None) -> Questi
         seats_serve_themselves=True,
         unit=UNITS[weight],
         extras={"estimated": state.estimated},
-        note="Distances are one way."
-        + " Those not imported are estimates: 1.3 times the straight line." * state.estimated,
+        note="Distances are one way." + " Those not imported are estimates." * state.estimated,
     )
 
 

@@ -1,16 +1,25 @@
-"""One-way kilometres: an imported figure, else the shortest path over imported roads, else an estimate."""
+"""One-way kilometres: an imported figure, else the shortest path over imported roads, else an estimate.
 
-from collections.abc import Sequence
-from typing import NamedTuple
+The estimate follows the highways, or the straight line where there is no road or the deployment prefers it.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from engine.network.globe import great_circle_km
 from engine.network.places import Municipality, Places
 
-EARTH_RADIUS_KM = 6371.0088
+if TYPE_CHECKING:
+    from engine.network.roads import Roads
+
+RoadSource = Callable[[Places], "Roads"]
+
 # Roads are typically this much longer than the straight line.
-ROAD_FACTOR = 1.3
+STRAIGHT_LINE_FACTOR = 1.3
 # Municipalities in the Amazon reach this far.
 _FURTHEST_FROM_A_SEAT_KM = 400
 
@@ -25,12 +34,6 @@ class DistanceTable(NamedTuple):
 
     km: NDArray[np.float64]
     estimated: NDArray[np.bool_]
-
-
-def great_circle_km(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: ArrayLike) -> NDArray[np.float64]:
-    lat_a, lon_a, lat_b, lon_b = (np.radians(degrees) for degrees in (lat_a, lon_a, lat_b, lon_b))
-    haversine = np.sin((lat_b - lat_a) / 2) ** 2 + np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_b - lon_a) / 2) ** 2
-    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine)))
 
 
 def nearest_town(places: Places, lat: float, lon: float) -> Municipality | None:
@@ -70,9 +73,18 @@ class _KnownPairs:
 
 
 class Distances:
-    def __init__(self, places: Places, pairs: ArrayLike = (), roads: ArrayLike = (), estimates: ArrayLike = ()) -> None:
+    def __init__(
+        self,
+        places: Places,
+        pairs: ArrayLike = (),
+        roads: ArrayLike = (),
+        estimates: ArrayLike = (),
+        *,
+        highways: RoadSource | None = None,
+    ) -> None:
         """`pairs`, `roads` and imported `estimates` are rows of (from, to, km)."""
         self._places = places
+        self._road_source = highways
         by_road = _KnownPairs(roads)
         if by_road:
             by_road.close_by_shortest_paths()
@@ -82,7 +94,10 @@ class Distances:
     def table(self, origins: Sequence[int], destinations: Sequence[int]) -> DistanceTable:
         """A town is zero kilometres from itself."""
         (from_lat, from_lon), (to_lat, to_lon) = self._coordinates(origins), self._coordinates(destinations)
-        km = ROAD_FACTOR * great_circle_km(from_lat[:, None], from_lon[:, None], to_lat, to_lon)
+        km = STRAIGHT_LINE_FACTOR * great_circle_km(from_lat[:, None], from_lon[:, None], to_lat, to_lon)
+        if self._highways:
+            by_highway = self._highways.table(origins, destinations)
+            km = np.where(np.isfinite(by_highway), by_highway, km)
         same_town = np.equal.outer(origins, destinations)
         estimated = ~same_town
         for source, is_estimate in self._weakest_first:
@@ -96,6 +111,19 @@ class Distances:
     def between(self, origin: int, destination: int) -> Distance:
         km, estimated = self.table([origin], [destination])
         return Distance(float(km[0, 0]), bool(estimated[0, 0]))
+
+    def prepare(self) -> None:
+        """Builds the highways' graph now, so that the first patient doesn't wait for it."""
+        _ = self._highways
+
+    def has_no_road(self, town: int) -> bool:
+        """Estimates follow the highways, but none reaches this town, so its own are by the straight line."""
+        return self._highways is not None and not self._highways.reaches(town)
+
+    @cached_property
+    def _highways(self) -> "Roads | None":
+        """Built at the first distance, which most commands never ask for."""
+        return self._road_source(self._places) if self._road_source else None
 
     def _coordinates(self, towns: Sequence[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         seats = [self._places[town] for town in towns]

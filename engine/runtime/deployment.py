@@ -100,7 +100,7 @@ class Deployment:
         [(version,)] = _NETWORK_VERSION.run(session, {})
         with self._loading:
             if self._snapshot is None or self._snapshot.version < version:
-                self._snapshot = _Snapshot(version, load_network(session), self.settings)
+                self._snapshot = _Snapshot(version, load_network(session, self.settings), self.settings)
             return self._snapshot
 
     def close(self) -> None:
@@ -153,7 +153,7 @@ class Work:
     def _snapshot(self) -> _Snapshot:
         if self._changed_network:
             # Not shared, since this transaction may yet roll back.
-            return _Snapshot(self.facts.network_version, load_network(self.session), self.settings)
+            return _Snapshot(self.facts.network_version, load_network(self.session, self.settings), self.settings)
         return self.deployment.snapshot(self.session)
 
     @property

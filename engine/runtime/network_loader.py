@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, select
 
+from config.settings import Settings
 from engine.network.catalogue import Care, Catalogue, Procedure
 from engine.network.distances import Distances
 from engine.network.network import Facility, Network
@@ -15,6 +16,7 @@ from engine.network.options import Destination
 from engine.network.places import Municipality, Places
 from engine.network.regions import Hierarchy, Level, Region
 from engine.network.scope import Scope, ScopeKind
+from engine.runtime.highways import road_source
 from engine.runtime.municipalities import shipped_municipalities
 from engine.store.tables.network import (
     DistanceRow,
@@ -30,7 +32,7 @@ from engine.store.tables.network import (
 from engine.store.tables.plans import Plan
 
 
-def load_network(session: Session) -> Network:
+def load_network(session: Session, settings: Settings) -> Network:
     imported = (Municipality(**row.model_dump()) for row in session.exec(select(MunicipalityRow)))
     places = Places(chain(shipped_municipalities(), imported))
     in_force = dict(session.exec(select(Plan.kind, Plan.id).where(Plan.in_force)).all())
@@ -45,6 +47,7 @@ def load_network(session: Session) -> Network:
             pairs=_kilometres(session, DistanceRow, ~col(DistanceRow.estimated)),
             roads=_kilometres(session, Road),
             estimates=_kilometres(session, DistanceRow, col(DistanceRow.estimated).is_(True)),
+            highways=road_source(settings),
         ),
         catalogue=_catalogue(session),
         facilities={

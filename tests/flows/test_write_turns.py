@@ -35,9 +35,9 @@ def test_a_turn_neither_loads_a_network_that_changed_meanwhile_nor_serialises_fl
             steps.append("turn")
             yield work
 
-    def loading(session):
+    def loading(*arguments):
         steps.append("network")
-        return load_network(session)
+        return load_network(*arguments)
 
     def dumping(adapter, value, **options):
         if isinstance(value, FlowPlan):

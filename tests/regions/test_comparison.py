@@ -3,6 +3,7 @@ import csv
 import numpy as np
 import pytest
 
+from config.settings import Settings
 from engine.network.places import Municipality
 from engine.network.regions import Level, Region
 from engine.planning.regions.contiguity import find_borders
@@ -70,7 +71,7 @@ def test_towns_in_a_straight_line_still_get_neighbours(count):
 def test_paranas_boundaries_give_its_known_borders():
     source = Source(shared("geo/boundaries_pr.geojson.gz"))
     outlines = {ibge: np.concatenate([r for p in shape for r in p]) for _, ibge, shape in read_boundaries(source)}
-    land = Atlas.shipped().territory("PR")
+    land = Atlas.shipped(Settings()).territory("PR")
     with shared("geo/adjacency.csv").open() as file:
         pairs = {(int(row["ibge7_a"]), int(row["ibge7_b"])) for row in csv.DictReader(file)}
     known = {pair for pair in pairs if set(pair) <= outlines.keys()}

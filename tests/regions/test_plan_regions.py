@@ -21,7 +21,8 @@ PAPER = {
 }
 
 
-def test_the_papers_scenarios_run_with_no_database_and_come_near_its_totals(cli, data_dir):
+def test_the_papers_scenarios_run_with_no_database_and_come_near_its_totals(cli, data_dir, monkeypatch):
+    monkeypatch.setenv("ENCAMINHA_DISTANCE_ESTIMATE", "straight")
     documents = cli("plan", "regions", "table-1", "--json").json["scenarios"]
     assert [document["title"] for document in documents] == list(PAPER)
     for document, (km, seats) in zip(documents, PAPER.values(), strict=True):
@@ -40,7 +41,8 @@ def test_a_shipped_scenario_is_the_same_by_stem_and_by_path(cli):
     assert "parana-test-4" in cli("plan", "regions", "test-4").err
 
 
-def test_parana_is_compared_with_its_real_regions_and_borders(cli):
+def test_parana_is_compared_with_its_real_regions_and_borders(cli, monkeypatch):
+    monkeypatch.setenv("ENCAMINHA_DISTANCE_ESTIMATE", "straight")
     cli("init")
     for kind, name in (("municipalities", "municipalities.csv"), ("regions", "health_hierarchy.csv")):
         assert cli("import", kind, shared(f"geo/{name}"), "--uf", "PR").status == 0

@@ -58,7 +58,7 @@ def _about_the_plan(context: Context, plan: FlowPlan) -> Iterator[str]:
     if plan.capacity_estimated:
         yield tr("Some capacity is estimated from past production, so the saving is an upper figure.")
     if plan.distances_estimated:
-        yield tr("Some distances are estimated from the straight line.")
+        yield tr("Some distances are estimates.")
     if not plan.proved:
         yield tr("The search ran out of time, so a slightly better plan may exist.")
     yield tr("The plan is a proposal, and changes nothing until a regulator adopts it.")

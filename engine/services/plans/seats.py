@@ -14,6 +14,7 @@ from engine.errors import InputError
 from engine.network.distances import Distances
 from engine.network.places import Municipality, Places
 from engine.runtime.deployment import Deployment, NotSetUp
+from engine.runtime.highways import road_source
 from engine.runtime.municipalities import shipped_municipalities
 from engine.store.tables.network import Offer
 
@@ -39,7 +40,7 @@ def load_state(settings: Settings, uf: str) -> State:
         deployment = Deployment.open(settings)
     except NotSetUp:
         places = Places(shipped_municipalities())
-        return _state(uf, places, Distances(places), None)
+        return _state(uf, places, Distances(places, highways=road_source(settings)), None)
     with closing(deployment), deployment.read() as work:
         network = work.network
         offers = work.session.exec(select(Offer.ibge, Offer.procedure).distinct())

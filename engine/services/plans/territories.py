@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from sqlmodel import col, func, select
 
+from config.settings import Settings
 from engine.errors import InputError
 from engine.network.distances import Distances
 from engine.network.places import Places
@@ -14,6 +15,7 @@ from engine.network.regions import Hierarchy
 from engine.planning.regions.contiguity import find_borders
 from engine.planning.regions.territory import Floats, Territory
 from engine.runtime.deployment import Work
+from engine.runtime.highways import road_source
 from engine.runtime.municipalities import shipped_municipalities
 from engine.store.tables.network import Boundary, Offer
 
@@ -32,9 +34,9 @@ class Atlas:
     boundaries: Mapping[int, str] = field(default_factory=dict)
 
     @classmethod
-    def shipped(cls) -> "Atlas":
+    def shipped(cls, settings: Settings) -> "Atlas":
         places = Places(shipped_municipalities())
-        return cls(places, Distances(places))
+        return cls(places, Distances(places, highways=road_source(settings)))
 
     @classmethod
     def of(cls, work: Work) -> "Atlas":
