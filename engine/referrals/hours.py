@@ -19,9 +19,11 @@ class WorkingHours:
     local_holidays: frozenset[date] = frozenset()
 
     def works_on(self, day: date) -> bool:
-        return not (
-            day.weekday() not in self.weekdays
-            or day in self.local_holidays
+        return day.weekday() in self.weekdays and not self.is_holiday(day)
+
+    def is_holiday(self, day: date) -> bool:
+        return (
+            day in self.local_holidays
             or (day.month, day.day) in _NATIONAL_HOLIDAYS
             or day == easter(day.year) - 2 * _DAY
         )
@@ -43,12 +45,15 @@ class WorkingHours:
 
     def morning(self, day: date, working_days: int) -> datetime:
         """When work starts, that many working days after the day, or before it if negative."""
+        return self._at(self.working_day(day, working_days), self.starts)
+
+    def working_day(self, day: date, working_days: int) -> date:
         step = _DAY if working_days > 0 else -_DAY
         for _ in range(abs(working_days)):
             day += step
             while not self.works_on(day):
                 day += step
-        return self._at(day, self.starts)
+        return day
 
     def _at(self, day: date, clock: time) -> datetime:
         return datetime.combine(day, clock, self.zone).astimezone(UTC)

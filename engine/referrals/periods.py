@@ -14,6 +14,11 @@ class Period:
         """Weeks start on Monday."""
         return cls(weekly, day - timedelta(days=day.weekday()) if weekly else day.replace(day=1))
 
+    def __contains__(self, day: date) -> bool:
+        if self.weekly:
+            return 0 <= (day - self.starts).days < 7
+        return day.month == self.starts.month and day.year == self.starts.year
+
     @property
     def next(self) -> "Period":
         return Period.holding(self.starts + timedelta(days=7 if self.weekly else 31), self.weekly)
@@ -28,10 +33,18 @@ class Room:
     slots: int | None
     booked: int
     marked_full: bool = False
+    # The slots are an agenda's places, and so many of them can still be given. The others are taken, or have passed.
+    free_places: int | None = None
+
+    @property
+    def dated(self) -> bool:
+        return self.free_places is not None
 
     @property
     def free(self) -> int | None:
-        return None if self.slots is None else max(self.slots - self.booked, 0)
+        if self.dated or self.slots is None:
+            return self.free_places
+        return max(self.slots - self.booked, 0)
 
     @property
     def worth_asking(self) -> bool:

@@ -30,8 +30,8 @@ class Bins:
         self.lots, owners, sizes = np.array(bins, dtype=np.int64).T
         self.sizes: list[int] = sizes.tolist()
         self._own_quota = np.equal.outer(line.towns, owners)
-        self._others_quota = ~self._own_quota & (owners != _ANY_TOWN)
-        self._allowed = line.bars[:, self.lots] == 0
+        self._others_quota: Mask = ~self._own_quota & (owners != _ANY_TOWN)
+        self._allowed: Mask = line.bars[:, self.lots] == 0
         self._reach = {red: _packed(self.reachable(slice(None), red=red)) for red in (False, True)}
 
     def reachable(self, kinds: Counts | slice, *, red: bool = False) -> Mask:

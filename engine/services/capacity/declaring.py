@@ -9,18 +9,22 @@ from sqlmodel import col, select, update
 from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.access import Staff, allow
-from engine.referrals.faults import BadDate, BadNumber, BelowBooked, TooLate
+from engine.referrals.faults import BadDate, BadNumber, BelowBooked, NoSlot, TooLate
 from engine.referrals.periods import Period
 from engine.referrals.terms import Status
+from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
-from engine.services.capacity.ledger import declared_for, find_pool, period_of, room
+from engine.services.capacity.agendas import fit_in
+from engine.services.capacity.calendar import FURTHEST as FURTHEST
+from engine.services.capacity.ledger import declared_for, find_pool, free_days, period_of, room
+from engine.services.capacity.rights import declares_for as declares_for
+from engine.services.capacity.supply import supplies_at
 from engine.store.prepared import Prepared
 from engine.store.tables.capacity import Booking, Closure, Pool, PoolPeriod
 from engine.store.tables.network import Offer
 from engine.store.tables.referrals import Referral
 
 MOST_SLOTS = 1_000_000
-FURTHEST = timedelta(days=731)
 _WAITING = col(Referral.status) == Status.WAITING
 _OFFERED_HERE = select(Offer.procedure).where(Offer.ibge == bindparam("ibge"), Offer.cnes == bindparam("cnes"))
 _ANYBODY_WAITS = Prepared(select(Referral.id).where(_WAITING, col(Referral.procedure).in_(_OFFERED_HERE)).limit(1))
@@ -39,16 +43,26 @@ def declare(work: Work, staff: Staff, destination: Destination, name: str, slots
     if day:
         special = _special(work, staff, pool, day)
         special.slots, special.marked_full = slots, False
+        pool.paused_until = None
     else:
         _replace_standing(work, staff, pool, slots, period_of(pool, work.today).starts)
-    wake_waiting(work, destination, name)
+    work.room_changed(destination, name)
 
 
-def add_one_slot(work: Work, staff: Staff, destination: Destination, name: str, day: date) -> None:
-    """Makes room for one more booking in the day's period, unless there is some."""
-    space = room(work, _own_pool(work, staff, destination, name), day)
-    if space.free == 0:
-        declare(work, staff, destination, name, space.booked + 1, day)
+def add_one_slot(
+    work: Work, staff: Staff, destination: Destination, name: str, case: Referral, visit: Visit | None
+) -> None:
+    """Makes room for this patient, unless there is some. Under an agenda, it adds a place at her hour."""
+    pool, day = _own_pool(work, staff, destination, name), visit.day if visit else work.today
+    try:
+        free_days(work, case.id, pool, day, visit=visit)
+    except NoSlot:
+        if not room(work, pool, day).dated:
+            [supply] = supplies_at(work, destination, name, day, besides_case=case.id, by_hand=True)
+            taken = room(work, pool, day).booked + 1
+            _special(work, staff, pool, day).slots = max(taken, (supply.slots or 0) + 1)
+        elif visit:
+            fit_in(work, staff, pool, case.care, visit)
 
 
 def count_by(work: Work, staff: Staff, destination: Destination, name: str, *, weekly: bool) -> None:
@@ -59,14 +73,17 @@ def count_by(work: Work, staff: Staff, destination: Destination, name: str, *, w
         since = min(period_of(pool, work.today).starts, Period.holding(work.today, weekly).starts)
         _replace_standing(work, staff, pool, None, since)
         pool.period, pool.auto_accept = "week" if weekly else "month", False
-        wake_waiting(work, destination, name)
+        work.room_changed(destination, name)
 
 
 def mark_full(work: Work, staff: Staff, destination: Destination, name: str, *, full: bool = True) -> None:
     """Stops requests for the current period, or lets them in again."""
-    _special(work, staff, _own_pool(work, staff, destination, name), work.today).marked_full = full
+    pool = _own_pool(work, staff, destination, name)
+    special = _special(work, staff, pool, work.today)
+    special.marked_full, special.freed_since_full = full, 0
     if not full:
-        wake_waiting(work, destination, name)
+        pool.refusals_in_a_row, pool.paused_until = 0, None
+        work.room_changed(destination, name)
 
 
 def accept_automatically(work: Work, staff: Staff, destination: Destination, name: str, *, on: bool) -> None:
@@ -77,7 +94,7 @@ def accept_automatically(work: Work, staff: Staff, destination: Destination, nam
 
 
 def close_until(work: Work, staff: Staff, destination: Destination, last_day: date | None) -> None:
-    """None reopens it."""
+    """None reopens it. Whoever is booked for a day until then goes back to the line."""
     allow(declares_for(staff, destination))
     if last_day and not work.today <= last_day <= work.today + FURTHEST:
         raise BadDate
@@ -91,14 +108,28 @@ def close_until(work: Work, staff: Staff, destination: Destination, last_day: da
             declared_at=work.now,
         )
     )
-    wake_waiting(work, destination)
+    work.slots_withdrawn(booked_until(work, destination, last_day))
+    work.room_changed(destination, None)
+
+
+def booked_until(work: Work, destination: Destination, last_day: date) -> list[int]:
+    """The cases whose visit is still to come by that day. One of today with no hour may have happened."""
+    day, hour = col(Referral.visit_day), col(Referral.visit_time)
+    query = select(Referral.id).where(
+        Referral.destination_ibge == destination.ibge,
+        Referral.destination_cnes == destination.cnes,
+        Referral.status == Status.CONFIRMED,
+        (day > work.today) | ((day == work.today) & (hour > work.local_now.time())),
+        day <= last_day,
+    )
+    return list(work.session.exec(query))
 
 
 def resume(work: Work, staff: Staff, destination: Destination, name: str) -> None:
     """Offers again what was suspended."""
     _own_pool(work, staff, destination, name)
     work.session.exec(update(Offer).where(_offers_at(destination, name)).values(suspended_at=None, suspended_by=""))
-    wake_waiting(work, destination, name)
+    work.room_changed(destination, name)
 
 
 def set_suspended(work: Work, destination: Destination, name: str, care: Care, by: str | None) -> None:
@@ -122,11 +153,6 @@ def wake_waiting(work: Work, destination: Destination, name: str | None = None) 
 def _offers_at(destination: Destination, name: str | None) -> ColumnElement[bool]:
     here = (col(Offer.ibge) == destination.ibge) & (col(Offer.cnes) == destination.cnes)
     return here if name is None else here & (col(Offer.pool) == name)
-
-
-def declares_for(staff: Staff, destination: Destination) -> bool:
-    # A regulator stands in for destinations that have nobody enrolled.
-    return staff.answers_for(destination) or staff.regulates_town(destination.ibge)
 
 
 def _own_pool(work: Work, staff: Staff, destination: Destination, name: str) -> Pool:

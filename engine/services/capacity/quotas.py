@@ -1,0 +1,108 @@
+"""The slots kept for each town: agreeing them, and what has been used."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import NamedTuple
+
+from sqlmodel import col, select
+
+from engine.network.options import Destination
+from engine.referrals.access import Staff
+from engine.referrals.periods import Period
+from engine.referrals.terms import Role
+from engine.runtime.deployment import Work
+from engine.services.capacity.calendar import first_day_under_quota
+from engine.services.capacity.stock import PoolKey, Stock
+from engine.services.capacity.supply import SupplyCounter
+from engine.store.tables.capacity import TownQuota
+
+
+class QuotaKey(NamedTuple):
+    origin: int
+    pool: PoolKey
+    # `str(Care)`, or empty for the whole pool.
+    care: str
+
+
+class Terms(NamedTuple):
+    slots: int
+    price_cents: int | None = None
+
+
+NO_QUOTA = Terms(0)
+
+
+class QuotaUse(NamedTuple):
+    """One town at one pool, in one period."""
+
+    origin: int
+    pool: PoolKey
+    period: Period
+    slots: int
+    # Bookings and open requests, beyond the quota too.
+    used: int
+    # Its last days have come, so what is left has gone to the whole line.
+    released: bool
+    # The destination's slots in the period. None where it declared nothing.
+    capacity: int | None
+
+    @property
+    def left(self) -> int:
+        return max(self.slots - self.used, 0)
+
+
+def terms_in_force(work: Work, month: date, origin: int | None = None) -> dict[QuotaKey, Terms]:
+    query = select(TownQuota).where(TownQuota.since <= month).order_by(col(TownQuota.since))
+    rows = work.session.connection().execute(query if origin is None else query.where(TownQuota.origin == origin))
+    latest = {
+        QuotaKey(row.origin, PoolKey(row.ibge, row.cnes, row.pool), row.care): Terms(row.slots, row.price_cents)
+        for row in rows
+    }
+    return {key: terms for key, terms in latest.items() if terms != NO_QUOTA}
+
+
+def agree(work: Work, quotas: Mapping[QuotaKey, Terms]) -> None:
+    """From this month on. Earlier months keep the terms that they had. The caller checks who may do this."""
+    since = work.today.replace(day=1)
+    of_the_month = {
+        QuotaKey(row.origin, PoolKey(row.ibge, row.cnes, row.pool), row.care): row
+        for row in work.session.exec(select(TownQuota).where(TownQuota.since == since))
+    }
+    for key, terms in quotas.items():
+        row = of_the_month.get(key) or TownQuota(
+            pool=key.pool.name, **key.pool.destination._asdict(), origin=key.origin, care=key.care, since=since, slots=0
+        )
+        row.slots, row.price_cents = terms
+        work.session.add(row)
+    for pool in {key.pool for key in quotas}:
+        work.room_changed(pool.destination, pool.name)
+
+
+def sees_quota(staff: Staff, origin: int, destination: Destination) -> bool:
+    return sees_town(staff, origin) or staff.answers_for(destination) or staff.regulates_town(destination.ibge)
+
+
+def sees_town(staff: Staff, origin: int) -> bool:
+    return origin in staff.offices or staff.regulates_town(origin) or staff.has(Role.ADMIN)
+
+
+def quotas_seen_by(work: Work, staff: Staff, day: date, origin: int | None = None) -> list[QuotaUse]:
+    """In the periods that hold the day."""
+    agreed = (key for key, terms in terms_in_force(work, day, origin).items() if terms.slots)
+    return quota_use(work, (key for key in agreed if sees_quota(staff, key.origin, key.pool.destination)), day)
+
+
+def quota_use(work: Work, keys: Iterable[QuotaKey], day: date) -> list[QuotaUse]:
+    towns = defaultdict(set)
+    for key in keys:
+        towns[key.pool].add(key.origin)
+    stock = Stock(work, {pool.name for pool in towns}, day, day)
+    counter, quota_from, uses = SupplyCounter(stock), first_day_under_quota(work), []
+    for pool, origins in sorted(towns.items()):
+        period = Period.holding(day, stock.standing(pool).period == "week")
+        agreed, used = stock.quotas(pool, period), stock.used_by_town(pool, period)
+        declared = [supply.slots for supply in counter.of(pool, period) if supply.slots is not None]
+        released, capacity = period.next.starts < quota_from, sum(declared) if declared else None
+        uses += [QuotaUse(town, pool, period, agreed[town], used[town], released, capacity) for town in sorted(origins)]
+    return uses
