@@ -1,7 +1,7 @@
 """One deployment's database, and the unit of work that every service takes."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
@@ -14,6 +14,7 @@ from sqlmodel import Session, col, select, update
 from config.settings import Settings
 from engine.errors import InputError
 from engine.network.network import Network
+from engine.network.options import Destination
 from engine.referrals.terms import Status
 from engine.runtime.keys import Keys
 from engine.runtime.network_loader import load_network
@@ -22,6 +23,7 @@ from engine.store.database import Database
 from engine.store.prepared import Prepared, Row
 from engine.store.tables import all_tables
 from engine.store.tables.deployment import DeploymentRow
+from engine.store.tables.network import Offer
 from engine.store.tables.referrals import Attempt, Event, Referral
 
 if TYPE_CHECKING:
@@ -119,6 +121,7 @@ class Work:
     # The session forgets a row once nothing refers to it, and would read it again. Both are by the case's id.
     cases_at_hand: dict[int, Referral] = field(default_factory=dict)
     attempts_at_hand: dict[int, list[Attempt]] = field(default_factory=dict)
+    lost_slots: set[int] = field(default_factory=set)
     _changed_network: bool = False
 
     def run(self, statement: Prepared, /, **values: object) -> list[Row]:
@@ -170,3 +173,13 @@ class Work:
         self._changed_network = True
         # It may have brought offers or capacity that somebody is waiting for.
         self.session.exec(update(Referral).where(col(Referral.status) == Status.WAITING).values(due_at=self.now))
+
+    def room_changed(self, destination: Destination, pool: str | None = None) -> None:
+        """There may be room here, in one pool or in any."""
+        offered = select(Offer.procedure).filter_by(**destination._asdict(), **({"pool": pool} if pool else {}))
+        waiting = col(Referral.status) == Status.WAITING, col(Referral.procedure).in_(offered)
+        self.session.exec(update(Referral).where(*waiting).values(due_at=self.now))
+
+    def slots_withdrawn(self, case_ids: Iterable[int]) -> None:
+        """Their destination took these cases' slots away."""
+        self.lost_slots.update(case_ids)

@@ -153,13 +153,7 @@ def one_more(exchange: Exchange, attempt: Attempt, visit: Visit | None = None) -
     moving = booked and visit and visit != visits.visit_of(case)
     if attempt.outcome is None or second_thoughts.missed_its_turn(case, attempt) or moving:
         visits.check_date(exchange.work, visit)
-        add_one_slot(
-            exchange.work,
-            exchange.staff,
-            attempt.destination,
-            attempt.pool,
-            visit.day if visit else exchange.work.today,
-        )
+        add_one_slot(exchange.work, exchange.staff, attempt.destination, attempt.pool, case, visit)
     yes(exchange, attempt, visit)
 
 

@@ -22,6 +22,7 @@ _PLANNED = Prepared(
     .join(PlannedPool, (col(PlannedPool.plan_id) == Quota.plan_id) & (col(PlannedPool.pool) == Quota.pool))
     .where(col(PlannedPool.pool).in_(_POOLS), Quota.origin_ibge == _ORIGIN)
 )
+_ANY_PLANNED = Prepared(select(PlannedPool.pool).where(col(PlannedPool.pool).in_(_POOLS)).limit(1))
 _REQUESTS = select(Attempt.ibge, Attempt.cnes, Attempt.pool).where(
     Referral.origin == _ORIGIN, col(Attempt.pool).in_(_POOLS)
 )
@@ -70,3 +71,7 @@ def agreed_towns(work: Work, origin: int, care: Care, pools: Iterable[str]) -> s
 
 def has_agreed_references(work: Work) -> bool:
     return work.session.exec(select(AgreedReference.ibge).limit(1)).first() is not None
+
+
+def has_planned_pools(work: Work, names: Iterable[str]) -> bool:
+    return bool(work.run(_ANY_PLANNED, pools=tuple(names)))

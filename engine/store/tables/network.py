@@ -107,6 +107,7 @@ class FacilityRow(SQLModel, table=True):
 class Offer(SQLModel, table=True):
     __table_args__ = (
         Index("offers_by_destination", "ibge", "cnes", "pool"),
+        Index("offers_by_pool", "pool"),
         partial_index("suspended_offers", "suspended_at", where="suspended_at IS NOT NULL"),
     )
 

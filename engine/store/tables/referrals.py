@@ -87,6 +87,7 @@ class Attempt(HotRow, table=True):
         one_of("tier", Tier),
         partial_index("one_open_attempt_a_case", "referral_id", where="outcome IS NULL", unique=True),
         partial_index("open_attempts_by_destination", "ibge", where="outcome IS NULL"),
+        partial_index("holds_by_pool", "pool", "ibge", where="outcome IS NULL"),
     )
 
     id: int = serial()
@@ -101,6 +102,8 @@ class Attempt(HotRow, table=True):
     # One way.
     km: float
     estimated: bool
+    # While open, it holds a slot in the period that starts on this day. None is the current period.
+    held_for: date | None = None
     # Nobody there can be reached by chat, so the origin phones.
     by_phone: bool = False
     opened_at: datetime
