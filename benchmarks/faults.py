@@ -30,9 +30,11 @@ from config.settings import load_settings
 from engine.messaging import inbox, outbox
 from engine.referrals.terms import Status
 from engine.runtime.deployment import STORAGE_FAULTS, Deployment, Work
+from engine.runtime.jobs import JobState
 from engine.services.network.example import load_example
 from engine.services.operations.setup import initialize
-from engine.services.reports import emails, runs
+from engine.services.reports import emails
+from engine.store.tables.jobs import JobPause, JobRow
 from engine.store.tables.referrals import Attempt, Referral
 from engine.store.tables.reports import EmailRow, MonthRun
 from tests.support.bot_api import BotApi
@@ -44,7 +46,7 @@ _Result = TypeVar("_Result")
 _REPLICAS = 2
 _KILLS_A_DATABASE_CRASH = 10
 _PATIENCE_SECONDS = 300
-# Longer than a living process takes to renew its lease on the month, or to send an email.
+# Longer than a living process takes to renew its lease on a job.
 _DEAD_AFTER = timedelta(seconds=18)
 
 
@@ -153,11 +155,10 @@ class Storm:
             work.session.exec(update(Attempt).where(ignored).values(remind_at=None, deadline=work.now))
             theirs = col(Referral.id).in_(select(Attempt.referral_id).where(ignored))
             work.session.exec(update(Referral).where(theirs).values(due_at=work.now))
-            abandoned = col(EmailRow.due_at) < work.now + emails.CLAIM - _DEAD_AFTER
-            waiting = col(EmailRow.due_at).is_not(None) & (~col(EmailRow.sending) | abandoned)
-            work.session.exec(update(EmailRow).where(waiting).values(due_at=work.now))
-            unrenewed = col(MonthRun.held_until) < work.now + runs.LEASE - _DEAD_AFTER
-            work.session.exec(update(MonthRun).where(unrenewed).values(held_until=work.now))
+            resting = (col(JobRow.kind) == emails.JOB) & (col(JobRow.state) == JobState.QUEUED)
+            abandoned = (col(JobRow.state) == JobState.RUNNING) & (col(JobRow.counted_from) < work.now - _DEAD_AFTER)
+            work.session.exec(update(JobRow).where(resting | abandoned).values(due_at=work.now))
+            work.session.exec(update(JobPause).values(until=work.now))
 
         while True:
             await asyncio.sleep(1)

@@ -24,6 +24,7 @@ from benchmarks.load_data import Cast, add_history, add_staff, import_the_state
 from benchmarks.load_people import Crowd
 from config.settings import load_settings
 from engine.runtime.deployment import Deployment
+from engine.store.tables.jobs import JobRow
 from engine.store.tables.reports import MonthRun
 from tests.support.bot_api import BotApi
 from tests.support.serving import Serve, until
@@ -94,7 +95,8 @@ async def _close_a_month() -> None:
     def finished() -> bool:
         with deployment.read() as work:
             runs = work.session.exec(select(MonthRun)).all()
-            assert not any(run.failures for run in runs), "the month's job failed"
+            failed = select(JobRow.id).filter_by(kind="month", state="queued").where(JobRow.tries > 0)
+            assert not work.session.exec(failed).all(), "the month's job failed"
             return any(run.finished_at for run in runs)
 
     with closing(Deployment.open(load_settings())) as deployment:

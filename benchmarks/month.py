@@ -11,7 +11,6 @@ import secrets
 import statistics
 import time
 from contextlib import closing, suppress
-from datetime import UTC, datetime
 from pathlib import Path
 
 import aiohttp
@@ -108,8 +107,8 @@ async def measure(deployment: Deployment, subscribers: int) -> None:
 
 
 def _finished(deployment: Deployment) -> bool:
-    with deployment.read(datetime.now(UTC) + 2 * runs.LEASE) as work:
-        return runs.owed_month(work) is None
+    with deployment.read() as work:
+        return not runs.owed_months(work)
 
 
 def main() -> None:

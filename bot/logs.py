@@ -75,4 +75,3 @@ def configure(settings: Settings, level: int = logging.INFO) -> None:
     logging.captureWarnings(True)
     for name in _OURS:
         logging.getLogger(name).setLevel(level)
-    # It warns of each tick that it skips while the last one still runs, which is as intended.

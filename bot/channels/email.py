@@ -15,8 +15,9 @@ from urllib.parse import unquote, urlsplit
 
 import aiosmtplib
 
+from bot.channels.smtp_replies import Blame, blame_for
 from config.settings import Settings
-from engine.errors import InputError
+from engine.errors import InputError, Phrase
 from engine.referrals.privacy import one_line
 
 MAIL_FOLDER = "mail"
@@ -49,9 +50,11 @@ class Letter:
 class Undelivered(Exception):
     """This letter was not taken. Trying again is pointless if the failure is permanent."""
 
-    def __init__(self, reason: str, *, permanent: bool = False) -> None:
+    def __init__(self, reason: str, *, permanent: bool = False, vague: bool = False) -> None:
         super().__init__(reason)
         self.permanent = permanent
+        # The reply did not say whether the recipient or the server is the cause.
+        self.vague = vague
 
 
 class ServerUnusable(Undelivered):
@@ -112,10 +115,17 @@ class Mailer:
         finally:
             client.close()
 
-    async def check(self) -> None:
-        """Connects and signs in, sending nothing. Raises `ServerUnusable`."""
+    async def check(self, recipient: str | None = None) -> None:
+        """Goes as far as naming a recipient, by default the sender itself, and sends nothing. Raises as `send` does."""
         if self._server:
-            (await self._connect(self._server)).close()
+            client = await self._connect(self._server)
+            try:
+                await self._hand_over(client, recipient or self._sender, None)
+                with suppress(aiosmtplib.SMTPException, OSError):
+                    await client.rset(timeout=2)
+                    await client.quit(timeout=2)
+            finally:
+                client.close()
 
     async def _connect(self, server: _Server) -> aiosmtplib.SMTP:
         # Nothing leaves the machine on loopback, where a relay's certificate would not name it anyway.
@@ -133,7 +143,9 @@ class Mailer:
                 await client.ehlo()
             hides_login = bool(server.user) and not server.tls_at_once and not client.supports_extension("auth")
             if upgrade and not client.supports_extension("starttls"):
-                raise ServerUnusable(f"{self} doesn't offer STARTTLS. Use its TLS port, with smtps://.")
+                raise ServerUnusable(
+                    Phrase("{server} doesn't offer STARTTLS. Use its TLS port, with smtps://.", server=self)
+                )
             if upgrade or (hides_login and client.supports_extension("starttls")):
                 await client.starttls()
             if server.user:
@@ -141,24 +153,35 @@ class Mailer:
         except BaseException as fault:
             client.close()
             if isinstance(fault, aiosmtplib.SMTPException | ssl.SSLError | OSError | UnicodeError):
-                raise ServerUnusable(f"Can't use {self}: {_words(fault)}. Check ENCAMINHA_SMTP_URL.") from None
+                raise ServerUnusable(
+                    Phrase("Can't use {server}: {reply}.", server=self, reply=_words(fault)).hint(
+                        "Check ENCAMINHA_SMTP_URL."
+                    )
+                ) from None
             raise
         return client
 
-    async def _hand_over(self, client: aiosmtplib.SMTP, to: str, message: bytes) -> None:
+    async def _hand_over(self, client: aiosmtplib.SMTP, to: str, message: bytes | None) -> None:
+        sender_taken = False
         try:
             async with asyncio.timeout(DELIVERY_SECONDS):
                 await client.mail(self._sender)
+                sender_taken = True
                 await client.rcpt(to)
-                await client.data(message, timeout=DELIVERY_SECONDS)
+                if message is not None:
+                    await client.data(message, timeout=DELIVERY_SECONDS)
         except aiosmtplib.SMTPSenderRefused as fault:
-            raise ServerUnusable(
-                f"{self} refused the sender: {_words(fault)}. Check ENCAMINHA_MAIL_FROM and ENCAMINHA_SMTP_URL."
-            ) from None
+            refusal = Phrase("{server} refused the sender: {reply}.", server=self, reply=_words(fault))
+            advice = "Check ENCAMINHA_MAIL_FROM and ENCAMINHA_SMTP_URL."
+            raise ServerUnusable(refusal.hint(advice) if fault.code >= 500 else refusal) from None
         except aiosmtplib.SMTPResponseException as fault:
-            raise Undelivered(_words(fault), permanent=fault.code >= 500) from None
+            blame = blame_for(fault.code, fault.message) if sender_taken else Blame.SERVER
+            if blame is Blame.SERVER:
+                refusal = Phrase("{server} takes no mail now: {reply}.", server=self, reply=_words(fault))
+                raise ServerUnusable(refusal) from None
+            raise Undelivered(_words(fault), permanent=fault.code >= 500, vague=blame is Blame.UNCLEAR) from None
         except (aiosmtplib.SMTPException, OSError) as fault:
-            raise Undelivered(_words(fault)) from None
+            raise ServerUnusable(Phrase("Can't use {server}: {reply}.", server=self, reply=_words(fault))) from None
 
     def _save(self, key: str, message: bytes) -> None:
         try:
@@ -180,7 +203,9 @@ class Mailer:
         message.set_raw("Message-ID", f"<{letter.key}@{self._sender.rpartition('@')[2]}>")
         if letter.unsubscribe_url.isascii():
             message.set_raw("List-Unsubscribe", f"<{letter.unsubscribe_url}>")
-            message["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
+            # RFC 8058 allows one click only over https.
+            if letter.unsubscribe_url.startswith("https://"):
+                message["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
         message.set_content(letter.text, cte="quoted-printable")
         message.add_alternative(letter.html, subtype="html", cte="quoted-printable")
         for name, media_type, content in letter.attachments:

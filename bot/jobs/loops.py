@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from bot.jobs.faults import Faults
 from engine.runtime.storage_faults import storage_fault
@@ -24,7 +24,7 @@ async def wait_for(event: asyncio.Event, seconds: float) -> bool:
     return event.is_set()
 
 
-async def finish(tasks: Sequence["asyncio.Future[None]"], seconds: float = 0) -> None:
+async def finish(tasks: Sequence["asyncio.Future[Any]"], seconds: float = 0) -> None:
     """Gives the tasks so long to end, then cancels them."""
     if tasks and seconds > 0:
         await asyncio.wait(tasks, timeout=seconds)

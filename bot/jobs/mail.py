@@ -2,73 +2,92 @@
 
 import asyncio
 import logging
-from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
+from typing import Any
 
 from bot.channels.email import Mailer, ServerUnusable, Undelivered
 from bot.i18n import Translator, translator
 from bot.jobs.transactions import Transactions
+from bot.jobs.worker import GiveUp, ServiceTrouble, Worker
 from bot.messages import Outgoing, send
 from bot.reports.letter import letter_for
 from engine.errors import InputError
 from engine.referrals.terms import Role
+from engine.runtime import job_pauses
 from engine.runtime.deployment import Deployment, Work
-from engine.services.people.audience import chats_with_role
+from engine.runtime.job_pauses import Pause
+from engine.runtime.jobs import RETRY_PAUSES, Claim, Job
+from engine.services.people.audience import chats_of, chats_with_role
 from engine.services.reports import emails
 from engine.services.reports.emails import Email, State
 
 log = logging.getLogger(__name__)
 
-CONNECTIONS = 4
+# Exchange Online's limits, which are the strictest among the usual providers.
+CONNECTIONS, CAREFUL_A_MINUTE = 3, 30
 # An email cut off halfway may have arrived, so those under way get a moment to finish when the service stops.
 _GRACE_SECONDS = 3
 _POLL_SECONDS = 0.3
 _ADDRESSES_NAMED = 5
+# So many refusals in a row that name no cause are taken to be about the server.
+_VAGUE_IN_A_ROW = 3
 
 
-@dataclass
 class _Round:
-    transactions: Transactions
-    failed: list[int] = field(default_factory=list)
-    stopping: bool = False
+    def __init__(self) -> None:
+        self.news: list[Email] = []
+        self._vague_refusals = 0
 
-    async def deliver(self, mailer: Mailer) -> str | None:
-        """Sends until nothing is due, or until the server can't be used, and then says why."""
-        while not self.stopping and (email := await self.transactions.write(emails.claim)):
-            try:
-                await mailer.send(await self.transactions.read(partial(letter_for, email=email)))
-            except (Undelivered, InputError) as fault:
-                self.failed.append(email.id)
-                permanent = isinstance(fault, Undelivered) and fault.permanent
-                await self.transactions.write(
-                    partial(emails.mark_failed, email_id=email.id, error=str(fault), permanent=permanent)
-                )
-                if isinstance(fault, ServerUnusable):
-                    return str(fault)
-            else:
-                await self.transactions.write(partial(emails.mark_sent, email_id=email.id))
-        return None
+    async def deliver(self, transactions: Transactions, claim: Claim) -> dict[str, Any] | None:
+        email = await transactions.read(partial(emails.email_to_send, job=claim.job))
+        if email is None:
+            return None
+        try:
+            mailer = Mailer(transactions.deployment.settings)
+            await mailer.send(await transactions.read(partial(letter_for, email=email)))
+        except (ServerUnusable, InputError) as fault:
+            raise ServiceTrouble(fault.args[0]) from None
+        except Undelivered as fault:
+            # An address that was refused before is no evidence about the server.
+            if fault.vague and not email.tries:
+                self._vague_refusals += 1
+                if self._vague_refusals >= _VAGUE_IN_A_ROW:
+                    raise ServiceTrouble(fault.args[0]) from None
+            raise (GiveUp if fault.permanent and not fault.vague else InputError)(fault.args[0]) from None
+        self._vague_refusals = 0
+        return {"sent": True}
+
+    def record(self, work: Work, job: Job) -> None:
+        """An email's first failure is news, and so is its being given up."""
+        if (email := emails.record_try(work, job)) and (email.state is State.FAILED or email.tries == 1):
+            self.news.append(email)
 
 
-async def tick(deployment: Deployment, now: datetime) -> None:
+async def tick(deployment: Deployment, now: datetime | None = None) -> None:
     """Cheap when nothing is due, so call it often."""
-    this_round = _Round(Transactions(deployment, now))
-    if not await this_round.transactions.read(emails.any_due):
-        return
+    this_round = _Round()
+    worker = Worker(
+        {emails.JOB: this_round.deliver},
+        pauses=RETRY_PAUSES,
+        at_once=CONNECTIONS,
+        grace_seconds=_GRACE_SECONDS,
+        careful_pace=CAREFUL_A_MINUTE,
+        after_try=this_round.record,
+        on_pause=_tell_of_the_server,
+    )
+    transactions = Transactions(deployment, now)
     try:
-        outage = await _deliver_all(this_round, Mailer(deployment.settings))
-    except InputError as fault:
-        outage = str(fault)
-    if outage:
-        this_round.failed += await this_round.transactions.write(partial(emails.fail_all_due, error=outage))
-    if this_round.failed:
-        log.warning("%d report emails were not delivered. %s", len(this_round.failed), outage or "")
-        await this_round.transactions.write(partial(_tell_admins, failed=this_round.failed))
+        await worker.tick(deployment, now)
+    finally:
+        if this_round.news:
+            log.warning("%d report emails were not delivered.", len(this_round.news))
+            await transactions.write(partial(_tell_of_addresses, failed=this_round.news))
 
 
 async def try_each(transactions: Transactions, email_ids: list[int]) -> list[Email]:
-    """Those emails, once each has had its try, whether here or in a `serve` that claimed it first."""
+    """For a command: lifts any pause, and gives those emails once each has had its try or mail has paused again."""
+    await transactions.write(lambda work: job_pauses.lift(work, emails.JOB))
     while True:
         await tick(transactions.deployment, transactions.now)
         found = await transactions.read(lambda work: emails.emails_by_id(work, email_ids))
@@ -77,38 +96,32 @@ async def try_each(transactions: Transactions, email_ids: list[int]) -> list[Ema
         await asyncio.sleep(_POLL_SECONDS)
 
 
-async def _deliver_all(this_round: _Round, mailer: Mailer) -> str | None:
-    """Tells what is wrong with the server, if every connection found it unusable."""
-    senders = [asyncio.create_task(this_round.deliver(mailer)) for _ in range(CONNECTIONS)]
-    try:
-        await asyncio.wait(senders)
-    except asyncio.CancelledError:
-        this_round.stopping = True
-        await asyncio.wait(senders, timeout=_GRACE_SECONDS)
-        for sender in senders:
-            sender.cancel()
-        await asyncio.gather(*senders, return_exceptions=True)
-        raise
-    outages = await asyncio.gather(*senders)
-    return outages[0] if all(outages) else None
+def _tell_of_the_server(work: Work, pause: Pause) -> None:
+    for chat, language in chats_with_role(work, Role.ADMIN):
+        tr = translator(language)
+        text = tr(
+            "The mail server is not taking report emails. None is lost: they wait, and sending resumes by itself. "
+            "If this lasts, check the mail settings.\nCause: {cause}",
+            cause=tr.say(pause.reason),
+        )
+        send(work, chat, Outgoing(text))
 
 
-def _tell_admins(work: Work, failed: list[int]) -> None:
-    """At an email's first failure, and when it is given up."""
-    news = [
-        email
-        for email in emails.emails_by_id(work, failed)
-        if email.state is State.FAILED or (email.state is State.RETRYING and email.tries == 1)
-    ]
-    for chat, language in chats_with_role(work, Role.ADMIN) if news else ():
-        send(work, chat, Outgoing(_failures_text(translator(language), news)))
+def _tell_of_addresses(work: Work, failed: list[Email]) -> None:
+    """Admins hear of every address, and anybody else of those that they added."""
+    readers = dict.fromkeys(chats_with_role(work, Role.ADMIN), failed)
+    for person_id in {email.added_by for email in failed if email.added_by}:
+        for reader in chats_of(work, person_id):
+            readers.setdefault(reader, [email for email in failed if email.added_by == person_id])
+    for (chat, language), theirs in readers.items():
+        send(work, chat, Outgoing(_failures_text(translator(language), theirs)))
 
 
 def _failures_text(tr: Translator, failed: list[Email]) -> str:
     lines = [tr.plural("{n} report email was not delivered:", "{n} report emails were not delivered:", len(failed))]
     for email in failed[:_ADDRESSES_NAMED]:
         fate = tr("given up") if email.state is State.FAILED else tr("will be tried again")
-        lines.append(f"• {email.address} ({fate}): {email.error}")
+        lines.append(f"• {email.address} ({fate}): {tr.say(email.error)}")
     if len(failed) > _ADDRESSES_NAMED:
         lines.append(tr("The console lists them all."))
     return "\n".join(lines)

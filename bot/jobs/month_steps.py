@@ -26,9 +26,9 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 Item = TypeVar("Item")
 
-# Chat waits for each of the job's turns at writing, so none grows with the number of readers.
-EMAILS_A_TURN, SUMMARIES_A_TURN = 10, 100
-# SQLite has no queue between processes: a waiting writer sleeps, and must find the turn free when it looks again.
+# Chat waits for each of the job's writes, so none grows with the number of readers.
+EMAILS_A_WRITE, SUMMARIES_A_WRITE = 10, 100
+# SQLite has no queue between processes: a waiting writer sleeps, and must find the lock free when it looks again.
 _BREATH_SECONDS = 0.03
 
 
@@ -76,15 +76,15 @@ def draw_scope(deployment: Deployment, month: date, scope: Scope, language: str,
     return _Reports(deployment, month, now).keep(scope, language)
 
 
-def close_month(deployment: Deployment, turn: runs.Turn, *, resend: bool) -> MonthDone:
+def close_month(deployment: Deployment, closing: runs.Closing, *, resend: bool) -> MonthDone:
     """The whole network's report is always kept, whether or not anybody subscribes to it."""
-    now, reports = turn.taken_at, _Reports(deployment, turn.month, turn.taken_at)
+    now, reports = closing.seen_at, _Reports(deployment, closing.month, closing.seen_at)
     transactions = Transactions(deployment, now)
     readers: dict[tuple[Scope, str], list[int]] = defaultdict(list, {(WHOLE_NETWORK, deployment.settings.language): []})
     with deployment.read(now) as work:
-        served = set() if resend or turn.partial else emails.served(work, turn.month)
+        served = set() if resend or closing.partial else emails.served(work, closing.month)
         subscribed = [(row.id, Scope.parse(row.scope), row.language) for row in subscriptions(work)]
-        finished = runs.is_finished(work, turn)
+        finished = runs.is_finished(work, closing)
     for subscription_id, scope, language in subscribed:
         if subscription_id not in served:
             readers[scope, language].append(subscription_id)
@@ -97,23 +97,25 @@ def close_month(deployment: Deployment, turn: runs.Turn, *, resend: bool) -> Mon
         if (report_id := _unless_it_fails(f"The report for {scope}", reports.keep, scope, language)) is None:
             undrawn.append(str(scope))
             continue
-        for some in _in_turns(subscription_ids, EMAILS_A_TURN):
+        for some in _in_batches(subscription_ids, EMAILS_A_WRITE):
             with deployment.write(now) as work:
                 queued += [emails.queue_email(work, report_id, reader, again=resend) for reader in some]
     if undrawn:
         raise InputError(f"No report could be drawn for {', '.join(undrawn[:5])}. The others are kept and queued.")
 
     summaries = _summaries(deployment, sources, now) if sources else []
-    _send_summaries(transactions, turn, summaries)
+    _send_summaries(transactions, closing, summaries)
     with deployment.write(now) as work:
-        runs.finish(work, turn)
-        plans = runs.plans_of(work, turn.month)
+        runs.finish(work, closing)
+        plans = runs.plans_of(work, closing.month)
     email_ids = [email_id for email_id in queued if email_id]
     plan_id = plans.flows_id if plans else None
-    return MonthDone(turn.month, turn.partial, plan_id, email_ids, len(subscribed) - len(email_ids), len(summaries))
+    return MonthDone(
+        closing.month, closing.partial, plan_id, email_ids, len(subscribed) - len(email_ids), len(summaries)
+    )
 
 
-def _in_turns(items: Sequence[Item], size: int) -> Iterator[Sequence[Item]]:
+def _in_batches(items: Sequence[Item], size: int) -> Iterator[Sequence[Item]]:
     for start in range(0, len(items), size):
         if start:
             time.sleep(_BREATH_SECONDS)
@@ -165,11 +167,11 @@ def _summaries(deployment: Deployment, sources: "Sources", now: datetime) -> lis
     ]
 
 
-def _send_summaries(transactions: Transactions, turn: runs.Turn, summaries: list[tuple[str, str]]) -> None:
+def _send_summaries(transactions: Transactions, closing: runs.Closing, summaries: list[tuple[str, str]]) -> None:
     """As a card, so that a run that resumes halfway through edits those already sent, and repeats none."""
-    card = f"{'month-so-far' if turn.partial else 'month'}:{turn.month:%Y-%m}"
-    for some in _in_turns(summaries, SUMMARIES_A_TURN):
-        # Dated from the job's start, it would appear above whatever she has said since.
+    card = f"{'month-so-far' if closing.partial else 'month'}:{closing.month:%Y-%m}"
+    for some in _in_batches(summaries, SUMMARIES_A_WRITE):
+        # Dated from the job's start, it would appear above whatever the reader has said since.
         with transactions.deployment.write(transactions.now) as work:
             for chat, text in some:
                 send(work, chat, Outgoing(text, card=card, silent=True), Urgency.BULK)

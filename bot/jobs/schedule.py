@@ -3,7 +3,6 @@
 import asyncio
 import time
 from collections.abc import Awaitable, Callable
-from datetime import UTC, datetime
 from functools import partial
 
 from bot.dialog.capacity import ask_for_capacity
@@ -11,9 +10,11 @@ from bot.jobs import console_jobs, mail, month
 from bot.jobs.deadlines import Deadlines
 from bot.jobs.faults import Faults
 from bot.jobs.loops import finish
+from bot.jobs.transactions import Transactions
 from bot.transaction import transaction
 from engine.messaging.pruning import prune_messages
 from engine.runtime.deployment import Deployment, Work
+from engine.runtime.jobs import prune_jobs
 from engine.services.patients import erase_expired
 from engine.services.plans.expiry import prune_plan
 
@@ -36,11 +37,12 @@ class Schedule:
         self.jobs: dict[str, tuple[int, Callable[[], Awaitable[None]]]] = {
             "deadlines": (1, Deadlines(deployment, faults, wake).tick),
             "console": (1, partial(console_jobs.tick, deployment)),
-            "mail": (2, lambda: mail.tick(deployment, datetime.now(UTC))),
-            "month": (10, lambda: month.tick(deployment, datetime.now(UTC))),
+            "mail": (2, partial(mail.tick, deployment)),
+            "month": (10, partial(month.tick, deployment)),
             "capacity": (300, partial(self._in_batches, ask_for_capacity)),
             "erasure": (3600, partial(self._in_batches, erase_expired)),
             "pruning": (3600, partial(self._in_batches, partial(prune_messages, limit=_PRUNED_AT_ONCE))),
+            "old-jobs": (3600, partial(self._in_batches, prune_jobs)),
             "old-plans": (3600, partial(self._in_batches, prune_plan)),
         }
 
@@ -71,3 +73,8 @@ class Schedule:
         while await asyncio.to_thread(write):  # noqa: ASYNC110
             await asyncio.sleep(_BREATH_SECONDS)
         self._wake()
+
+    async def _when(self, any_due: Callable[[Work], object], batch: Callable[[Work], object]) -> None:
+        """For a frequent tick: it takes the write lock only when a read finds something to do."""
+        if await Transactions(self._deployment).read(any_due):
+            await self._in_batches(batch)

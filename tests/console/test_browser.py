@@ -6,7 +6,7 @@ import pytest
 from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
-from engine.services.operations import jobs
+from engine.services.people import jobs
 from engine.services.plans.divisions import plan_division
 from engine.services.plans.flow_plans import plan_what_if
 from engine.services.plans.what_if import WhatIf

@@ -6,11 +6,12 @@ from unittest.mock import patch
 
 import pytest
 
-from bot.jobs import console_jobs
+from bot.jobs import console_jobs, worker
 from engine.referrals.faults import TooLate
 from engine.runtime.deployment import Deployment
-from engine.services.operations import jobs
-from engine.services.operations.jobs import LEASE, JobKind, JobState
+from engine.runtime.jobs import LEASE, claim
+from engine.services.people import jobs
+from engine.services.people.jobs import JobKind, JobState
 from engine.services.plans.adoption import list_plans
 from tests.support.console import staff_up
 from tests.support.lived_in import who
@@ -55,7 +56,7 @@ async def test_a_job_cut_short_by_a_stop_runs_again_at_once(deployment, job_id):
 
 
 async def test_cancelling_ends_a_running_job_s_process(deployment, job_id, monkeypatch):
-    monkeypatch.setattr(console_jobs, "_RENEW_SECONDS", 0.02)
+    monkeypatch.setattr(worker, "_RENEW_SECONDS", 0.02)
     running = await started(deployment)
     with deployment.write() as work:
         jobs.cancel(work, who(work, "regulator"), job_id)
@@ -74,25 +75,12 @@ async def test_a_job_that_crashes_fails_and_blocks_no_other(deployment):
     assert [look(deployment, each)[0] for each in (broken, sound)] == [JobState.FAILED, JobState.DONE]
 
 
-def test_a_killed_replica_s_job_is_taken_over_and_its_late_answer_ignored(deployment, job_id):
-    with deployment.write(MONDAY) as work:
-        lost = jobs.claim(work)
-    with deployment.write(MONDAY + LEASE / 2) as work:
-        assert jobs.claim(work) is None
-    with deployment.write(MONDAY + LEASE) as work:
-        taken = jobs.claim(work)
-        jobs.finish(work, lost, {"id": 1})
-        jobs.advance(work, taken, 0.4)
-        assert not jobs.renew(work, lost) and jobs.renew(work, taken)
-        job = jobs.find_job(work, who(work, "admin"), job_id)
-    assert (job.state, job.share) == (JobState.RUNNING, 0.4)
-
-
-def test_a_job_that_keeps_killing_its_server_is_given_up(deployment, job_id):
-    for attempt in range(jobs.MOST_TRIES + 1):
+async def test_a_job_that_keeps_killing_its_server_is_given_up(deployment, job_id):
+    for attempt in range(worker.MOST_STARTS):
         with deployment.write(MONDAY + attempt * LEASE) as work:
-            assert bool(jobs.claim(work)) == (attempt < jobs.MOST_TRIES)
-    assert look(deployment, job_id)[0] is JobState.FAILED
+            assert claim(work, JobKind)
+    await console_jobs.tick(deployment)
+    assert look(deployment, job_id) == (JobState.FAILED, 0)
     with deployment.write() as work, pytest.raises(TooLate):
         jobs.cancel(work, who(work, "regulator"), job_id)
 

@@ -1,6 +1,7 @@
 import re
 
 from engine.network.scope import WHOLE_NETWORK, Scope
+from engine.runtime import jobs
 from engine.services.people.removal import remove_person
 from engine.services.people.subscriptions import subscribe, subscriptions
 from engine.services.reports import emails
@@ -62,8 +63,9 @@ async def test_a_worker_resends_only_to_herself_and_a_failure_shows_to_the_admin
     page = await clerk.post(f"/relatorios/{report}/reenviar", para=hers)
     assert "Na fila" in page.text and "prefeitura" not in page.text
     with console.deployment.write() as work:
-        email = emails.claim(work)
-        emails.mark_failed(work, email.id, "550 <no such user>", permanent=True)
+        claim = jobs.claim(work, [emails.JOB])
+        jobs.fail(work, claim, "550 <no such user>")
+        email = emails.record_try(work, jobs.job_by_id(work, claim.job.id))
     assert email.address == "clerk@example.org"
     assert "1 endereço não está recebendo" in (await admin.get()).text
     assert "550 <no such user>" in (await admin.get("/relatorios/inscritos")).text

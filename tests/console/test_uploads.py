@@ -10,9 +10,10 @@ from sqlmodel import func, select
 from bot.jobs import console_jobs
 from bot.web.guards import LARGEST_REQUEST
 from engine.network.options import Destination
+from engine.runtime import jobs
 from engine.services.imports import ImportOptions, ImportReport, Kind, uploads
-from engine.services.operations import jobs
-from engine.store.tables.console import JobRow, UploadPiece
+from engine.services.people.jobs import JobKind
+from engine.store.tables.jobs import JobRow, UploadPiece
 from tests.support.console import staff_up
 from tests.support.lived_in import AGUDO, who
 
@@ -63,14 +64,15 @@ async def test_files_that_are_discarded_or_forgotten_are_deleted(console, discar
     # Larger than any other request may be.
     path = (await upload(admin, {"ofertas.csv": OFFERS + b"\n" * 2 * LARGEST_REQUEST})).path
     with console.deployment.write() as work:
-        jobs.finish(work, jobs.claim(work), {"problems": [], "rows": 1, "total": None, "notes": []})
+        jobs.finish(work, jobs.claim(work, JobKind), {"problems": [], "rows": 1, "total": None, "notes": []})
     assert state(console) == (False, 1)
     if discarded:
         await admin.post(f"{path}/descartar")
     else:
         await console_jobs.tick(console.deployment, datetime.now(UTC) + uploads.FILES_KEPT)
     assert (await admin.post(f"{path}/aplicar")).status == 422 and state(console) == (False, 0)
-    await console_jobs.tick(console.deployment, datetime.now(UTC) + jobs.KEPT)
+    with console.deployment.write(datetime.now(UTC) + uploads.FILES_KEPT + jobs.KEPT) as work:
+        jobs.prune_jobs(work)
     assert (await admin.get(path)).status == 404
 
 
@@ -99,7 +101,7 @@ def test_files_of_any_name_and_size_reach_the_importer_whole_and_in_its_own_fold
     with deployment.write() as work:
         files = [uploads.Upload(name, BytesIO(content)) for name, content in zip(names, contents, strict=True)]
         uploads.queue_dry_run(work, who(work, "admin"), Kind.OFFERS, ImportOptions(), files)
-        job = jobs.claim(work).job
+        job = jobs.claim(work, JobKind).job
     uploads.run_upload(deployment, job, lambda _share: None)
     assert [name for name, _, _ in seen] == ["a.csv", "a.csv", "file", "__", "é" * 45 + ".xlsx"]
     assert [content for _, content, _ in seen] == contents

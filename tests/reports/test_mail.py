@@ -11,6 +11,7 @@ from bot.channels.email import Letter, Mailer, ServerUnusable
 from bot.jobs import mail
 from config.settings import Settings
 from engine.errors import InputError
+from engine.runtime import jobs
 from engine.services.people.subscriptions import subscriptions, unsubscribe
 from engine.services.reports import emails
 from engine.services.reports.archive import list_reports
@@ -45,7 +46,7 @@ async def post(url, letter=LETTER):
 
 
 def failing(deployment):
-    with deployment.read() as work:
+    with deployment.read(APRIL_FIRST) as work:
         return [(row.address, row.state, row.tries) for row in emails.failing_emails(work)]
 
 
@@ -92,6 +93,12 @@ def test_a_bad_server_address_is_explained(url):
         Mailer(Settings(smtp_url=url))
 
 
+@pytest.mark.parametrize(("scheme", "header"), [("https", "List-Unsubscribe=One-Click"), ("http", None)])
+async def test_one_click_is_offered_only_over_https(mailbox, scheme, header):
+    await post(mailbox.url, replace(LETTER, unsubscribe_url=f"{scheme}://example.org/u"))
+    assert mailbox.to(GOOD)[0]["List-Unsubscribe-Post"] == header
+
+
 async def test_a_name_in_the_subject_makes_no_header(mailbox):
     await post(mailbox.url, replace(LETTER, subject="São João\r\nBcc: x@example.org =?utf-8?q?=0AX-Bad:_1?="))
     (message,) = mailbox.to(GOOD)
@@ -122,7 +129,7 @@ async def test_a_failing_address_is_retried_within_bounds_and_shown_to_the_admin
     assert (mailbox.recipients, failing(settled)) == ([GOOD], [(BAD, State.RETRYING, 1)])
     for day in range(1, 12):
         await mail.tick(settled, APRIL_FIRST + timedelta(days=2 * day))
-    assert failing(settled) == [(BAD, State.FAILED, len(emails.PAUSES) + 1)]
+    assert failing(settled) == [(BAD, State.FAILED, len(jobs.RETRY_PAUSES) + 1)]
     assert len([text for text in owed_to(settled, "web:admin") if BAD in text and "451 try later" in text]) == 2
 
     del mailbox.refusals[BAD]
@@ -147,7 +154,7 @@ async def test_mail_waits_for_a_server_that_is_down_but_not_for_whoever_has_left
     close(settled)
     settled.settings.smtp_url = SecretStr(f"smtp://127.0.0.1:{free_port()}")
     await mail.tick(settled, APRIL_FIRST)
-    assert [state for _, state, _ in failing(settled)] == [State.RETRYING] * 2
+    assert [state for _, state, _ in failing(settled)] == [State.PAUSED] * 2
     with settled.write(APRIL_FIRST) as work:
         unsubscribe(work, subscriptions(work)[0].id)
     settled.settings.smtp_url = SecretStr(mailbox.url)
@@ -160,11 +167,12 @@ def test_resending_revives_the_owed_email_and_not_a_partial_one_that_failed_besi
     subscribed(settled, BAD)
     (partial,) = close(settled, now=MONDAY).email_ids
     with settled.write(MONDAY) as work:
-        emails.claim(work)
+        sending = jobs.claim(work, [emails.JOB])
     (owed,) = close(settled).email_ids
     with settled.write(APRIL_FIRST) as work:
-        for email_id in (partial, owed):
-            emails.mark_failed(work, email_id, "550 no such user", permanent=True)
+        for claim in (sending, jobs.claim_now(work, jobs.unfinished_job(work, emails.JOB, str(owed)).id)):
+            jobs.fail(work, claim, "550 no such user")
+            assert emails.record_try(work, jobs.job_by_id(work, claim.job.id)).id in (partial, owed)
         assert [email.id for email in emails.resend_report(work, list_reports(work)[0].id)] == [owed]
 
 
@@ -180,7 +188,6 @@ async def test_one_click_unsubscribes_but_opening_the_link_does_not(mailbox, set
         await mail.tick(settled, APRIL_FIRST)
         (message,) = mailbox.to(BAD)
         url = message["List-Unsubscribe"].strip("<>")
-        assert message["List-Unsubscribe-Post"] == "List-Unsubscribe=One-Click"
         assert url in part_of(message, "plain") and f'href="{url}"' in part_of(message, "html")
         async with mail_program.get(url) as page:
             assert '<form method="post">' in await page.text()

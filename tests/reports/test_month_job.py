@@ -11,6 +11,8 @@ from bot.reports.summary import month_so_far
 from engine.errors import InputError
 from engine.messaging import webchat
 from engine.network.scope import Scope
+from engine.runtime import jobs
+from engine.services.cases import requesting
 from engine.services.plans import divisions, flow_plans
 from engine.services.reports import emails, runs
 from engine.services.reports.archive import list_reports, open_report
@@ -86,20 +88,20 @@ def test_each_worker_gets_a_few_lines_about_her_own_scope(settled):
 
 
 @on_sqlite
-def test_no_turn_grows_with_the_number_of_subscribers_or_of_chats(settled, monkeypatch):
+def test_no_write_grows_with_the_number_of_subscribers_or_of_chats(settled, monkeypatch):
     subscribed(settled, *(f"{number}@example.org" for number in range(5)))
-    turns = []
+    writes = []
 
-    def noting_its_turn(step):
-        return lambda work, *given, **named: turns.append(work) or step(work, *given, **named)
+    def noting_its_write(step):
+        return lambda work, *given, **named: writes.append(work) or step(work, *given, **named)
 
-    monkeypatch.setattr(month_steps, "EMAILS_A_TURN", 2)
-    monkeypatch.setattr(month_steps, "SUMMARIES_A_TURN", 2)
-    monkeypatch.setattr(emails, "queue_email", noting_its_turn(emails.queue_email))
-    monkeypatch.setattr(month_steps, "send", noting_its_turn(month_steps.send))
+    monkeypatch.setattr(month_steps, "EMAILS_A_WRITE", 2)
+    monkeypatch.setattr(month_steps, "SUMMARIES_A_WRITE", 2)
+    monkeypatch.setattr(emails, "queue_email", noting_its_write(emails.queue_email))
+    monkeypatch.setattr(month_steps, "send", noting_its_write(month_steps.send))
     done = close(settled)
     assert len(done.email_ids) == 5 and done.chats > 2
-    assert len(turns) == 5 + done.chats and max(Counter(map(id, turns)).values()) == 2
+    assert len(writes) == 5 + done.chats and max(Counter(map(id, writes)).values()) == 2
 
 
 @on_sqlite
@@ -138,7 +140,7 @@ def test_one_report_that_fails_holds_up_no_other_and_the_month_stays_owed(settle
         close(settled)
     assert {scope for _, scope in kept(settled)} == {"state", f"municipality:{RESTINGA}"}
     with settled.read(APRIL_FIRST) as work:
-        assert runs.owed_month(work) == MARCH
+        assert runs.owed_months(work) == [MARCH]
     assert len(close(settled).email_ids) == 2
 
 
@@ -147,18 +149,42 @@ async def test_a_job_that_fails_tells_the_admin_and_rests_before_its_next_try(se
     subscribed(settled, SECRETARY, scope=Scope.of_town(1))
     await month.tick(settled, APRIL_FIRST)
     assert ["Não foi possível gerar o relatório de março" in text for text in owed_to(settled, "web:admin")] == [True]
-    for minutes, owed in ((2, None), (10, MARCH)):
+    for minutes, owed in ((2, False), (10, True)):
         with settled.read(APRIL_FIRST + timedelta(minutes=minutes)) as work:
-            assert runs.owed_month(work) == owed
+            assert jobs.any_due(work, [runs.JOB]) == owed
 
 
 def test_a_month_whose_runner_died_is_taken_over_when_its_lease_ends(deployment):
     may = datetime(2026, 5, 1, tzinfo=BRASILIA)
     with deployment.write(may) as work:
-        assert runs.take(work, MARCH) and runs.take(work, MARCH) is None
-        assert runs.owed_month(work) == APRIL
-    with deployment.write(may + runs.LEASE) as work:
-        assert runs.owed_month(work) == MARCH and runs.take(work, MARCH)
+        march = runs.queue_month(work, MARCH)
+        assert jobs.claim_now(work, march) and jobs.claim_now(work, runs.queue_month(work, MARCH)) is None
+        assert runs.unqueued_months(work) == [APRIL]
+    with deployment.write(may + jobs.LEASE) as work:
+        assert jobs.claim(work, [runs.JOB]).job.id == march
+
+
+async def test_a_month_closed_by_a_clock_that_was_briefly_ahead_is_drawn_and_sent_again_at_its_end(mailbox, settled):
+    subscribed(settled, SECRETARY)
+    close(settled)
+    await mail.tick(settled, APRIL_FIRST)
+    await month.tick(settled, MONDAY)
+    Case.open(settled).exhaust()
+    with settled.read(APRIL_FIRST) as work:
+        assert runs.owed_months(work) == [MARCH]
+    close(settled)
+    await mail.tick(settled, APRIL_FIRST)
+    assert ["Capital: Sem vaga" in part_of(message, "plain") for message in mailbox.to(SECRETARY)] == [False, True]
+
+
+@on_sqlite
+def test_a_clock_that_is_briefly_behind_reopens_no_month_that_really_ended(settled):
+    close(settled)
+    with settled.read(MONDAY) as work:
+        assert runs.closed_too_early(work)
+    Case.open(settled).do("clerk", requesting.escalate, "", now=APRIL_FIRST + timedelta(days=10))
+    with settled.read(MONDAY) as work:
+        assert not runs.closed_too_early(work)
 
 
 def test_monthly_works_on_a_fresh_example_and_writes_eml_files(cli, data_dir):

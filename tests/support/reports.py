@@ -26,12 +26,8 @@ def subscribed(deployment, *addresses, scope=WHOLE_NETWORK, language="pt"):
 
 def close(deployment, month=MARCH, now=APRIL_FIRST, resend=False):
     with deployment.write(now) as work:
-        turn = runs.take(work, month)
-    try:
-        return close_month(deployment, turn, resend=resend)
-    finally:
-        with deployment.write(now) as work:
-            runs.release(work, turn)
+        closing = runs.begin(work, month)
+    return close_month(deployment, closing, resend=resend)
 
 
 def report(deployment, scope=WHOLE_NETWORK, language="en", month=MARCH, now=APRIL_FIRST):

@@ -7,13 +7,13 @@ from aiohttp import web
 from bot.web import pages
 from bot.web.console.desk import HOME, NUMBER, Desk, action, anybody, done, page
 from engine.services.imports import uploads
-from engine.services.operations import jobs
-from engine.services.operations.jobs import Job, JobKind, JobState
+from engine.services.people import jobs
+from engine.services.people.jobs import Job, JobKind, JobState
 
 routes = web.RouteTableDef()
 
 PATH = f"{HOME}/tarefas/{{id:{NUMBER}}}"
-_SECTIONS = {
+_SECTIONS: dict[str, str] = {
     JobKind.FLOWS: f"{HOME}/planos",
     JobKind.DIVISION: f"{HOME}/planos",
     JobKind.REPORT: f"{HOME}/relatorios",

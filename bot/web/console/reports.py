@@ -7,8 +7,8 @@ from bot.web.console import fields
 from bot.web.console.desk import HOME, NUMBER, Desk, Refusal, action, anybody, done, page
 from bot.web.console.job import started
 from bot.web.pages import download
-from engine.services.operations.jobs import JobKind
 from engine.services.people import rights
+from engine.services.people.jobs import JobKind
 from engine.services.reports import browsing as reports
 from engine.services.reports.archive import ReportEntry, open_report
 

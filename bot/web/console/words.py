@@ -61,6 +61,8 @@ class Words:
     def email_state(self, email: Email) -> str:
         if email.sent_at:
             return self.tr("Sent {moment}", moment=self.moment(email.sent_at))
+        if email.state is State.PAUSED and email.next_try_at:
+            return self.tr("Waiting for the mail server; next try {moment}", moment=self.moment(email.next_try_at))
         if email.state is State.RETRYING and email.next_try_at:
             return self.tr("Failed; next try {moment}", moment=self.moment(email.next_try_at))
         return self.tr("Failed; no more tries") if email.state is State.FAILED else self.tr("In the queue")

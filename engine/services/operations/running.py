@@ -4,10 +4,11 @@ import time
 from contextlib import suppress
 from typing import Any
 
+from engine.runtime import jobs
 from engine.runtime.deployment import STORAGE_FAULTS, Deployment
+from engine.runtime.jobs import Claim
 from engine.services.imports.uploads import run_upload
-from engine.services.operations import jobs
-from engine.services.operations.jobs import Claim, JobKind
+from engine.services.people.jobs import UPLOADS, JobKind
 
 _SECONDS_BETWEEN_REPORTS = 0.5
 
@@ -23,8 +24,8 @@ def run_job(deployment: Deployment, claim: Claim) -> dict[str, Any]:
                 jobs.advance(work, claim, share)
             reported = time.monotonic()
 
-    if claim.job.kind in jobs.UPLOADS:
+    if claim.job.kind in UPLOADS:
         return run_upload(deployment, claim.job, progress)
     from engine.services.plans.what_if_jobs import run_division, run_flows
 
-    return {"id": (run_flows if claim.job.kind is JobKind.FLOWS else run_division)(deployment, claim.job, progress)}
+    return {"id": (run_flows if claim.job.kind == JobKind.FLOWS else run_division)(deployment, claim.job, progress)}

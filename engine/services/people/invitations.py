@@ -62,7 +62,7 @@ def invite(work: Work, by: Staff | None, role: Role, name: str, scope: Scope, em
     allow(by is None or by.has(Role.ADMIN))
     name, scope, email = checked_details(role, name, scope, email)
     if email:
-        subscribe(work, email, scope, name, work.settings.language)
+        subscribe(work, email, scope, name, work.settings.language, by=by.id if by else None)
     valid_for = timedelta(days=work.settings.invitation_days)
     return _issue(
         work, valid_for, name=name, role=role, scope=str(scope), email=email, invited_by=by.name if by else ""

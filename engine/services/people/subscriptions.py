@@ -9,7 +9,7 @@ from engine.network.scope import Scope
 from engine.runtime.deployment import Work
 from engine.store.tables.people import Subscription
 
-_EMAIL = re.compile(r"[a-z0-9_%+'-]+(\.[a-z0-9_%+'-]+)*@[a-z0-9-]+(\.[a-z0-9-]+)*")
+_EMAIL = re.compile(r"[a-z0-9_%+'-]+(\.[a-z0-9_%+'-]+)*@[a-z0-9-]+(\.[a-z0-9-]+)*\.[a-z][a-z0-9-]+")
 _LONGEST_EMAIL = 254
 
 
@@ -20,8 +20,17 @@ def checked_email(text: str) -> str:
     return email
 
 
-def subscribe(work: Work, email: str, scope: Scope, name: str, language: str, person_id: int | None = None) -> None:
-    """The caller has checked that the person may read this scope."""
+def subscribe(
+    work: Work,
+    email: str,
+    scope: Scope,
+    name: str,
+    language: str,
+    person_id: int | None = None,
+    *,
+    by: int | None = None,
+) -> None:
+    """`person_id` is the address's owner, and `by` adds it for another. The caller has checked the scope."""
     email = checked_email(email)
     known = work.session.exec(
         select(Subscription).where(Subscription.email == email, Subscription.scope == str(scope))
@@ -31,6 +40,7 @@ def subscribe(work: Work, email: str, scope: Scope, name: str, language: str, pe
     )
     subscription.name, subscription.language, subscription.ended_at = name, language, None
     subscription.person_id = person_id or subscription.person_id
+    subscription.added_by = by or person_id or subscription.added_by
     work.session.add(subscription)
 
 

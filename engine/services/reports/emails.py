@@ -1,24 +1,28 @@
-"""The queue of report emails. Each is claimed before it is sent, so that replicas never send the same one."""
+"""Who was sent which report, and what became of it. An email that is still to go has a job in the job queue."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from enum import StrEnum
 
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, String, cast
 from sqlalchemy.orm import aliased
 from sqlmodel import col, select
 
+from engine.errors import from_json
 from engine.network.scope import Scope
 from engine.referrals.privacy import one_line
+from engine.runtime import job_pauses, jobs
 from engine.runtime.deployment import Work
+from engine.runtime.job_pauses import Pause
+from engine.runtime.jobs import IS_UNFINISHED, Job, JobState
 from engine.services.reports.archive import find_report
+from engine.store.tables.jobs import JobRow
 from engine.store.tables.people import Subscription
 from engine.store.tables.reports import EmailRow
 
-# Longer than a delivery is allowed to take.
-CLAIM = timedelta(minutes=3)
-PAUSES = tuple(timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 240, 720, 1440))
+# Its key is the email's id.
+JOB = "report-email"
 _LONGEST_ERROR = 300
 
 
@@ -26,6 +30,8 @@ class State(StrEnum):
     QUEUED = "queued"
     SENDING = "sending"
     SENT = "sent"
+    # The mail server takes nothing for now, from anybody.
+    PAUSED = "paused"
     RETRYING = "retrying"
     FAILED = "failed"
 
@@ -36,14 +42,17 @@ class Email:
     report_id: int
     subscription_id: int
     address: str
+    # The person who subscribed the address, unless that was done on the command line.
+    added_by: int | None
     scope: Scope
     month: date
     state: State
     queued_at: datetime
+    # Tries that failed for a reason of its own.
     tries: int
     next_try_at: datetime | None
     sent_at: datetime | None
-    # The last failure, in English or in the mail server's own words.
+    # The last failure, which quotes the mail server's own words.
     error: str
 
 
@@ -67,20 +76,17 @@ def queue_email(work: Work, report_id: int, subscription_id: int, *, again: bool
     had_it = any(row.owed and row.sent_at for row in earlier)
     if had_it and not again:
         return None
-    unsent = next((row for row in earlier if row.sent_at is None and (row.owed or not row.sending)), None)
+    unsent = next((row for row in earlier if row.sent_at is None and (row.owed or not _is_sending(work, row))), None)
+    if unsent and _is_sending(work, unsent):
+        return unsent.id
     row = unsent or EmailRow(
-        report_id=report_id,
-        subscription_id=subscription_id,
-        month=report.month,
-        owed=False,
-        queued_at=work.now,
-        due_at=work.now,
+        report_id=report_id, subscription_id=subscription_id, month=report.month, owed=False, queued_at=work.now
     )
-    if not row.sending:
-        row.report_id, row.due_at, row.tries, row.error = report_id, work.now, 0, ""
-        row.owed = not (report.partial or had_it)
+    row.report_id, row.tries, row.error, row.owed = report_id, 0, "", not (report.partial or had_it)
     work.session.add(row)
     work.session.flush()
+    jobs.restart(work, jobs.enqueue(work, JOB, key=str(row.id)))
+    job_pauses.shorten(work, JOB)
     return row.id
 
 
@@ -97,44 +103,25 @@ def resend_report(work: Work, report_id: int, subscription_id: int | None = None
     return emails_by_id(work, [email_id for email_id in queued if email_id])
 
 
-def any_due(work: Work) -> bool:
-    return work.session.exec(select(EmailRow.id).where(col(EmailRow.due_at) <= work.now).limit(1)).first() is not None
+def email_to_send(work: Work, job: Job) -> Email | None:
+    """None if it has gone already, or its subscriber has left."""
+    wanted = col(EmailRow.sent_at).is_(None), col(Subscription.ended_at).is_(None)
+    return next(iter(_emails(work, col(EmailRow.id) == int(job.key or 0), *wanted)), None)
 
 
-def claim(work: Work) -> Email | None:
-    """The next one that is due. Those that have failed before go last."""
-    due = select(EmailRow).where(col(EmailRow.due_at) <= work.now).order_by(col(EmailRow.tries), col(EmailRow.id))
-    while row := work.session.exec(due.limit(1)).first():
-        subscription = work.session.get_one(Subscription, row.subscription_id)
-        if subscription.ended_at is not None:
-            work.session.delete(row)
-        elif row.tries > len(PAUSES):
-            row.due_at, row.sending, row.error = None, False, "The last try was interrupted."
-        else:
-            row.due_at, row.sending, row.tries = work.now + CLAIM, True, row.tries + 1
-            return _email(row, subscription)
+def record_try(work: Work, job: Job) -> Email | None:
+    """Copies how a try ended into the email's own record, which outlasts the job. Gives the email if it failed."""
+    row = work.session.get(EmailRow, int(job.key or 0))
+    if row is None or row.sent_at:
+        return None
+    if job.state is not JobState.DONE:
+        row.tries, row.error = job.tries, one_line(job.error, _LONGEST_ERROR) or "The last try was interrupted."
+        return emails_by_id(work, [row.id])[0]
+    if job.result.get("sent"):
+        row.sent_at, row.error = work.now, ""
+    else:
+        work.session.delete(row)
     return None
-
-
-def mark_sent(work: Work, email_id: int) -> None:
-    if row := work.session.get(EmailRow, email_id):
-        row.sent_at, row.due_at, row.sending, row.error = work.now, None, False, ""
-
-
-def mark_failed(work: Work, email_id: int, error: str, *, permanent: bool) -> None:
-    if (row := work.session.get(EmailRow, email_id)) and row.sent_at is None:
-        given_up = permanent or row.tries > len(PAUSES)
-        row.due_at = None if given_up else work.now + PAUSES[max(row.tries, 1) - 1]
-        row.sending, row.error = False, one_line(error, _LONGEST_ERROR)
-
-
-def fail_all_due(work: Work, error: str) -> list[int]:
-    """Counts a try for each, when the server takes no mail from anybody. Returns their ids."""
-    rows = work.session.exec(select(EmailRow).where(col(EmailRow.due_at) <= work.now)).all()
-    for row in rows:
-        row.tries += 1
-        mark_failed(work, row.id, error, permanent=False)
-    return [row.id for row in rows]
 
 
 def emails_by_id(work: Work, ids: Collection[int]) -> list[Email]:
@@ -146,39 +133,56 @@ def emails_of(work: Work, report_id: int) -> list[Email]:
 
 
 def failing_emails(work: Work) -> list[Email]:
-    """For the admin: each present subscriber's latest email, where it is being retried or was given up."""
+    """Each present subscriber's latest email, where it was refused or waits for a server that takes nothing."""
     later = aliased(EmailRow)
     followed = select(later.id).where(later.subscription_id == EmailRow.subscription_id, later.id > EmailRow.id)
-    return _emails(work, col(EmailRow.error) != "", col(Subscription.ended_at).is_(None), ~followed.exists())
+    unsent = _emails(work, col(EmailRow.sent_at).is_(None), col(Subscription.ended_at).is_(None), ~followed.exists())
+    pause = job_pauses.pause_of(work, JOB)
+    only_slowed = pause is not None and not pause.fruitless_rounds
+    return [email for email in unsent if email.error and not (email.state is State.PAUSED and only_slowed)]
+
+
+def _is_sending(work: Work, row: EmailRow) -> bool:
+    job = jobs.unfinished_job(work, JOB, str(row.id))
+    return job is not None and job.state is JobState.RUNNING
 
 
 def _emails(work: Work, *conditions: ColumnElement[bool]) -> list[Email]:
-    query = select(EmailRow, Subscription).join(Subscription).where(*conditions).order_by(col(EmailRow.id))
-    return [_email(*rows) for rows in work.session.exec(query)]
+    its_job = (col(JobRow.kind) == JOB) & (col(JobRow.key) == cast(col(EmailRow.id), String)) & IS_UNFINISHED
+    query = select(EmailRow, Subscription, JobRow).select_from(EmailRow).join(Subscription).outerjoin(JobRow, its_job)
+    pause = job_pauses.pause_of(work, JOB)
+    rows = work.session.exec(query.where(*conditions).order_by(col(EmailRow.id)))
+    return [_email(*row, pause if pause and pause.until > work.now else None) for row in rows]
 
 
-def _email(row: EmailRow, subscription: Subscription) -> Email:
+def _email(row: EmailRow, subscription: Subscription, job: JobRow | None, pause: Pause | None) -> Email:
+    state, next_try_at = _state(row, job, pause), job.due_at if job else None
+    if pause and next_try_at:
+        next_try_at = max(next_try_at, pause.until)
     return Email(
         id=row.id,
         report_id=row.report_id,
         subscription_id=subscription.id,
         address=subscription.email,
+        added_by=subscription.added_by or subscription.person_id,
         scope=Scope.parse(subscription.scope),
         month=row.month,
-        state=_state(row),
+        state=state,
         queued_at=row.queued_at,
         tries=row.tries,
-        next_try_at=row.due_at,
+        next_try_at=next_try_at,
         sent_at=row.sent_at,
-        error=row.error,
+        error=pause.reason if pause and state is State.PAUSED else row.error or (from_json(job.error) if job else ""),
     )
 
 
-def _state(row: EmailRow) -> State:
+def _state(row: EmailRow, job: JobRow | None, pause: Pause | None) -> State:
     if row.sent_at:
         return State.SENT
-    if row.sending:
-        return State.SENDING
-    if row.due_at is None:
+    if job is None:
         return State.FAILED
-    return State.RETRYING if row.error else State.QUEUED
+    if job.state == JobState.RUNNING:
+        return State.SENDING
+    if row.error:
+        return State.RETRYING
+    return State.PAUSED if pause else State.QUEUED

@@ -1,25 +1,27 @@
-"""Which month is owed, and who is running it. A lease lets one replica take a month, and another resume it."""
+"""Which months are owed, and how far each month's job has got. The job itself is in the job queue."""
 
-import secrets
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from sqlmodel import col, select
+from sqlmodel import col, delete, select, update
 
+from engine.runtime import jobs
 from engine.runtime.deployment import Work
 from engine.services.reports.window import ONE_MONTH, Window
-from engine.store.tables.reports import MonthRun
+from engine.store.tables.referrals import Event
+from engine.store.tables.reports import EmailRow, MonthRun, ReportRow
 
-LEASE = timedelta(seconds=60)
-_FIRST_PAUSE = timedelta(minutes=5)
-_MOST_DOUBLINGS = 6
+JOB = "month"
+# A clock that ran on for longer than this after closing a month was right, and it is the present one that is wrong.
+_BRIEFLY = timedelta(days=3)
 
 
-class Turn(NamedTuple):
+class Closing(NamedTuple):
+    """One run of a month's job. All of it sees the month as it stood at `seen_at`."""
+
     month: date
     partial: bool
-    holder: str
-    taken_at: datetime
+    seen_at: datetime
 
 
 class Plans(NamedTuple):
@@ -37,46 +39,36 @@ def usual_month(work: Work) -> date:
     return current - ONE_MONTH if first_month(work) < current else current
 
 
-def owed_month(work: Work) -> date | None:
-    """The oldest closed month that is unfinished, and neither being run nor resting after a failure."""
-    settled = col(MonthRun.finished_at).is_not(None) | (col(MonthRun.held_until) > work.now)
-    not_owed = set(work.session.exec(select(col(MonthRun.month)).where(~col(MonthRun.partial), settled)))
-    month = first_month(work)
-    while month in not_owed:
+def owed_months(work: Work) -> list[date]:
+    """The closed months whose job has not finished, oldest first."""
+    finished = select(MonthRun.month).where(~col(MonthRun.partial), col(MonthRun.finished_at).is_not(None))
+    done, month, owed = set(work.session.exec(finished)), first_month(work), []
+    while month < work.today.replace(day=1):
+        if month not in done:
+            owed.append(month)
         month += ONE_MONTH
-    return month if month < work.today.replace(day=1) else None
+    return owed
 
 
-def take(work: Work, month: date) -> Turn | None:
-    """None while somebody else is running it."""
-    window = Window.of(month, work.now, work.settings.zone)
-    run = work.session.get(MonthRun, (window.month, window.partial))
-    run = run or MonthRun(month=window.month, partial=window.partial)
-    if run.holder and run.held_until and run.held_until > work.now:
-        return None
-    run.holder, run.held_until = secrets.token_hex(8), work.now + LEASE
+def unqueued_months(work: Work) -> list[date]:
+    return [month for month in owed_months(work) if not jobs.unfinished_job(work, JOB, _key(month))]
+
+
+def queue_month(work: Work, month: date) -> int:
+    """The id of its job, of which a month has one at a time."""
+    return jobs.enqueue(work, JOB, key=_key(month))
+
+
+def month_of(job: jobs.Job) -> date:
+    return date.fromisoformat(f"{job.key}-01")
+
+
+def begin(work: Work, month: date) -> Closing:
+    """A month that is still open is planned afresh at each run."""
+    run = _run_of(work, month)
     if run.partial:
         run.planned = False
-    work.session.add(run)
-    return Turn(run.month, run.partial, run.holder, work.now)
-
-
-def renew(work: Work, turn: Turn) -> None:
-    if (run := _row(work, turn)).holder == turn.holder:
-        run.held_until = work.now + LEASE
-
-
-def release(work: Work, turn: Turn) -> None:
-    if (run := _row(work, turn)).holder == turn.holder:
-        run.holder, run.held_until = "", None
-
-
-def fail(work: Work, turn: Turn) -> int:
-    """Rests the month, longer after each failure, and tells how many there have been."""
-    if (run := _row(work, turn)).holder == turn.holder:
-        run.holder, run.held_until = "", work.now + _FIRST_PAUSE * 2 ** min(run.failures, _MOST_DOUBLINGS)
-        run.failures += 1
-    return run.failures
+    return Closing(run.month, run.partial, work.now)
 
 
 def plans_of(work: Work, month: date) -> Plans | None:
@@ -87,21 +79,44 @@ def plans_of(work: Work, month: date) -> Plans | None:
 
 
 def record_plans(work: Work, month: date, plans: Plans) -> None:
-    window = Window.of(month, work.now, work.settings.zone)
-    run = work.session.get(MonthRun, (window.month, window.partial))
-    run = run or MonthRun(month=window.month, partial=window.partial)
+    run = _run_of(work, month)
     run.planned, run.plan_id, run.division_id = plans.flows_id is not None, *plans
-    work.session.add(run)
 
 
-def is_finished(work: Work, turn: Turn) -> bool:
-    return _row(work, turn).finished_at is not None
+def is_finished(work: Work, closing: Closing) -> bool:
+    return work.session.get_one(MonthRun, (closing.month, closing.partial)).finished_at is not None
 
 
-def finish(work: Work, turn: Turn) -> None:
-    run = _row(work, turn)
+def finish(work: Work, closing: Closing) -> None:
+    run = work.session.get_one(MonthRun, (closing.month, closing.partial))
     run.finished_at = run.finished_at or work.now
 
 
-def _row(work: Work, turn: Turn) -> MonthRun:
-    return work.session.get_one(MonthRun, (turn.month, turn.partial))
+def closed_too_early(work: Work) -> bool:
+    """Whether a month that has not ended has a final report, which only a clock that was briefly ahead can cause."""
+    early = select(ReportRow.drawn_at).where(~col(ReportRow.partial), ReportRow.month >= work.today.replace(day=1))
+    drawn_at = min(work.session.exec(early), default=None)
+    if drawn_at is None or work.now < work.facts.started_at or drawn_at < work.now + jobs.CLOCK_TOLERANCE:
+        return False
+    return work.session.exec(select(Event.id).where(Event.at > drawn_at + _BRIEFLY).limit(1)).first() is None
+
+
+def reopen_early_months(work: Work) -> None:
+    """Their reports count as partial ones, so that each is drawn and sent again when its month really ends."""
+    if closed_too_early(work):
+        current = work.today.replace(day=1)
+        work.session.exec(update(ReportRow).where(col(ReportRow.month) >= current).values(partial=True))
+        work.session.exec(update(EmailRow).where(col(EmailRow.month) >= current).values(owed=False))
+        work.session.exec(delete(MonthRun).where(col(MonthRun.month) >= current, ~col(MonthRun.partial)))
+
+
+def _key(month: date) -> str:
+    return month.isoformat()[:7]
+
+
+def _run_of(work: Work, month: date) -> MonthRun:
+    window = Window.of(month, work.now, work.settings.zone)
+    run = work.session.get(MonthRun, (window.month, window.partial))
+    run = run or MonthRun(month=window.month, partial=window.partial)
+    work.session.add(run)
+    return run

@@ -21,17 +21,13 @@ Index(
 
 
 class MonthRun(SQLModel, table=True):
-    """One month's job. A run made while the month was open has a row of its own, and so uses nothing up."""
+    """How far a month's job has got. A run made while the month was open has a row of its own."""
 
     __tablename__ = "month_run"
 
     # The month's first day, here and below.
     month: date = Field(primary_key=True)
     partial: bool = Field(primary_key=True)
-    # Who is running it. Empty after a failure, when `held_until` is the time of the next try.
-    holder: str = ""
-    held_until: datetime | None = None
-    failures: int = 0
     planned: bool = False
     plan_id: int | None = Field(default=None, foreign_key="plan.id")
     division_id: int | None = Field(default=None, foreign_key="plan.id")
@@ -58,10 +54,7 @@ class ReportRow(SQLModel, table=True):
 
 class EmailRow(SQLModel, table=True):
     __tablename__ = "report_email"
-    __table_args__ = (
-        partial_index("one_owed_email_a_month", "month", "subscription_id", where="owed", unique=True),
-        partial_index("emails_due", "due_at", where="due_at IS NOT NULL"),
-    )
+    __table_args__ = (partial_index("one_owed_email_a_month", "month", "subscription_id", where="owed", unique=True),)
 
     id: int = serial()
     report_id: int = Field(foreign_key="report.id", index=True)
@@ -70,9 +63,7 @@ class EmailRow(SQLModel, table=True):
     # The one email that a closed month owes a subscriber, unlike a partial report or one sent again.
     owed: bool
     queued_at: datetime
-    # The next try or, while it is `sending`, when the claim lapses. None once it is sent or given up.
-    due_at: datetime | None
-    sending: bool = False
+    # Tries that failed for a reason of its own.
     tries: int = 0
     sent_at: datetime | None = None
     error: str = ""
