@@ -23,9 +23,19 @@ class Metrics:
             buckets=_SECONDS,
             registry=registry,
         )
-        self.queue_length = Gauge("encaminha_queue_length", "Messages that wait.", ["queue"], registry=registry)
+        self.queue_length = Gauge(
+            "encaminha_queue_length", "Messages that wait, and overdue deadlines.", ["queue"], registry=registry
+        )
         self.queue_age = Gauge(
             "encaminha_queue_age_seconds", "How long the oldest has waited.", ["queue"], registry=registry
         )
         self.on_duty = Gauge("encaminha_telegram_duty", "1 on the replica that sends to Telegram.", registry=registry)
         self.database_up = Gauge("encaminha_database_up", "1 if the database can be read.", registry=registry)
+        self.database_writable = Gauge("encaminha_database_writable", "1 if it takes writes.", registry=registry)
+        self.disk_free = Gauge("encaminha_disk_free_bytes", "Free space on the data's disk.", registry=registry)
+        self.job_age = Gauge(
+            "encaminha_job_age_seconds", "How long the oldest due job has waited.", ["kind"], registry=registry
+        )
+        self.jobs_paused = Gauge(
+            "encaminha_jobs_paused", "1 while a kind's outside service is in trouble.", ["kind"], registry=registry
+        )

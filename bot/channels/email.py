@@ -57,7 +57,7 @@ class Undelivered(Exception):
         self.vague = vague
 
 
-class ServerUnusable(Undelivered):
+class ServerUnusable(Exception):
     """The failure has nothing to do with the recipient."""
 
 

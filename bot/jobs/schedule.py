@@ -15,6 +15,7 @@ from bot.transaction import transaction
 from engine.messaging.pruning import prune_messages
 from engine.runtime.deployment import Deployment, Work
 from engine.runtime.jobs import prune_jobs
+from engine.services.operations.health import try_writing
 from engine.services.patients import erase_expired
 from engine.services.plans.expiry import prune_plan
 
@@ -42,6 +43,7 @@ class Schedule:
             "capacity": (300, partial(self._in_batches, ask_for_capacity)),
             "erasure": (3600, partial(self._in_batches, erase_expired)),
             "pruning": (3600, partial(self._in_batches, partial(prune_messages, limit=_PRUNED_AT_ONCE))),
+            "storage": (10, self._try_writing),
             "old-jobs": (3600, partial(self._in_batches, prune_jobs)),
             "old-plans": (3600, partial(self._in_batches, prune_plan)),
         }
@@ -62,6 +64,11 @@ class Schedule:
             except Exception as error:
                 self._faults.caught(name, error)
             await asyncio.sleep(max(began + seconds - time.monotonic(), _BREATH_SECONDS))
+
+    async def _try_writing(self) -> None:
+        """So that a full disk shows in `/healthz` before anybody's message meets it."""
+        if trouble := await asyncio.to_thread(try_writing, self._deployment):
+            self._faults.report("storage", "The database takes no writes. Check the disk space.", reason=trouble.reason)
 
     async def _in_batches(self, batch: Callable[[Work], object]) -> None:
         """Repeats it for as long as it says that it did something."""

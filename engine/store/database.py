@@ -1,13 +1,14 @@
 """Connections and transactions, the same on SQLite and PostgreSQL."""
 
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import URL, Connection, Dialect, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, InternalError, OperationalError
 from sqlmodel import Session
 
 from engine.errors import InputError
@@ -15,14 +16,20 @@ from engine.errors import InputError
 # Long enough to sit out the largest import.
 LOCK_WAIT_SECONDS = 300
 # Each end notices in 25 s that the other's machine is gone. By default it takes two hours, and a replica that
-# vanished during its turn would hold up every writer for that long.
+# vanished while writing would hold up every writer for that long.
 _KEEPALIVES = {"idle": 10, "interval": 5, "count": 3}
+
+
+class WriteTrouble(NamedTuple):
+    # On the monotonic clock.
+    since: float
+    reason: str
 
 
 class Database:
     """Any number of readers, each on a snapshot, and one writer at a time across every process.
 
-    Taking turns makes each rule's read-then-write safe with no further locking. A turn lasts milliseconds, so it
+    The write lock makes each rule's read-then-write safe with no further locking. A write lasts milliseconds, which
     allows far more than the 30 messages a second that Telegram does.
     """
 
@@ -33,7 +40,9 @@ class Database:
         # A SQLite connection empties its cache whenever another has written, so one of them does all the writing.
         self._writer = _sqlite_engine(self.url, cache_megabytes=8) if self.is_sqlite else self.engine
         # Threads queue here, which is prompt, and not in SQLite's busy handler, which sleeps.
-        self._turn = threading.Lock()
+        self._write_lock = threading.Lock()
+        # Set by a write that the database could not take, and cleared by the health check's next trial write.
+        self.write_trouble: WriteTrouble | None = None
 
     @property
     def file(self) -> Path | None:
@@ -50,12 +59,32 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Session]:
         """Commits on leaving, or rolls back if the block raises."""
-        with self._turn, self._writer.connect() as connection:
-            self.take_turn(connection)
-            with Session(connection, expire_on_commit=False) as session:
-                yield session
-                session.flush()
-                connection.commit()
+        try:
+            with self._write_lock, self._writer.connect() as connection:
+                self.take_turn(connection)
+                with Session(connection, expire_on_commit=False) as session:
+                    yield session
+                    session.flush()
+                    connection.commit()
+        except (OperationalError, InterfaceError, InternalError) as error:
+            self.note_write_trouble(str(error.orig).partition("\n")[0])
+            raise
+
+    def note_write_trouble(self, reason: str) -> None:
+        earlier = self.write_trouble
+        self.write_trouble = WriteTrouble(earlier.since if earlier else time.monotonic(), reason)
+
+    def require_utf8(self) -> None:
+        """Other encodings can't hold every name and message. Such a database can still be backed up."""
+        if not self.is_sqlite:
+            with self.engine.connect() as connection:
+                encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+            if encoding != "UTF8":
+                raise InputError(
+                    f"The database's encoding is {encoding}, and Encaminha needs UTF8. Create one with "
+                    "`createdb --encoding=UTF8 --template=template0 NAME`. To bring data along, run `encaminha backup` "
+                    "on this one and `encaminha restore` on the new one."
+                )
 
     def take_turn(self, connection: Connection) -> None:
         # In WAL mode, a transaction that reads first fails at once when it later tries to write.
@@ -110,7 +139,11 @@ def _sqlite_engine(url: URL, cache_megabytes: int = 2) -> Engine:
 def _postgresql_engine(url: URL) -> Engine:
     probes = {f"keepalives_{name}": value for name, value in _KEEPALIVES.items()}
     engine = create_engine(
-        url, connect_args={"connect_timeout": 10, **probes}, max_overflow=20, pool_pre_ping=True, hide_parameters=True
+        url,
+        connect_args={"connect_timeout": 10, "client_encoding": "utf8", **probes},
+        max_overflow=20,
+        pool_pre_ping=True,
+        hide_parameters=True,
     )
 
     @event.listens_for(engine, "connect")

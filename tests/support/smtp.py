@@ -36,6 +36,15 @@ class Mailbox:
         self.letters = []
         # By address, a reply to give instead of taking the letter, or a coroutine function to wait for first.
         self.refusals, self.delays = {}, {}
+        self.limit(0, None, "")
+
+    def limit(self, letters, stage, reply):
+        """From now on it lets so many pass the stage (MAIL, RCPT or DATA), and gives the reply to the rest."""
+        self._room, self._stage, self._reply = letters, stage, reply
+
+    def _over_the_limit(self, stage):
+        self._room -= stage == self._stage
+        return stage == self._stage and self._room < 0
 
     @property
     def recipients(self):
@@ -44,7 +53,15 @@ class Mailbox:
     def to(self, address):
         return [parse_email(content) for recipient, content, _ in self.letters if recipient == address]
 
+    async def handle_MAIL(self, server, session, envelope, address, options):
+        if self._over_the_limit("MAIL"):
+            return self._reply
+        envelope.mail_from = address
+        return "250 OK"
+
     async def handle_RCPT(self, server, session, envelope, address, options):
+        if self._over_the_limit("RCPT"):
+            return self._reply
         if address in self.delays:
             await self.delays[address]()
         if address in self.refusals:
@@ -53,6 +70,8 @@ class Mailbox:
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
+        if self._over_the_limit("DATA"):
+            return self._reply
         encrypted = server.transport.get_extra_info("ssl_object") is not None
         self.letters += [(address, envelope.content, encrypted) for address in envelope.rcpt_tos]
         return "250 OK"

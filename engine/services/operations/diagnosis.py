@@ -14,19 +14,27 @@ from sqlmodel import col, func, select
 from config.settings import Settings
 from engine.errors import InputError
 from engine.messaging import inbox, outbox
+from engine.runtime import job_pauses
 from engine.runtime.deployment import Deployment, Work
+from engine.runtime.jobs import CLOCK_TOLERANCE
 from engine.runtime.keys import KEY_FILE
 from engine.services.network.check import check_network
+from engine.services.operations import health
 from engine.services.people.staff import everyone
+from engine.services.reports.emails import failing_emails
 from engine.store.copying import damage
 from engine.store.database import Database
 from engine.store.tables.deployment import DeploymentRow
 from engine.store.tables.messages import InboxRow
+from engine.store.tables.referrals import Event
 
 _LEAST_FREE_BYTES = 500_000_000
 _SHORTEST_KEY = 32
 _LONGEST_WAIT = timedelta(minutes=5)
-_NEED_THE_DATABASE = ("key", "network", "staff", "queues")
+# A job may wait behind a state's import or plan.
+_LONGEST_JOB_WAIT = timedelta(hours=1)
+_CHECK_SERVE = "Check that `encaminha serve` is running, and read its log."
+_NEED_THE_DATABASE = ("writing", "key", "network", "staff", "queues", "deadlines", "jobs", "clock")
 
 
 class Health(StrEnum):
@@ -53,7 +61,9 @@ def diagnose_storage(settings: Settings, now: datetime) -> Iterator[Diagnosis]:
     except InputError as error:
         fault = str(error)
     except DBAPIError as error:
-        fault = f"It failed ({str(error.orig).splitlines()[0]}). Check its server, and its user's rights."
+        fault = (
+            f"It failed ({str(error.orig).splitlines()[0]}). Check that its server is running, and its user's rights."
+        )
     yield Diagnosis("database", Health.FAILED, fault)
     yield from (Diagnosis(check, Health.SKIPPED, "It needs the database.") for check in _NEED_THE_DATABASE)
 
@@ -68,7 +78,8 @@ def _folder(settings: Settings) -> Diagnosis:
         return Diagnosis("folder", Health.FAILED, f"{folder} is not a folder that this user can write to. {remedy}")
     free = shutil.disk_usage(folder).free
     if free < _LEAST_FREE_BYTES:
-        return Diagnosis("folder", Health.WARNING, f"{folder} has only {free / 1e6:,.0f} MB free. Make room there.")
+        status = Health.FAILED if free < health.FULL_BELOW_BYTES else Health.WARNING
+        return Diagnosis("folder", status, f"{folder} has only {free / 1e6:,.0f} MB free. Make room there.")
     return Diagnosis("folder", Health.OK, f"{folder}, with {free / 1e9:,.1f} GB free.")
 
 
@@ -79,12 +90,22 @@ def _database(settings: Settings, now: datetime) -> list[Diagnosis]:
                 f"{database.file} can't be read ({fault}). Check its owner. If it is damaged, stop `serve` "
                 "and run `encaminha restore FILE --replace` with the latest backup."
             )
+        database.require_utf8()
     with closing(Deployment.open(settings)) as deployment, deployment.read(now) as work:
         if work.session.get(DeploymentRow, 1) is None:
             raise InputError("Its set-up was not finished. Run `encaminha init`.")
         kind = "SQLite" if deployment.database.is_sqlite else "PostgreSQL"
         found = Diagnosis("database", Health.OK, f"{kind}, format {deployment.stored_version()}.")
-        return [found, _key(work), _network(work), _staff(work), _queues(work)]
+        rest = [check(work) for check in (_key, _network, _staff, _queues, _deadlines, _jobs, _clock)]
+    with closing(Deployment.open(settings)) as deployment:
+        return [found, _writing(deployment), *rest]
+
+
+def _writing(deployment: Deployment) -> Diagnosis:
+    if trouble := health.try_writing(deployment, thorough=True):
+        remedy = "Nothing new can be stored. Free some space on the database's disk, and check its user's rights."
+        return Diagnosis("writing", Health.FAILED, f"A trial write failed ({trouble.reason}). {remedy}")
+    return Diagnosis("writing", Health.OK, "The database takes writes.")
 
 
 def _key(work: Work) -> Diagnosis:
@@ -121,10 +142,48 @@ def _staff(work: Work) -> Diagnosis:
 def _queues(work: Work) -> Diagnosis:
     for direction, (count, oldest) in {"incoming": inbox.backlog(work), "outgoing": outbox.backlog(work)}.items():
         if oldest and work.now - oldest > _LONGEST_WAIT:
-            since = f"{oldest.astimezone(work.settings.zone):%Y-%m-%d %H:%M}"
-            remedy = "Check that `encaminha serve` is running, and read its log."
-            return Diagnosis("queues", Health.WARNING, f"Waiting since {since}: {count:,} {direction}. {remedy}")
+            found = f"Waiting since {_local(work, oldest)}: {count:,} {direction}."
+            return Diagnosis("queues", Health.WARNING, f"{found} {_CHECK_SERVE}")
     if crashed := work.session.exec(select(func.count()).select_from(InboxRow).where(col(InboxRow.set_aside))).one():
         remedy = "Each sender was told. The log of `serve` has the tracebacks: report them as bugs."
         return Diagnosis("queues", Health.WARNING, f"Messages that crashed their handler: {crashed:,}. {remedy}")
     return Diagnosis("queues", Health.OK, "No message is held up.")
+
+
+def _deadlines(work: Work) -> Diagnosis:
+    count, oldest = health.overdue_deadlines(work)
+    if oldest and work.now - oldest > _LONGEST_WAIT:
+        found = f"Cases with an overdue reminder or deadline: {count:,}, the oldest since {_local(work, oldest)}."
+        return Diagnosis("deadlines", Health.WARNING, f"{found} {_CHECK_SERVE}")
+    return Diagnosis("deadlines", Health.OK, "None is overdue.")
+
+
+def _jobs(work: Work) -> Diagnosis:
+    pauses = job_pauses.pauses(work)
+    findings = [
+        f"Jobs of kind {pause.kind} have been {'paused' if pause.fruitless_rounds else 'slowed'} since "
+        f"{_local(work, pause.since)}, and are next tried at {_local(work, pause.until)}: {pause.reason}"
+        for pause in pauses
+    ]
+    for kind, (count, oldest) in health.waiting_jobs(work).items():
+        if oldest and work.now - oldest > _LONGEST_JOB_WAIT and all(pause.kind != kind for pause in pauses):
+            findings.append(f"Jobs of kind {kind} due since {_local(work, oldest)}: {count:,}. {_CHECK_SERVE}")
+    if failing := failing_emails(work):
+        findings.append(f"Addresses that are not getting their report: {len(failing):,}. The console lists them.")
+    if not findings:
+        return Diagnosis("jobs", Health.OK, "None is paused or held up.")
+    stopped = any(pause.fruitless_rounds for pause in pauses)
+    return Diagnosis("jobs", Health.FAILED if stopped else Health.WARNING, " ".join(findings))
+
+
+def _clock(work: Work) -> Diagnosis:
+    latest = work.session.exec(select(func.max(Event.at))).one()
+    if latest and latest > work.now + CLOCK_TOLERANCE:
+        found = f"It reads {_local(work, work.now)}, but a case's history has an entry of {_local(work, latest)}."
+        remedy = "Keep it set by NTP. Deadlines that were set while it was ahead come that much later."
+        return Diagnosis("clock", Health.WARNING, f"{found} {remedy}")
+    return Diagnosis("clock", Health.OK, "Nothing on record is later than it.")
+
+
+def _local(work: Work, moment: datetime) -> str:
+    return f"{moment.astimezone(work.settings.zone):%Y-%m-%d %H:%M}"

@@ -23,6 +23,7 @@ def initialize(settings: Settings, now: datetime) -> Deployment:
     try:
         make_folders(deployment)
         version = deployment.stored_version()
+        deployment.database.require_utf8()
         if version != schema.known_versions()[-1]:
             if version is not None:
                 _back_up_first(deployment, now, version)

@@ -41,6 +41,7 @@ def restore(settings: Settings, path: Path, now: datetime, *, replace: bool = Fa
             raise InputError("ENCAMINHA_SECRET_KEY is not this backup's key. Unset it: the backup brings its own.")
         other_key = bool(key) and key_path.exists() and key_path.read_bytes().strip() != key
         usable, occupied = _look_at_target(deployment)
+        deployment.database.require_utf8()
         if (occupied or other_key) and not replace:
             raise InputError(
                 f"There is already a {'database' if occupied else KEY_FILE} here. Add --replace to restore over it "

@@ -18,6 +18,7 @@ def move_database(deployment: Deployment, url: str) -> dict[str, int]:
             raise InputError(
                 "That database already holds an Encaminha deployment. Create an empty one, with no `init`."
             )
+        target.require_utf8()
         refuse_if_in_use(deployment.database)
         with dumping(deployment.database) as dump:
             return fill(target, dump.version, dump.rows)
