@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from platformdirs import user_data_path
 from pydantic import (
+    AfterValidator,
     BaseModel,
     Field,
     PositiveInt,
@@ -25,6 +26,9 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 FILE_NAME = "encaminha.toml"
 # As engine.referrals.privacy names them.
 _SENSITIVE_GROUPS = ("oncology", "mental-health", "hiv")
+# A huge number is how people write "for ever", and would overflow a date.
+_Days = Annotated[PositiveInt, AfterValidator(lambda days: min(days, 36_500))]
+_Minutes = Annotated[PositiveInt, AfterValidator(lambda minutes: min(minutes, 1_000_000))]
 
 
 class BadSettings(Exception):
@@ -34,19 +38,19 @@ class BadSettings(Exception):
 class AnswerMinutes(BaseModel, extra="forbid"):
     """How long one destination has to answer: clock minutes for red, working minutes for the rest."""
 
-    red: PositiveInt = 10
-    yellow: PositiveInt = 120
-    green: PositiveInt = 540
-    blue: PositiveInt = 1080
+    red: _Minutes = 10
+    yellow: _Minutes = 120
+    green: _Minutes = 540
+    blue: _Minutes = 1080
 
 
 class CaseMinutes(BaseModel, extra="forbid"):
     """How long a case may go unconfirmed before the regulator is told, counted in the same way."""
 
-    red: PositiveInt = 30
-    yellow: PositiveInt = 1080
-    green: PositiveInt = 5400
-    blue: PositiveInt = 10800
+    red: _Minutes = 30
+    yellow: _Minutes = 1080
+    green: _Minutes = 5400
+    blue: _Minutes = 10800
 
 
 class _Folder(BaseSettings):
@@ -120,8 +124,8 @@ class Settings(_Folder):
     vocabulary_file: Path | None = None
 
     sensitive_groups: tuple[str, ...] = _SENSITIVE_GROUPS
-    invitation_days: PositiveInt = 7
-    retention_days: PositiveInt = 180
+    invitation_days: _Days = 7
+    retention_days: _Days = 180
 
     _file: Path | None = None
 

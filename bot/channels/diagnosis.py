@@ -8,20 +8,19 @@ from urllib.parse import urlsplit
 from telegram import WebhookInfo
 from telegram.error import InvalidToken, TelegramError
 
-from bot.channels.email import Mailer, ServerUnusable, is_loopback
+from bot.channels.email import is_loopback
+from bot.channels.email_diagnosis import diagnose_mail
 from bot.channels.telegram.client import Client
 from bot.channels.telegram.troubles import reason_of
 from config.settings import Settings
-from engine.errors import InputError
 from engine.services.operations.diagnosis import Diagnosis, Health
 
-_SMTP_SECONDS = 15
 # Telegram keeps a webhook's last error long after it is mended.
 _RECENT = timedelta(hours=1)
 
 
 async def diagnose_channels(settings: Settings, webhook_url: str, now: datetime) -> list[Diagnosis]:
-    telegram, smtp = await asyncio.gather(_telegram(settings, webhook_url, now), _smtp(settings))
+    telegram, smtp = await asyncio.gather(_telegram(settings, webhook_url, now), diagnose_mail(settings))
     return [_address(settings), *telegram, smtp]
 
 
@@ -92,20 +91,3 @@ def _webhook(settings: Settings, info: WebhookInfo, ours: str, now: datetime) ->
             f"Check that `encaminha serve` is running, and that {ours} reaches it with a valid certificate."
         )
     return Health.OK, f"Telegram delivers to {ours}."
-
-
-async def _smtp(settings: Settings) -> Diagnosis:
-    try:
-        mailer = Mailer(settings)
-        if not settings.smtp_url:
-            return Diagnosis("smtp", Health.SKIPPED, f"Email is saved in {mailer}. To send it, set ENCAMINHA_SMTP_URL.")
-        await asyncio.wait_for(mailer.check(), _SMTP_SECONDS)
-    except (InputError, ServerUnusable) as error:
-        return Diagnosis("smtp", Health.FAILED, str(error))
-    except TimeoutError:
-        remedy = "Check the firewall, and that ENCAMINHA_SMTP_URL has smtps:// if the port starts with TLS."
-        return Diagnosis("smtp", Health.FAILED, f"{mailer} did not answer in {_SMTP_SECONDS} seconds. {remedy}")
-    if settings.mail_from == Settings.model_fields["mail_from"].default:
-        remedy = "Set ENCAMINHA_MAIL_FROM to an address of yours."
-        return Diagnosis("smtp", Health.WARNING, f"{mailer} answers, but most servers refuse the sender. {remedy}")
-    return Diagnosis("smtp", Health.OK, f"{mailer} answers. Nothing was sent.")

@@ -5,7 +5,7 @@ from sqlmodel import delete
 
 from bot.web.console import plan_views
 from engine.network.regions import Level
-from engine.services.operations import jobs
+from engine.services.people import jobs
 from engine.services.plans.adoption import list_plans
 from engine.services.plans.comparison import compare
 from engine.services.plans.flow_plans import plan_what_if, solve_flows

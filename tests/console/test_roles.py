@@ -9,7 +9,7 @@ from bot.app import App
 from bot.web.server import build_web_app
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.terms import Role
-from engine.services.operations import jobs
+from engine.services.people import jobs
 from engine.services.people.invitations import code_hash, enrol, invite, pending_invitations
 from engine.services.plans.flow_plans import plan_what_if
 from engine.services.plans.what_if import WhatIf

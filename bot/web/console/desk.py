@@ -22,8 +22,7 @@ from engine.referrals.access import Staff, allow
 from engine.referrals.faults import NotAllowed, RuleError
 from engine.referrals.privacy import one_line
 from engine.runtime.deployment import STORAGE_FAULTS, Work
-from engine.services.operations import jobs
-from engine.services.people import rights, sessions
+from engine.services.people import jobs, rights, sessions
 
 HOME = "/console"
 COOKIE = "encaminha_console"

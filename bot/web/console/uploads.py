@@ -13,8 +13,7 @@ from bot.web.guards import accepts_upload
 from engine.services.imports import ImportOptions, Kind, uploads
 from engine.services.imports.running import IMPORTERS
 from engine.services.imports.uploads import Upload
-from engine.services.operations import jobs
-from engine.services.people import rights
+from engine.services.people import jobs, rights
 
 routes = web.RouteTableDef()
 

@@ -14,9 +14,8 @@ from engine.network.regions import Level
 from engine.planning.flows.problem import Limits
 from engine.referrals.privacy import one_line
 from engine.runtime.paging import page_of
-from engine.services.operations import jobs
-from engine.services.operations.jobs import JobKind, JobState
-from engine.services.people import rights
+from engine.services.people import jobs, rights
+from engine.services.people.jobs import JobKind, JobState
 from engine.services.plans import browsing as plans
 from engine.services.plans.adoption import list_plans
 from engine.services.plans.what_if import MOST_NEW_CENTRES, MOST_SLACK, MOST_SLOTS, WhatIf

@@ -9,16 +9,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, Any, NamedTuple
 
-from sqlmodel import col, delete, func, insert, select
+from sqlmodel import col, delete, insert, select
 
 from engine.referrals.access import Staff, allow
 from engine.referrals.faults import TooLate
 from engine.runtime.deployment import Deployment, Work
+from engine.runtime.jobs import cancel
 from engine.services.imports import ImportOptions, Kind, run_import
-from engine.services.operations import jobs
-from engine.services.operations.jobs import Job, JobKind, JobState
-from engine.services.people import rights
-from engine.store.tables.console import JobRow, UploadPiece
+from engine.services.people import jobs, rights
+from engine.services.people.jobs import Job, JobKind, JobState
+from engine.store.tables.jobs import JobRow, UploadPiece
 
 MOST_BYTES = 64 << 20
 MOST_FILES = 24
@@ -54,14 +54,11 @@ def awaits_decision(work: Work, job: Job) -> bool:
 
 
 def apply(work: Work, staff: Staff, job_id: int) -> None:
-    row = _undecided(work, staff, job_id)
-    jobs.check_room(work, staff)
-    row.kind, row.state, row.person_id = JobKind.IMPORT, JobState.QUEUED, staff.id
-    row.asked_at, row.ended_at, row.tries, row.share, row.result = work.now, None, 0, None, {}
+    jobs.requeue(work, staff, _undecided(work, staff, job_id), JobKind.IMPORT)
 
 
 def discard(work: Work, staff: Staff, job_id: int) -> None:
-    jobs.end(work, _undecided(work, staff, job_id), JobState.CANCELLED)
+    cancel(work, _undecided(work, staff, job_id))
 
 
 def run_upload(deployment: Deployment, job: Job, progress: Callable[[float], None]) -> dict[str, Any]:
@@ -75,7 +72,7 @@ def run_upload(deployment: Deployment, job: Job, progress: Callable[[float], Non
             job.request["kind"],
             paths,
             options,
-            dry_run=job.kind is JobKind.DRY_RUN,
+            dry_run=job.kind == JobKind.DRY_RUN,
             progress=lambda _name, share: progress(share),
         )
     return asdict(report)
@@ -83,23 +80,21 @@ def run_upload(deployment: Deployment, job: Job, progress: Callable[[float], Non
 
 def anything_stale(work: Work) -> bool:
     files = select(UploadPiece.job_id).join(JobRow).where(col(JobRow.ended_at) <= work.now - FILES_KEPT).limit(1)
-    oldest = work.session.exec(select(func.min(JobRow.ended_at))).one()
-    return work.session.exec(files).first() is not None or bool(oldest and oldest <= work.now - jobs.KEPT)
+    return work.session.exec(files).first() is not None
 
 
 def forget_stale(work: Work) -> None:
-    """Files on which nobody decided, and old jobs."""
+    """Files on which nobody decided."""
     undecided = select(JobRow.id).where(col(JobRow.ended_at) <= work.now - FILES_KEPT)
     work.session.exec(delete(UploadPiece).where(col(UploadPiece.job_id).in_(undecided)))
-    work.session.exec(delete(JobRow).where(col(JobRow.ended_at) <= work.now - jobs.KEPT))
 
 
-def _undecided(work: Work, staff: Staff, job_id: int) -> JobRow:
+def _undecided(work: Work, staff: Staff, job_id: int) -> int:
     allow(rights.administers(staff))
     job = jobs.find_job(work, staff, job_id)
     if job is None or not awaits_decision(work, job):
         raise TooLate
-    return work.session.get_one(JobRow, job_id)
+    return job_id
 
 
 def _file_name(sent: str) -> str:

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 
 from engine.planning.regions.scenario import HIGHEST_FIRST
 from engine.runtime.deployment import Deployment
-from engine.services.operations.jobs import Job
+from engine.services.people.jobs import Job
 from engine.services.plans.divisions import plan_division
 from engine.services.plans.flow_plans import plan_what_if, solve_flows
 from engine.services.plans.what_if import WhatIf

@@ -82,7 +82,7 @@ def subscribe(work: Work, staff: Staff, email: str, scope: Scope, name: str) -> 
     """A manager names anybody. Anybody else subscribes as herself, and that ends when she is removed."""
     allow(rights.reads_report(staff, scope))
     if rights.manages_scope(staff, scope) and name:
-        subscriptions.subscribe(work, email, scope, name, work.settings.language)
+        subscriptions.subscribe(work, email, scope, name, work.settings.language, by=staff.id)
         return
     wanted = (subscriptions.checked_email(email), str(scope))
     if not any((row.email, row.scope) == wanted for row in subscriptions.subscriptions(work)):
@@ -95,4 +95,5 @@ def unsubscribe(work: Work, staff: Staff, subscription_id: int) -> None:
 
 
 def failing(work: Work, staff: Staff) -> list[emails.Email]:
-    return emails.failing_emails(work) if rights.administers(staff) else []
+    """Every failing address for an admin, and for anybody else those that they added."""
+    return [email for email in emails.failing_emails(work) if rights.administers(staff) or email.added_by == staff.id]

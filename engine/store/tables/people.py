@@ -74,5 +74,7 @@ class Subscription(SQLModel, table=True):
     name: str
     language: str
     person_id: int | None = Field(default=None, foreign_key="person.id")
+    # Who entered the address, and is told if mail to it fails.
+    added_by: int | None = Field(default=None, foreign_key="person.id")
     created_at: datetime
     ended_at: datetime | None = None
