@@ -41,6 +41,7 @@ def add_referrals(work: Work, owner_id: int, months: list[datetime], each: int) 
             case |= {"origin": need.residence, "office": need.residence, "procedure": care.code, "cbo": care.cbo}
             case |= {"procedure_name": work.network.catalogue.name(care), "priority": chance.choice((1, 2, 2, 2, 3))}
             case |= {"status": Status.WAITING, "opened_at": opened, "changed_at": opened, "deadline": opened}
+            case |= {"requested_on": opened.date(), "line_day": opened.date(), "line_rank": number}
             for attempt in _walk(chance, options(need.residence, care), opened):
                 attempts.append(attempt | {"id": len(attempts) + 1, "referral_id": number})
                 if attempt["outcome"] == Outcome.CONFIRMED:

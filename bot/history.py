@@ -3,9 +3,11 @@
 from bot.i18n import Translator, later
 from bot.phrases import CANCEL_REASONS, OUTCOMES, PRIORITIES, REFUSAL_REASONS, SKIP_REASONS, visit_text
 from engine.network.network import Network
-from engine.referrals.terms import Happened, Outcome, Priority
+from engine.referrals.actors import Import, Patient
+from engine.referrals.terms import GivenBack, Happened, Outcome, Pause, Priority
 from engine.referrals.visit import Visit
 from engine.services.cases.records import Attempt, Event
+from engine.services.cases.views import AttemptView, EventView
 
 _EVENTS: dict[str, str] = {
     Happened.OPENED: later("Case opened"),
@@ -34,12 +36,37 @@ _EVENTS: dict[str, str] = {
     Happened.VISIT_SOON: later("Reminder of the visit"),
     Happened.ATTENDED: later("The patient attended"),
     Happened.NO_SHOW: later("The patient did not attend"),
+    Happened.ATTENDANCE_UNDONE: later("Record of attendance undone"),
+    Happened.UNSCHEDULED: later("Date of the visit removed"),
+    Happened.INSTRUCTED: later("Instructions for the patient changed"),
+    Happened.CORRECTED: later("Corrected: {detail}"),
+    Happened.LIMITED: later("Longest trip: {detail}"),
+    Happened.MOVED: later("Place in the line changed: {detail}"),
+    Happened.DECLINED: later("Slot at {place} declined; back in the line"),
+    Happened.SLOT_LOST: later("{place} withdrew the slot; back in the line"),
+    Happened.PAUSED: later("On hold, keeping its place: {detail}"),
+    Happened.RESUMED: later("No longer on hold"),
     Happened.NOTED: later("Note from {place}"),
     Happened.CANCELLED: later("Cancelled: {detail}"),
 }
+_CORRECTED = {"label": later("the label"), "origin": later("the origin"), "procedure": later("the procedure")}
+_PAUSES: dict[str, str] = {
+    Pause.TRIAGE: later("a regulator must set its priority"),
+    Pause.PAPERWORK: later("something is missing from the request"),
+}
+_GIVEN_BACK: dict[str, str] = {
+    GivenBack.DECLINED: later("slot declined"),
+    GivenBack.BY_DESTINATION: later("slot withdrawn by the service"),
+}
+_REASONS: dict[str, dict[str, str]] = {
+    Outcome.SKIPPED: SKIP_REASONS,
+    Outcome.REFUSED: REFUSAL_REASONS,
+    Outcome.WITHDRAWN: _GIVEN_BACK,
+}
+_ACTORS = {Import.kind: later("import"), Patient.kind: later("the patient")}
 
 
-def outcome_text(tr: Translator, attempt: Attempt) -> str:
+def outcome_text(tr: Translator, attempt: Attempt | AttemptView) -> str:
     """How an attempt ended, with who said so and why: "refused (Ana, by phone · No slots)"."""
     if attempt.outcome is None:
         return tr("awaiting an answer")
@@ -49,28 +76,36 @@ def outcome_text(tr: Translator, attempt: Attempt) -> str:
     elif attempt.outcome == Outcome.CONFIRMED:
         details.append(tr("automatic acceptance"))
     if attempt.reason:
-        details.append(tr((SKIP_REASONS if attempt.outcome == Outcome.SKIPPED else REFUSAL_REASONS)[attempt.reason]))
+        details.append(tr(_REASONS[attempt.outcome][attempt.reason]))
     return tr(OUTCOMES[attempt.outcome]) + (f" ({' · '.join(details)})" if details else "")
 
 
 def event_text(
-    tr: Translator, network: Network, event: Event, attempt: Attempt | None, *, with_note: bool = True
+    tr: Translator, network: Network, event: Event | EventView, attempt: Attempt | AttemptView | None
 ) -> str:
     place = network.destination_name(attempt.destination) if attempt else ""
     text = tr(_EVENTS[event.kind], place=place, detail=_detail(tr, event, attempt))
     if event.actor and not (event.kind == Happened.ANSWERED and attempt and attempt.answered_by == event.actor):
         text += f" — {event.actor}"
-    return f"{text}: “{event.note}”" if event.note and with_note else text
+    elif event.actor_kind in _ACTORS:
+        text += f" — {tr(_ACTORS[event.actor_kind])}"
+    return f"{text}: “{event.note}”" if event.note and event.kind != Happened.CORRECTED else text
 
 
-def _detail(tr: Translator, event: Event, attempt: Attempt | None) -> str:
+def _detail(tr: Translator, event: Event | EventView, attempt: Attempt | AttemptView | None) -> str:
     match event.kind:
         case Happened.ANSWERED:
             # An undone answer has left its attempt, and stands only here.
             stands = attempt and attempt.outcome == event.detail
             return outcome_text(tr, attempt) if attempt and stands else tr(OUTCOMES[event.detail])
         case Happened.EXPLAINED:
-            return tr(REFUSAL_REASONS[event.detail])
+            return tr(REFUSAL_REASONS[event.detail]) if event.detail else tr("none given")
+        case Happened.CORRECTED:
+            return tr(_CORRECTED[event.detail])
+        case Happened.PAUSED:
+            return tr(_PAUSES[event.detail])
+        case Happened.LIMITED:
+            return tr.km(int(event.detail)) if event.detail else tr("any distance")
         case Happened.CANCELLED:
             return tr(CANCEL_REASONS[event.detail])
         case Happened.REPRIORITIZED:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 
-from bot.dialog.announcing import announce
 from engine.runtime.deployment import Deployment, Work
 
 
@@ -13,4 +12,3 @@ def transaction(deployment: Deployment, now: datetime | None = None) -> Iterator
     """A write in which whatever happens to a case is also told to the people concerned."""
     with deployment.write(now) as work:
         yield work
-        announce(work)

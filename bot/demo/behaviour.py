@@ -17,8 +17,10 @@ from engine.services.cases import answering, regulating, requesting, visits
 from engine.services.cases.lookup import attempt_by_id, case_by_id, options_of
 from engine.services.cases.records import Attempt, Referral
 from engine.services.cases.timing import after, answer_minutes, working_hours
+from engine.services.cases.views import CaseView
 from engine.services.network.options import option_list
 from engine.services.people.staff import everyone
+from engine.services.queue.settling import settle
 
 _PRIORITIES = {Priority.RED: 2, Priority.YELLOW: 23, Priority.GREEN: 60, Priority.BLUE: 15}
 _REASONS = {Reason.NO_SLOTS: 6, Reason.UNAVAILABLE: 2, Reason.PAPERWORK: 2, Reason.NOT_ELIGIBLE: 1}
@@ -64,6 +66,7 @@ class People:
 
     def react(self) -> None:
         """Each person plans her next step, from the events that she would have been told of."""
+        settle(self._work)
         while self._work.events:
             event = self._work.events.pop(0)
             if event.kind == Happened.ASKED and event.attempt_id:
@@ -80,7 +83,7 @@ class People:
                 # By the next period the drug has arrived.
                 self._hard.pop(event.referral_id, None)
 
-    def _open(self, town: int, priority: Priority) -> Referral:
+    def _open(self, town: int, priority: Priority) -> CaseView:
         self._labels += 1
         staff, care = self._as(self._cast.requesters[town]), self._chance.choice(self._cares)
         return requesting.open_case(self._work, staff, town, care, priority, f"Simulado {self._labels}")

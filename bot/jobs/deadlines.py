@@ -6,7 +6,6 @@ from collections.abc import Callable
 from datetime import datetime
 
 from bot.jobs.faults import Faults
-from bot.transaction import transaction
 from engine.runtime.deployment import Deployment
 from engine.runtime.storage_faults import storage_fault
 from engine.services.cases.clock import due_cases, look_at
@@ -44,7 +43,7 @@ class Deadlines:
 
     async def _look(self, case_id: int, now: datetime | None) -> None:
         def look() -> None:
-            with transaction(self._deployment, now) as work:
+            with self._deployment.write(now) as work:
                 look_at(work, case_id)
 
         try:

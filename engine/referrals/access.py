@@ -1,24 +1,20 @@
-"""Who may do what."""
+"""Members of staff, and the part that their roles give them in a case."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 from engine.network.network import Network
 from engine.network.options import Destination
 from engine.network.scope import Scope
+from engine.referrals.actors import Actor, Case
 from engine.referrals.faults import NotAllowed
 from engine.referrals.terms import Role
 
 
-class Case(Protocol):
-    origin: int
-    office: int
-
-
 @dataclass(frozen=True)
-class Staff:
-    """A person with her roles as they stand in this transaction. Never keep one for a later one."""
+class Staff(Actor):
+    """A person, with their roles as they stand in this transaction. Never keep one for a later transaction."""
 
+    kind = "staff"
     id: int
     name: str
     language: str
@@ -33,11 +29,10 @@ class Staff:
 
     @property
     def offices(self) -> list[int]:
-        """The municipalities for which she opens referrals."""
+        """The municipalities for which this person opens referrals."""
         return [int(scope.key) for scope in self.scopes(Role.REQUESTER)]
 
     def requests(self, case: Case) -> bool:
-        """She is the case's origin, the only side that sees its label."""
         return case.origin in self.offices or case.office in self.offices
 
     def answers_for(self, destination: Destination | None) -> bool:
@@ -51,12 +46,7 @@ class Staff:
     def regulates(self, case: Case) -> bool:
         return self.regulates_town(case.origin)
 
-    def steers(self, case: Case) -> bool:
-        """She acts on the patient's side."""
-        return self.requests(case) or self.regulates(case)
-
     def oversees(self, case: Case) -> bool:
-        """She sees the whole case. A provider sees only the requests sent to her."""
         return self.steers(case) or self.has(Role.ADMIN)
 
 

@@ -1,8 +1,9 @@
-"""The ways in which a rule says no. Each is raised before anything changes."""
+"""The ways in which a rule says no. A use case that raises one has changed nothing."""
 
 from datetime import date
 
 from engine.errors import InputError
+from engine.referrals.terms import Role
 
 
 class RuleError(InputError):
@@ -15,22 +16,42 @@ class RuleError(InputError):
 
 
 class NotAllowed(RuleError):
-    message = "That person's roles don't allow this. An admin can invite her to another."
+    message = "That person's roles don't allow this. An admin can send an invitation to another role."
+
+    def __init__(self, *roles: Role) -> None:
+        # The roles that may do it, each within its own area. Empty where no rule names them.
+        self.roles = roles
+        super().__init__()
 
 
-class TooLate(RuleError):
+class NotFound(RuleError):
+    message = "That was not found. It may have been removed."
+
+
+class Invalid(RuleError):
+    """What was given could never be right. Giving something else may be."""
+
+    message = "That is not a valid choice."
+
+
+class Conflict(RuleError):
+    """It may once have been right, but things have changed since."""
+
     message = "The case has moved on, and this no longer applies. Look at it again."
 
 
-class AlreadyAnswered(TooLate):
+TooLate = Conflict
+
+
+class AlreadyAnswered(Conflict):
     message = "That request is no longer open."
 
 
-class ReasonNeeded(RuleError):
+class ReasonNeeded(Invalid):
     message = "This needs a reason."
 
 
-class NameNeeded(RuleError):
+class NameNeeded(Invalid):
     message = "A phoned answer needs the name of the person who gave it."
 
 
@@ -38,11 +59,11 @@ class NotYet(RuleError):
     message = "The visit's date has not come yet. Change the date first, if it was brought forward."
 
 
-class BadDate(RuleError):
+class BadDate(Invalid):
     message = "The date must be between today and two years from now."
 
 
-class BadNumber(RuleError):
+class BadNumber(Invalid):
     def __init__(self, most: int) -> None:
         self.most = most
         self.message = f"The number must be a whole one, up to {most}."

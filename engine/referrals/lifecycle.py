@@ -10,11 +10,11 @@ _NEXT = {
     Status.WAITING: _UNPLACED_EXITS,
     # A regulator can return it to its origin.
     Status.ESCALATED: {Status.SEARCHING, Status.EXHAUSTED, Status.CANCELLED},
-    # Back to searching, when the confirmation is undone.
-    Status.CONFIRMED: {Status.ATTENDED, Status.NO_SHOW, Status.CANCELLED, Status.SEARCHING},
+    # Back to searching, when the confirmation is undone, or to the line, when the slot is given back.
+    Status.CONFIRMED: {Status.ATTENDED, Status.NO_SHOW, Status.CANCELLED, Status.SEARCHING, Status.WAITING},
     # A missed visit can be rescheduled, and either record corrected.
     Status.NO_SHOW: {Status.CONFIRMED, Status.ATTENDED, Status.CANCELLED},
-    Status.ATTENDED: {Status.NO_SHOW},
+    Status.ATTENDED: {Status.NO_SHOW, Status.CONFIRMED},
     Status.CANCELLED: set(),
 }
 

@@ -25,6 +25,7 @@ class Status(StrEnum):
 
 UNPLACED = (Status.SEARCHING, Status.EXHAUSTED, Status.WAITING, Status.ESCALATED)
 OPEN = (*UNPLACED, Status.CONFIRMED)
+PLACED = (Status.CONFIRMED, Status.ATTENDED, Status.NO_SHOW)
 
 
 class Outcome(StrEnum):
@@ -58,6 +59,20 @@ class SkipReason(StrEnum):
     NO_TRANSPORT = "no-transport"
     CLOSED = "closed"
     OTHER = "other"
+
+
+class GivenBack(StrEnum):
+    """Why a confirmed slot went back to its destination, and the case to the line."""
+
+    DECLINED = "declined"
+    BY_DESTINATION = "by-destination"
+
+
+class Pause(StrEnum):
+    """Why a case keeps its place in the line but takes no slot."""
+
+    TRIAGE = "triage"
+    PAPERWORK = "paperwork"
 
 
 class CancelReason(StrEnum):
@@ -98,6 +113,16 @@ class Happened(StrEnum):
     VISIT_SOON = "visit-soon"
     ATTENDED = "attended"
     NO_SHOW = "no-show"
+    ATTENDANCE_UNDONE = "attendance-undone"
+    UNSCHEDULED = "unscheduled"
+    INSTRUCTED = "instructed"
+    CORRECTED = "corrected"
+    LIMITED = "limited"
+    MOVED = "moved"
+    DECLINED = "declined"
+    SLOT_LOST = "slot-lost"
+    PAUSED = "paused"
+    RESUMED = "resumed"
     NOTED = "noted"
     CANCELLED = "cancelled"
 

@@ -9,21 +9,21 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy.exc import DatabaseError, InterfaceError, OperationalError
-from sqlmodel import Session, col, select, update
+from sqlmodel import Session, select
 
 from config.settings import Settings
 from engine.errors import InputError
 from engine.network.network import Network
 from engine.network.options import Destination
-from engine.referrals.terms import Status
+from engine.runtime.commit import conclude
 from engine.runtime.keys import Keys
 from engine.runtime.network_loader import load_network
+from engine.runtime.pending import Pending
 from engine.store import schema
 from engine.store.database import Database
 from engine.store.prepared import Prepared, Row
 from engine.store.tables import all_tables
 from engine.store.tables.deployment import DeploymentRow
-from engine.store.tables.network import Offer
 from engine.store.tables.referrals import Attempt, Event, Referral
 
 if TYPE_CHECKING:
@@ -94,9 +94,14 @@ class Deployment:
 
     @contextmanager
     def write(self, now: datetime | None = None) -> Iterator["Work"]:
-        """One transaction. There is one writer at a time, so keep it short, and never nest it."""
+        """One transaction, which also queues the news of whatever it does to a case.
+
+        There is one writer at a time, so keep it short, and never nest it.
+        """
         with self.database.write() as session:
-            yield Work(self, session, now or datetime.now(UTC))
+            work = Work(self, session, now or datetime.now(UTC))
+            yield work
+            conclude(work)
 
     def snapshot(self, session: Session) -> _Snapshot:
         [(version,)] = _NETWORK_VERSION.run(session, {})
@@ -116,13 +121,47 @@ class Work:
     deployment: Deployment
     session: Session
     now: datetime
-    # What happened to cases in this transaction and has not been announced yet.
-    events: list[Event] = field(default_factory=list)
+    pending: Pending = field(default_factory=Pending)
     # The session forgets a row once nothing refers to it, and would read it again. Both are by the case's id.
     cases_at_hand: dict[int, Referral] = field(default_factory=dict)
     attempts_at_hand: dict[int, list[Attempt]] = field(default_factory=dict)
-    lost_slots: set[int] = field(default_factory=set)
     _changed_network: bool = False
+
+    @property
+    def events(self) -> list[Event]:
+        return self.pending.events
+
+    def room_changed(self, destination: Destination, pool: str | None = None) -> None:
+        """There may be room here, in one pool or in any. The line gets it before this commits."""
+        self.pending.new_room.add((destination, pool))
+
+    def slots_withdrawn(self, case_ids: Iterable[int]) -> None:
+        """Their destination took these cases' slots away. They go back to the line before this commits."""
+        self.pending.lost_slots.update(case_ids)
+
+    @contextmanager
+    def savepoint(self) -> Iterator[None]:
+        """If the block raises, what it did is undone and the transaction goes on."""
+        before = self.pending.copy()
+        try:
+            with self.session.begin_nested():
+                yield
+        except BaseException:
+            self.pending = before
+            self.attempts_at_hand.clear()
+            self.cases_at_hand.clear()
+            self.__dict__.pop("_snapshot", None)
+            raise
+
+    def begin_again(self, now: datetime) -> None:
+        """Goes on in the same transaction as if in a new one, so that several messages can share a commit."""
+        conclude(self)
+        self.session.flush()
+        self.session.expunge_all()
+        self.attempts_at_hand.clear()
+        self.cases_at_hand.clear()
+        self.__dict__.pop("facts", None)
+        self.now = now
 
     def run(self, statement: Prepared, /, **values: object) -> list[Row]:
         return statement.run(self.session, values)
@@ -172,14 +211,4 @@ class Work:
         self.__dict__.pop("_snapshot", None)
         self._changed_network = True
         # It may have brought offers or capacity that somebody is waiting for.
-        self.session.exec(update(Referral).where(col(Referral.status) == Status.WAITING).values(due_at=self.now))
-
-    def room_changed(self, destination: Destination, pool: str | None = None) -> None:
-        """There may be room here, in one pool or in any."""
-        offered = select(Offer.procedure).filter_by(**destination._asdict(), **({"pool": pool} if pool else {}))
-        waiting = col(Referral.status) == Status.WAITING, col(Referral.procedure).in_(offered)
-        self.session.exec(update(Referral).where(*waiting).values(due_at=self.now))
-
-    def slots_withdrawn(self, case_ids: Iterable[int]) -> None:
-        """Their destination took these cases' slots away."""
-        self.lost_slots.update(case_ids)
+        self.pending.room_anywhere = True

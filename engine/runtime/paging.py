@@ -21,26 +21,27 @@ class Page(Generic[Item]):
     # From 1.
     number: int
     total: int
+    size: int = PAGE_SIZE
 
     @property
     def last(self) -> int:
-        return _last(self.total)
+        return _last(self.total, self.size)
 
     def map(self, change: Callable[[Item], Other]) -> "Page[Other]":
-        return Page([change(item) for item in self.items], self.number, self.total)
+        return Page([change(item) for item in self.items], self.number, self.total, self.size)
 
 
-def page_of(items: Sequence[Item], number: int) -> Page[Item]:
+def page_of(items: Sequence[Item], number: int, size: int = PAGE_SIZE) -> Page[Item]:
     """A number past the end gives the last page, since lists shrink while people read them."""
-    number = min(max(number, 1), _last(len(items)))
-    return Page(items[(number - 1) * PAGE_SIZE : number * PAGE_SIZE], number, len(items))
+    number = min(max(number, 1), _last(len(items), size))
+    return Page(items[(number - 1) * size : number * size], number, len(items), size)
 
 
-def page_of_query(work: Work, query: "Select[*tuple[Any, ...]]", number: int) -> Page[Any]:
+def page_of_query(work: Work, query: "Select[*tuple[Any, ...]]", number: int, size: int = PAGE_SIZE) -> Page[Any]:
     total = work.session.scalar(select(func.count()).select_from(query.order_by(None).subquery())) or 0
-    number = min(max(number, 1), _last(total))
-    rows = work.session.exec(query.limit(PAGE_SIZE).offset((number - 1) * PAGE_SIZE))  # type: ignore[call-overload]
-    return Page(rows.all(), number, total)
+    number = min(max(number, 1), _last(total, size))
+    rows = work.session.exec(query.limit(size).offset((number - 1) * size))  # type: ignore[call-overload]
+    return Page(rows.all(), number, total, size)
 
 
 def matcher(search: str) -> Callable[..., bool]:
@@ -54,5 +55,5 @@ def matcher(search: str) -> Callable[..., bool]:
     return matches
 
 
-def _last(total: int) -> int:
-    return max(-(-total // PAGE_SIZE), 1)
+def _last(total: int, size: int) -> int:
+    return max(-(-total // size), 1)

@@ -132,7 +132,10 @@ async def test_a_case_goes_between_its_origin_and_the_regulator_until_it_is_canc
         (clerk, "telefone", {"resposta": "no-slots", "quem": "Recepção"}, Status.SEARCHING),
         (clerk, "regulador", {}, Status.ESCALATED),
         (regulator, "devolver", {"motivo_devolver": "faltam exames"}, Status.EXHAUSTED),
-        (clerk, "esperar", {}, Status.WAITING),
+        # Others have room, so there is nothing to wait for.
+        (clerk, "esperar", {}, Status.SEARCHING),
+        (clerk, "regulador", {}, Status.ESCALATED),
+        (regulator, "devolver", {"motivo_devolver": "faltam exames"}, Status.EXHAUSTED),
         (regulator, "repetir", {}, Status.SEARCHING),
         (clerk, "cancelar", {"causa": "gave-up"}, Status.CANCELLED),
     ):

@@ -1,7 +1,10 @@
-"""One case: its history, and what its origin and its regulator can do about it."""
+"""One case: its history, and what the reader can do about it."""
 
 from collections.abc import Callable
-from datetime import date
+from contextlib import suppress
+from datetime import date, time
+from functools import partial
+from typing import NamedTuple
 
 from aiohttp import web
 
@@ -9,16 +12,18 @@ from bot.web.console import fields
 from bot.web.console.desk import HOME, Desk, Refusal, action, anybody, done, page
 from engine.network.options import Destination
 from engine.network.scope import ScopeKind
-from engine.referrals.access import allow
-from engine.referrals.faults import AlreadyAnswered, TooLate
-from engine.referrals.terms import OPEN, UNPLACED, CancelReason, Priority, Reason, Status
+from engine.referrals.access import Staff
+from engine.referrals.acts import Act
+from engine.referrals.faults import AlreadyAnswered, Conflict, NotYet
+from engine.referrals.terms import UNPLACED, CancelReason, Priority, Reason, Status
 from engine.referrals.visit import Visit
-from engine.services.cases import answering, regulating, requesting, visits
+from engine.runtime.deployment import Work
+from engine.services.cases import answering, corrections, regulating, requesting, visits
 from engine.services.cases import following as cases
 from engine.services.cases.following import CaseFile
-from engine.services.cases.lookup import open_attempt
-from engine.services.cases.records import Referral
+from engine.services.cases.views import CaseView
 from engine.services.cases.waiting import place_in_line
+from engine.services.network.options import offers_of
 
 routes = web.RouteTableDef()
 
@@ -33,16 +38,15 @@ def _file(desk: Desk) -> CaseFile:
 
 def case_page(desk: Desk) -> web.Response:
     file = _file(desk)
-    case, offered = file.case, _offered(desk, file.case)
-    asking = next((attempt for attempt in file.attempts if attempt.outcome is None), None)
+    case, offered = file.case, [name for name, form in _FORMS.items() if form.applies(desk, file.case)]
     return desk.show(
         "case",
         file=file,
         case=case,
-        asking=asking,
-        facility=desk.work.network.facilities.get(asking.destination) if asking else None,
+        asking=case.asking,
+        facility=desk.work.network.facilities.get(case.asking.destination) if case.asking else None,
         unplaced=case.status in UNPLACED,
-        place_in_line=place_in_line(desk.work, case) if file.whole and case.status == Status.WAITING else 0,
+        place_in_line=place_in_line(desk.work, case) if case.whole and case.status == Status.WAITING else 0,
         offered=offered,
         choices=cases.destination_choices(desk.work, desk.staff, case) if "destino" in offered else [],
     )
@@ -51,99 +55,135 @@ def case_page(desk: Desk) -> web.Response:
 routes.get(_PATH)(page(anybody)(case_page))
 
 
-def _offered(desk: Desk, case: Referral) -> list[str]:
-    """The forms to show. The rules check each again when it is sent."""
-    staff, status = desk.staff, case.status
-    regulates, steers = staff.regulates(case) and status in UNPLACED, staff.steers(case)
-    applies = {
-        "assumir": regulates and case.regulator_id != staff.id,
-        "destino": regulates,
-        "prioridade": regulates,
-        "devolver": regulates and status == Status.ESCALATED,
-        "telefone": steers and status == Status.SEARCHING,
-        "esperar": steers and status == Status.EXHAUSTED,
-        "repetir": steers and status in (Status.EXHAUSTED, Status.WAITING),
-        "regulador": steers and not regulates and status in UNPLACED and status != Status.ESCALATED,
-        "cancelar": steers and status in OPEN,
-    }
-    return [name for name, shown in applies.items() if shown]
-
-
 @routes.post(_PATH)
 @action(anybody, case_page)
 def act(desk: Desk) -> web.Response:
     file = _file(desk)
-    allow(desk.staff.steers(file.case))
-    step = fields.one_of(desk, "acao", _STEPS)
-    # She decided on what she saw. This also makes a second click harmless.
-    if desk.text("visto") != str(file.history[-1].event.id):
+    form = fields.one_of(desk, "acao", _FORMS)
+    # Somebody whose role never allows it is told that, whatever else is wrong with the form.
+    with suppress(Conflict, NotYet):
+        form.check(file.case)
+    # The decision was made on what the page showed. This also makes a second click harmless.
+    if desk.text("visto") != str(file.history[-1].id):
         raise Refusal(desk.tr("The case has changed since you opened it. Look at it again before you decide."))
-    step(desk, file.case)
+    form.check(file.case)
+    form.submit(desk, file.case)
     return done(f"{HOME}/casos/{file.case.code}", "caso")
 
 
-def _assign(desk: Desk, case: Referral) -> None:
-    offering = [option.destination for option, _ in cases.destination_choices(desk.work, desk.staff, case)]
+def _assign(desk: Desk, case: CaseView) -> None:
     if desk.text("local"):
-        destination = _named_destination(desk, offering)
+        destination = _named_destination(desk, case)
     else:
+        offering = offers_of(desk.work, case.care)
         destination = fields.one_of(desk, "destino", {f"{place.ibge}-{place.cnes}": place for place in offering})
     regulating.assign(desk.work, desk.staff, case, destination, fields.required(desk, "motivo_destino"))
 
 
-def _named_destination(desk: Desk, offering: list[Destination]) -> Destination:
+def _named_destination(desk: Desk, case: CaseView) -> Destination:
     """A municipality in which one facility offers the procedure stands for that facility."""
     scope = fields.town_or_facility(desk, "local")
     if scope.kind is ScopeKind.FACILITY:
         return desk.work.network.by_cnes[scope.key]
-    there = [place for place in offering if place.ibge == int(scope.key)]
-    return there[0] if len(there) == 1 else Destination(int(scope.key))
+    there = sorted(place for place in offers_of(desk.work, case.care) if place.ibge == int(scope.key))
+    if len(there) > 1:
+        names = "; ".join(f"{desk.words.destination(place)} ({place.cnes or place.ibge})" for place in there)
+        raise Refusal(
+            desk.tr("More than one service there offers it. Write the number of one: {names}", names=names), "local"
+        )
+    return there[0] if there else Destination(int(scope.key))
 
 
-def _reprioritize(desk: Desk, case: Referral) -> None:
+def _reprioritize(desk: Desk, case: CaseView) -> None:
     priority = fields.member(desk, "prioridade", Priority)
     if priority == case.priority:
         raise Refusal(desk.tr("It already has that priority."), "prioridade")
     regulating.reprioritize(desk.work, desk.staff, case, priority, fields.required(desk, "motivo_prioridade"))
 
 
-def _record_phoned(desk: Desk, case: Referral) -> None:
-    if (attempt := open_attempt(desk.work, case)) is None:
-        raise AlreadyAnswered
+def _answer(desk: Desk, case: CaseView, *, by_phone: bool) -> None:
+    assert case.asking
     reason = fields.one_of(desk, "resposta", {"sim": None, **{reason.value: reason for reason in Reason}})
-    name = fields.required(desk, "quem")
+    name = fields.required(desk, "quem") if by_phone else None
     if reason:
-        answering.refuse(desk.work, desk.staff, attempt, reason, phoned=name)
-        return
+        answering.refuse(desk.work, desk.staff, case.asking, reason, phoned=name)
+    else:
+        visit = _visit(desk, "dia", "hora")
+        answering.confirm(desk.work, desk.staff, case.asking, visit, desk.text("orientacoes"), phoned=name)
+
+
+def _visit(desk: Desk, day_field: str, time_field: str) -> Visit | None:
+    if not desk.text(day_field) and not desk.text(time_field):
+        return None
     try:
-        visit = Visit(date.fromisoformat(desk.text("dia"))) if desk.text("dia") else None
+        day = date.fromisoformat(desk.text(day_field))
     except ValueError:
-        raise Refusal(desk.tr("Choose a date, or leave it blank."), "dia") from None
-    answering.confirm(desk.work, desk.staff, attempt, visit, phoned=name)
+        raise Refusal(desk.tr("Choose a date, or leave it blank."), day_field) from None
+    try:
+        return Visit(day, time.fromisoformat(desk.text(time_field)[:5]) if desk.text(time_field) else None)
+    except ValueError:
+        raise Refusal(desk.tr("Write a time such as 09:30, or leave it blank."), time_field) from None
 
 
-def _escalate(desk: Desk, case: Referral) -> None:
-    if case.status == Status.ESCALATED:
-        raise TooLate
-    requesting.escalate(desk.work, desk.staff, case, desk.text("nota_regulador"))
+def _schedule(desk: Desk, case: CaseView) -> None:
+    fields.required(desk, "novo_dia")
+    visits.schedule(desk.work, desk.staff, case, _visit(desk, "novo_dia", "nova_hora"), desk.text("novas_orientacoes"))
 
 
-def _cancel(desk: Desk, case: Referral) -> None:
+def _cancel(desk: Desk, case: CaseView) -> None:
     reason = fields.member(desk, "causa", CancelReason)
     note = fields.required(desk, "nota_cancelar") if reason is CancelReason.OTHER else desk.text("nota_cancelar")
     visits.cancel(desk.work, desk.staff, case, reason, note)
 
 
-_STEPS: dict[str, Callable[[Desk, Referral], None]] = {
-    "assumir": lambda desk, case: regulating.take(desk.work, desk.staff, case),
-    "destino": _assign,
-    "prioridade": _reprioritize,
-    "devolver": lambda desk, case: regulating.return_to_origin(
-        desk.work, desk.staff, case, fields.required(desk, "motivo_devolver")
-    ),
-    "telefone": _record_phoned,
-    "esperar": lambda desk, case: requesting.wait(desk.work, desk.staff, case),
-    "repetir": lambda desk, case: requesting.try_again(desk.work, desk.staff, case),
-    "regulador": _escalate,
-    "cancelar": _cancel,
+class _Form(NamedTuple):
+    act: Act
+    submit: Callable[[Desk, CaseView], None]
+    # Whether the act is on the request that awaits an answer, and not on the case.
+    on_request: bool = False
+
+    def check(self, case: CaseView) -> None:
+        if not self.on_request:
+            case.check(self.act)
+        elif request := case.asking or next(reversed(case.attempts), None):
+            request.check(self.act)
+        else:
+            raise AlreadyAnswered
+
+    def applies(self, desk: Desk, case: CaseView) -> bool:
+        subject = case.asking if self.on_request else case
+        # Neither would change anything for this person.
+        idle = (self.act is Act.TAKE and case.regulator_id == desk.staff.id) or (
+            self.act is Act.ESCALATE and case.can(Act.ASSIGN)
+        )
+        return subject is not None and subject.can(self.act) and not idle
+
+
+def _plain(use_case: Callable[[Work, Staff, CaseView], None]) -> Callable[[Desk, CaseView], None]:
+    return lambda desk, case: use_case(desk.work, desk.staff, case)
+
+
+def _with_text(
+    use_case: Callable[[Work, Staff, CaseView, str], None], field: str, *, required: bool = False
+) -> Callable[[Desk, CaseView], None]:
+    return lambda desk, case: use_case(
+        desk.work, desk.staff, case, fields.required(desk, field) if required else desk.text(field)
+    )
+
+
+_FORMS = {
+    "assumir": _Form(Act.TAKE, _plain(regulating.take)),
+    "destino": _Form(Act.ASSIGN, _assign),
+    "prioridade": _Form(Act.REPRIORITIZE, _reprioritize),
+    "devolver": _Form(Act.RETURN, _with_text(regulating.return_to_origin, "motivo_devolver", required=True)),
+    "responder": _Form(Act.ANSWER, partial(_answer, by_phone=False), on_request=True),
+    "telefone": _Form(Act.RECORD_PHONED, partial(_answer, by_phone=True), on_request=True),
+    "esperar": _Form(Act.WAIT, _plain(requesting.wait)),
+    "repetir": _Form(Act.TRY_AGAIN, _plain(requesting.try_again)),
+    "regulador": _Form(Act.ESCALATE, _with_text(requesting.escalate, "nota_regulador")),
+    "data": _Form(Act.SCHEDULE, _schedule),
+    "compareceu": _Form(Act.RECORD_ATTENDED, _plain(partial(visits.record_attendance, came=True))),
+    "faltou": _Form(Act.RECORD_NO_SHOW, _plain(partial(visits.record_attendance, came=False))),
+    "apelido": _Form(Act.CORRECT_LABEL, _with_text(corrections.correct_label, "apelido")),
+    "cancelar": _Form(Act.CANCEL, _cancel),
 }

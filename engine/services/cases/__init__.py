@@ -1,1 +1,1 @@
-"""A referral from opening to attendance. Each use case checks who asks, and raises before it changes anything."""
+"""A referral from opening to attendance. Each use case checks who asks, and happens whole or not at all."""

@@ -1,106 +1,142 @@
-"""A destination's answer, given in chat or recorded by the origin after a phone call. The first one wins."""
+"""A destination's answer, given by itself or recorded by the origin after a phone call. The first one wins."""
 
-from engine.referrals.access import Staff, allow
-from engine.referrals.faults import AlreadyAnswered, NameNeeded, ReasonNeeded, TooLate
+from enum import Enum, auto
+
+from engine.referrals.access import Staff
+from engine.referrals.acts import Act
+from engine.referrals.faults import NameNeeded, NotAllowed
 from engine.referrals.privacy import one_line
-from engine.referrals.terms import OPEN, Happened, Outcome, Reason
+from engine.referrals.terms import Happened, Outcome, Reason, Role
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
+from engine.runtime.use_case import use_case
 from engine.services.capacity import ledger
-from engine.services.capacity.declaring import set_suspended, wake_waiting
-from engine.services.cases import walk
+from engine.services.capacity.declaring import add_one_slot, set_suspended
+from engine.services.cases import booking, late_answers, visits, walk
+from engine.services.cases.guards import check_date, check_reason, request_for
 from engine.services.cases.history import note_of, record
-from engine.services.cases.lookup import case_by_id
-from engine.services.cases.visits import check_date, set_visit
+from engine.services.cases.lookup import Ref, attempt_by_id, case_by_id, open_attempt
 from engine.services.people.invitations import LONGEST_NAME
 from engine.store.tables.referrals import Attempt, Referral
 
 
-def confirm(
-    work: Work, staff: Staff, attempt: Attempt, visit: Visit | None = None, note: str = "", *, phoned: str | None = None
-) -> None:
-    """Takes a slot in the same transaction. `phoned` is the name of who said so on the phone."""
-    case = _still_open(work, staff, attempt, phoned)
-    check_date(work, visit)
-    pool = ledger.find_pool(work, attempt.destination, attempt.pool)
-    days = ledger.free_days(work, case.id, pool, visit.day if visit else work.today)
-    _sign(staff, attempt, phoned)
-    walk.close(work, case, attempt, Outcome.CONFIRMED, staff, note=note)
-    walk.take_slot(work, case, attempt, pool, days)
-    if visit:
-        set_visit(work, case, staff, visit)
-        wake_waiting(work, attempt.destination, attempt.pool)
+class Yes(Enum):
+    """What a yes came to."""
+
+    CONFIRMED = auto()
+    # It came late, and the origin chooses whether to take it.
+    OFFERED = auto()
+    RESCHEDULED = auto()
 
 
-def refuse(
+@use_case
+def say_yes(
     work: Work,
     staff: Staff,
-    attempt: Attempt,
-    reason: Reason | None = None,
+    attempt: Ref,
+    visit: Visit | None = None,
     note: str = "",
     *,
     phoned: str | None = None,
+    add_slot: bool = False,
+) -> Yes:
+    """A yes to an open request confirms it, to a lapsed one is late, and with a date to a booked one moves the visit.
+
+    `phoned` is the name of who said so on the phone. `add_slot` raises a full period's capacity by one.
+    """
+    request = _meant(work, attempt_by_id(work, attempt.id))
+    case = case_by_id(work, request.referral_id)
+    if not (staff.answers_for(request.destination) if phoned is None else staff.steers(case)):
+        raise NotAllowed(*((Role.PROVIDER,) if phoned is None else (Role.REQUESTER, Role.REGULATOR)))
+    check_date(work, visit)
+    if add_slot and not (visit and visit == visits.visit_of(case)):
+        add_one_slot(work, staff, request.destination, request.pool, case, visit)
+    if request.outcome is None:
+        confirm(work, staff, request, visit, note, phoned=phoned)
+        return Yes.CONFIRMED
+    if visit and request.id == case.confirmed_attempt_id:
+        visits.schedule(work, staff, case, visit, note)
+        return Yes.RESCHEDULED
+    request_for(work, staff, Act.LATE_YES if phoned is None else Act.RECORD_LATE_YES, request)
+    if phoned is not None:
+        late_answers.confirm_late(work, case, request, staff, _name(phoned), visit, note, phoned=True)
+        return Yes.CONFIRMED
+    return Yes.CONFIRMED if late_answers.confirm_or_offer(work, staff, case, request, visit, note) else Yes.OFFERED
+
+
+@use_case
+def confirm(
+    work: Work, staff: Staff, attempt: Ref, visit: Visit | None = None, note: str = "", *, phoned: str | None = None
+) -> None:
+    """A yes to a request that must still be open. It takes the slot in the same transaction."""
+    case, request = request_for(work, staff, Act.ANSWER if phoned is None else Act.RECORD_PHONED, attempt)
+    _sign(staff, request, phoned)
+    check_date(work, visit)
+    walk.accept(work, case, request, staff, visit, note)
+
+
+@use_case
+def refuse(
+    work: Work, staff: Staff, attempt: Ref, reason: Reason | None = None, note: str = "", *, phoned: str | None = None
 ) -> None:
     """It counts at once. The reason can follow, through `explain`."""
-    case = _still_open(work, staff, attempt, phoned)
-    _sign(staff, attempt, phoned)
-    attempt.free_slots = ledger.room(work, ledger.find_pool(work, attempt.destination, attempt.pool), work.today).free
-    walk.give_up(work, case, attempt, Outcome.REFUSED, staff, reason=reason or "", note=note)
+    case, request = request_for(work, staff, Act.ANSWER if phoned is None else Act.RECORD_PHONED, attempt)
+    _sign(staff, request, phoned)
+    walk.give_up(work, case, request, Outcome.REFUSED, staff, reason=reason or "", note=note)
+    pool = ledger.find_pool(work, request.destination, request.pool)
+    request.free_slots = ledger.room(work, pool, booking.day_for(work, request, None)).free
     if reason is Reason.DISCONTINUED:
-        set_suspended(work, attempt.destination, attempt.pool, case.care, attempt.answered_by)
+        set_suspended(work, request.destination, request.pool, case.care, request.answered_by)
     walk.advance(work, case)
 
 
-def explain(work: Work, staff: Staff, attempt: Attempt, reason: Reason, note: str = "") -> None:
-    """Gives or corrects a refusal's reason."""
-    case = case_by_id(work, attempt.referral_id)
-    allow(speaks_for(staff, case, attempt))
-    if attempt.outcome != Outcome.REFUSED:
-        raise TooLate
-    if attempt.reason == reason and not note:
+@use_case
+def explain(work: Work, staff: Staff, attempt: Ref, reason: Reason | None, note: str = "") -> None:
+    """Gives or corrects a refusal's reason. None takes it back."""
+    case, request = request_for(work, staff, Act.EXPLAIN, attempt)
+    if request.reason == (reason or "") and not note:
         return
-    if Reason.DISCONTINUED in (reason, attempt.reason):
-        by = attempt.answered_by if reason is Reason.DISCONTINUED else None
-        set_suspended(work, attempt.destination, attempt.pool, case.care, by)
-    attempt.reason, attempt.note = reason, note_of(note) or attempt.note
-    record(work, case, Happened.EXPLAINED, staff, attempt=attempt, detail=reason, note=note)
+    if Reason.DISCONTINUED in (reason, request.reason):
+        by = request.answered_by if reason is Reason.DISCONTINUED else None
+        set_suspended(work, request.destination, request.pool, case.care, by)
+    request.reason, request.note = (reason, note_of(note) or request.note) if reason else ("", "")
+    record(work, case, Happened.EXPLAINED, staff, attempt=request, detail=reason or "", note=note)
+
+
+@use_case
+def pass_question(work: Work, staff: Staff, attempt: Ref, text: str) -> None:
+    """From the destination to the origin. The deadline keeps running."""
+    case, request = request_for(work, staff, Act.ASK_ORIGIN, attempt)
+    check_reason(text)
+    record(work, case, Happened.QUESTION, staff, attempt=request, note=text)
+
+
+@use_case
+def clarify(work: Work, staff: Staff, attempt: Ref, text: str) -> None:
+    """From the origin to the destination."""
+    case, request = request_for(work, staff, Act.WRITE_TO_DESTINATION, attempt)
+    check_reason(text)
+    record(work, case, Happened.CLARIFIED, staff, attempt=request, note=text)
+
+
+def _meant(work: Work, request: Attempt) -> Attempt:
+    """A yes to a request that lapsed is not late, if the same destination is being asked once more."""
+    if request.outcome not in (Outcome.EXPIRED, Outcome.SKIPPED):
+        return request
+    asking = open_attempt(work, case_by_id(work, request.referral_id))
+    return asking if asking and asking.destination == request.destination else request
+
+
+def _sign(staff: Staff, request: Attempt, phoned: str | None) -> None:
+    request.phoned = phoned is not None
+    request.answered_by = staff.name if phoned is None else _name(phoned)
+
+
+def _name(phoned: str) -> str:
+    if name := one_line(phoned, LONGEST_NAME):
+        return name
+    raise NameNeeded
 
 
 def speaks_for(staff: Staff, case: Referral, attempt: Attempt) -> bool:
-    """Whether she may amend the answer: the destination always, and the origin only one that it took by phone."""
     return staff.answers_for(attempt.destination) or (attempt.phoned and staff.steers(case))
-
-
-def pass_question(work: Work, staff: Staff, attempt: Attempt, text: str) -> None:
-    """From the destination to the origin. The deadline keeps running."""
-    allow(staff.answers_for(attempt.destination))
-    _pass_on(work, staff, attempt, Happened.QUESTION, text)
-
-
-def clarify(work: Work, staff: Staff, attempt: Attempt, text: str) -> None:
-    allow(staff.steers(case_by_id(work, attempt.referral_id)))
-    _pass_on(work, staff, attempt, Happened.CLARIFIED, text)
-
-
-def _pass_on(work: Work, staff: Staff, attempt: Attempt, kind: Happened, text: str) -> None:
-    case = case_by_id(work, attempt.referral_id)
-    if attempt.outcome not in (None, Outcome.CONFIRMED) or case.status not in OPEN:
-        raise AlreadyAnswered
-    if not text.strip():
-        raise ReasonNeeded
-    record(work, case, kind, staff, attempt=attempt, note=text)
-
-
-def _still_open(work: Work, staff: Staff, attempt: Attempt, phoned: str | None) -> Referral:
-    case = case_by_id(work, attempt.referral_id)
-    allow(staff.answers_for(attempt.destination) if phoned is None else staff.steers(case))
-    if attempt.outcome is not None:
-        raise AlreadyAnswered
-    if phoned is not None and not one_line(phoned, LONGEST_NAME):
-        raise NameNeeded
-    return case
-
-
-def _sign(staff: Staff, attempt: Attempt, phoned: str | None) -> None:
-    attempt.phoned = phoned is not None
-    attempt.answered_by = staff.name if phoned is None else one_line(phoned, LONGEST_NAME)

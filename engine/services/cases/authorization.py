@@ -63,7 +63,7 @@ def authorization_of(work: Work, case: Referral) -> Authorization | None:
         case=case,
         attempt=attempt,
         facility=work.network.facilities.get(attempt.destination, Facility("")),
-        requested_by=work.session.get_one(Person, case.owner_id).name,
+        requested_by=work.session.get_one(Person, case.owner_id).name if case.owner_id else "",
         periods=_periods(work, case, attempt),
         check_url=f"{work.settings.base_url}{PATH}/{case.code}/{_signature(work, case, attempt)}",
     )

@@ -4,13 +4,14 @@ from datetime import datetime
 
 from sqlmodel import col, select
 
+from engine.referrals.actors import CLOCK
 from engine.referrals.terms import UNPLACED, Happened, Outcome, Status
 from engine.runtime.deployment import Work
 from engine.services.cases import walk
 from engine.services.cases.history import record
 from engine.services.cases.lookup import case_by_id, confirmed_attempt, open_attempt
 from engine.services.cases.requesting import send_to_regulator
-from engine.services.cases.timing import MOST_CHASES, after, answer_minutes, next_chase, plan_next_look, visit_reminder
+from engine.services.cases.timing import MOST_CHASES, after, answer_minutes, next_chase, visit_reminder
 from engine.services.cases.waiting import IN_LINE, restart_if_there_is_room
 from engine.store.tables.referrals import Attempt, Referral
 
@@ -39,7 +40,7 @@ def look_at(work: Work, case_id: int) -> None:
     if case.status in UNPLACED and not case.overdue and _has_come(work, case.deadline):
         case.overdue = True
         record(work, case, Happened.OVERDUE)
-    plan_next_look(work, case, open_attempt(work, case))
+    work.pending.changed_cases.add(case.id)
 
 
 def _has_come(work: Work, moment: datetime | None) -> bool:
@@ -60,7 +61,7 @@ def _count_down(work: Work, case: Referral, attempt: Attempt) -> None:
 
 def _chase(work: Work, case: Referral) -> None:
     if case.status == Status.EXHAUSTED and case.chases >= MOST_CHASES:
-        send_to_regulator(work, case, None)
+        send_to_regulator(work, case, CLOCK)
         return
     case.chases += 1
     # Chases that fell due together, while the service was down, are sent as one.

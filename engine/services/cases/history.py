@@ -3,7 +3,8 @@
 from sqlmodel import insert
 
 from engine.referrals.access import Staff
-from engine.referrals.faults import TooLate
+from engine.referrals.actors import CLOCK, Actor
+from engine.referrals.faults import Conflict
 from engine.referrals.lifecycle import may_follow
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import Happened, Status
@@ -12,6 +13,7 @@ from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Event, Referral
 
 LONGEST_NOTE = 500
+_STALLED = (Status.EXHAUSTED, Status.WAITING, Status.ESCALATED)
 _ADD = Prepared(insert(Event))
 
 
@@ -23,7 +25,7 @@ def record(
     work: Work,
     case: Referral,
     kind: Happened,
-    by: Staff | None = None,
+    by: Actor = CLOCK,
     *,
     attempt: Attempt | None = None,
     detail: str = "",
@@ -34,22 +36,25 @@ def record(
         attempt_id=attempt.id if attempt else None,
         kind=kind,
         at=work.now,
-        actor=by.name if by else "",
-        actor_id=by.id if by else None,
+        actor=by.name if isinstance(by, Staff) else "",
+        actor_kind=by.kind,
+        actor_id=by.id if isinstance(by, Staff) else None,
         detail=detail,
         note=note_of(note),
     )
     work.run(_ADD, **event.model_dump(exclude={"id"}))
     work.events.append(event)
+    work.pending.changed_cases.add(case.id)
     work.cases_at_hand[case.id] = case
 
 
 def expect_move(case: Referral, status: Status) -> None:
     if not may_follow(case.status, status):
-        raise TooLate
+        raise Conflict
 
 
 def move(work: Work, case: Referral, status: Status) -> None:
     if case.status != status:
         expect_move(case, status)
         case.status, case.changed_at, case.chases = status, work.now, 0
+        case.awaits_slot = case.awaits_slot and status in _STALLED

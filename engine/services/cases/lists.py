@@ -4,18 +4,19 @@ from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from itertools import groupby
 
-from sqlalchemy import ColumnElement, bindparam, false, or_, true
+from sqlalchemy import bindparam
 from sqlalchemy.orm import defer
 from sqlmodel import col, select
 
 from engine.network.catalogue import Care
-from engine.network.scope import WHOLE_NETWORK, ScopeKind
 from engine.network.text import fold
 from engine.referrals.access import Staff
-from engine.referrals.terms import OPEN, UNPLACED, Outcome, Role, SkipReason, Status
+from engine.referrals.terms import OPEN, UNPLACED, Role, Status
 from engine.runtime.deployment import Work
-from engine.services.cases.lookup import attempts_of, case_by_code
-from engine.services.cases.waiting import IN_LINE
+from engine.services.cases.lookup import IN_LINE, attempts_of, case_by_code
+from engine.services.cases.views import was_sent as was_sent
+from engine.services.cases.visibility import at_own_destinations as at_her_destinations
+from engine.services.cases.visibility import overseen, regulated, requested
 from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Referral
 
@@ -53,11 +54,6 @@ def own_attempts(work: Work, staff: Staff, case: Referral) -> list[Attempt]:
     ]
 
 
-def was_sent(attempt: Attempt) -> bool:
-    """False where the walk passed the destination by, for being full or closed."""
-    return attempt.outcome != Outcome.FULL and attempt.reason != SkipReason.CLOSED
-
-
 def cases_of(
     work: Work, staff: Staff, statuses: Iterable[Status] = OPEN, *, limit: int, offset: int = 0
 ) -> list[Referral]:
@@ -71,7 +67,7 @@ def find_cases(work: Work, staff: Staff, text: str, limit: int) -> list[Referral
     """By code or, among her own municipality's latest cases, by label."""
     if (case := case_by_code(work, text.lstrip("#"))) and may_see(work, staff, case):
         return [case]
-    labels = select(Referral.id, Referral.label).where(_requested(staff)).order_by(col(Referral.id).desc())
+    labels = select(Referral.id, Referral.label).where(requested(staff)).order_by(col(Referral.id).desc())
     wanted = fold(text) or text
     found = [
         case_id
@@ -108,7 +104,7 @@ def awaiting_origin(work: Work, staff: Staff) -> list[Referral]:
         Attempt.referral_id == Referral.id, col(Attempt.outcome).is_(None), Attempt.by_phone
     )
     query = select(Referral).where(
-        _requested(staff),
+        requested(staff),
         col(Referral.status).in_((Status.SEARCHING, Status.EXHAUSTED)),
         (col(Referral.status) == Status.EXHAUSTED) | to_phone.exists(),
     )
@@ -119,14 +115,14 @@ def awaiting_regulator(work: Work, staff: Staff, limit: int) -> list[Referral]:
     query = select(Referral).where(
         col(Referral.status).in_(UNPLACED),
         (col(Referral.status) == Status.ESCALATED) | col(Referral.overdue),
-        _regulated(work, staff),
+        regulated(work, staff),
     )
     return list(work.session.exec(query.order_by(*IN_LINE).limit(limit)))
 
 
 def travelling_on(work: Work, staff: Staff, day: date) -> list[Referral]:
     """Her municipality's patients with a visit that day, by destination and then time."""
-    query = select(Referral).where(_requested(staff), Referral.status == Status.CONFIRMED, Referral.visit_day == day)
+    query = select(Referral).where(requested(staff), Referral.status == Status.CONFIRMED, Referral.visit_day == day)
     return sorted(
         work.session.exec(query),
         key=lambda case: (case.destination, case.visit_time is None, case.visit_time, case.id),
@@ -139,24 +135,4 @@ def recent_cares(work: Work, staff: Staff, limit: int) -> list[Care]:
     return list(dict.fromkeys(Care(*row) for row in latest))[:limit]
 
 
-def _requested(staff: Staff) -> ColumnElement[bool]:
-    return col(Referral.origin).in_(staff.offices) | col(Referral.office).in_(staff.offices)
-
-
-def _regulated(work: Work, staff: Staff) -> ColumnElement[bool]:
-    scopes = staff.scopes(Role.REGULATOR)
-    if WHOLE_NETWORK in scopes:
-        return true()
-    return col(Referral.origin).in_({town for scope in scopes for town in work.network.towns_in(scope)})
-
-
-def overseen(work: Work, staff: Staff) -> ColumnElement[bool]:
-    return true() if staff.has(Role.ADMIN) else _requested(staff) | _regulated(work, staff)
-
-
-def at_her_destinations(staff: Staff, ibge: int | None, cnes: str) -> ColumnElement[bool]:
-    places = (
-        col(cnes) == scope.key if scope.kind is ScopeKind.FACILITY else col(ibge) == int(scope.key)
-        for scope in staff.scopes(Role.PROVIDER)
-    )
-    return or_(false(), *places)
+__all__ = ["at_her_destinations"]

@@ -1,27 +1,38 @@
 """Finding a case and its parts. These check no role: callers do."""
 
 from collections.abc import Iterator
+from typing import Protocol
 
-from sqlalchemy import bindparam
+from sqlalchemy import bindparam, text
 from sqlmodel import col, select
 
 from engine.network.options import Option
 from engine.network.regions import Tier
-from engine.referrals.faults import TooLate
+from engine.referrals.faults import Conflict, NotFound
 from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Event, Referral
 
+IN_LINE = (col(Referral.priority), col(Referral.line_day), col(Referral.line_rank), col(Referral.id))
+# Spelled as in the index, which a bound value would not match.
+HAS_PROTOCOL = text("protocol <> ''")
 _TIERS = {tier.value: tier for tier in Tier}
 _ID_BY_CODE = Prepared(select(Referral.id).where(Referral.code == bindparam("code")))
 _ATTEMPTS = select(Attempt).where(Attempt.referral_id == bindparam("case")).order_by(col(Attempt.id))
+
+
+class Ref(Protocol):
+    """A case or an attempt, as a view or as a row. Only its id is trusted."""
+
+    @property
+    def id(self) -> int: ...
 
 
 def case_by_id(work: Work, case_id: int) -> Referral:
     if case := work.session.get(Referral, case_id):
         work.cases_at_hand[case_id] = case
         return case
-    raise TooLate
+    raise NotFound
 
 
 def case_by_code(work: Work, code: str) -> Referral | None:
@@ -32,27 +43,26 @@ def case_by_code(work: Work, code: str) -> Referral | None:
 def attempt_by_id(work: Work, attempt_id: int) -> Attempt:
     if attempt := work.session.get(Attempt, attempt_id):
         return attempt
-    raise TooLate
+    raise NotFound
 
 
-def attempts_of(work: Work, case: Referral) -> list[Attempt]:
+def attempts_of(work: Work, case: Ref) -> list[Attempt]:
     if case.id not in work.attempts_at_hand:
         work.attempts_at_hand[case.id] = list(work.session.exec(_ATTEMPTS, params={"case": case.id}))
     return list(work.attempts_at_hand[case.id])
 
 
-def open_attempt(work: Work, case: Referral) -> Attempt | None:
-    query = select(Attempt).where(Attempt.referral_id == case.id, col(Attempt.outcome).is_(None))
-    return work.session.exec(query).first()
+def open_attempt(work: Work, case: Ref) -> Attempt | None:
+    return next((attempt for attempt in attempts_of(work, case) if attempt.outcome is None), None)
 
 
 def confirmed_attempt(work: Work, case: Referral) -> Attempt:
     if case.confirmed_attempt_id is None:
-        raise TooLate
+        raise Conflict
     return attempt_by_id(work, case.confirmed_attempt_id)
 
 
-def history_of(work: Work, case: Referral) -> list[Event]:
+def history_of(work: Work, case: Ref) -> list[Event]:
     return list(work.session.exec(select(Event).where(Event.referral_id == case.id).order_by(col(Event.id))))
 
 

@@ -2,21 +2,28 @@
 
 import re
 import secrets
+from datetime import date
 
 from engine.network.catalogue import Care
 from engine.network.options import Destination
-from engine.referrals.access import Staff, allow
-from engine.referrals.faults import AlreadyAnswered, ReasonNeeded, TooLate
+from engine.referrals.access import Staff
+from engine.referrals.actors import Actor
+from engine.referrals.acts import Act
+from engine.referrals.faults import Conflict, Invalid, NotAllowed
 from engine.referrals.privacy import one_line
-from engine.referrals.terms import Happened, Outcome, Priority, SkipReason, Status
+from engine.referrals.terms import Happened, Outcome, Priority, Role, SkipReason, Status
 from engine.runtime.deployment import Work
+from engine.runtime.use_case import use_case
 from engine.services.capacity.ledger import find_pool
 from engine.services.cases import walk
-from engine.services.cases.history import expect_move, move, record
-from engine.services.cases.lookup import attempts_of, case_by_code, case_by_id
-from engine.services.cases.timing import case_deadline, plan_next_look
+from engine.services.cases.guards import case_for, check_reason, request_for
+from engine.services.cases.history import move, record
+from engine.services.cases.lookup import Ref, attempts_of, case_by_code
+from engine.services.cases.timing import case_deadline
+from engine.services.cases.views import CaseView, view_case
+from engine.services.cases.waiting import restart_if_there_is_room
 from engine.services.network.options import option_list
-from engine.store.tables.referrals import Attempt, Referral
+from engine.store.tables.referrals import Referral
 
 LONGEST_LABEL = 60
 # No vowels, so that a code spells nothing, and nothing that is misread over the phone.
@@ -24,8 +31,21 @@ _LETTERS, _DIGITS = "BCDFGHJKMNPQRSTVWXZ", "23456789"
 CASE_CODE = re.compile(rf"\b[{_LETTERS}][{_DIGITS}][{_LETTERS}{_DIGITS}]{{4}}[{_LETTERS}]\b", re.IGNORECASE | re.ASCII)
 
 
-def open_case(work: Work, staff: Staff, origin: int, care: Care, priority: Priority, label: str) -> Referral:
-    allow(bool(staff.offices))
+@use_case
+def open_case(
+    work: Work,
+    staff: Staff,
+    origin: int,
+    care: Care,
+    priority: Priority,
+    label: str,
+    requested_on: date | None = None,
+) -> CaseView:
+    """`requested_on` is the day of the doctor's request, where that was before today."""
+    if not staff.offices:
+        raise NotAllowed(Role.REQUESTER)
+    if requested_on and requested_on > work.today:
+        raise Invalid
     case = Referral(
         code=_new_code(work),
         origin=origin,
@@ -37,6 +57,8 @@ def open_case(work: Work, staff: Staff, origin: int, care: Care, priority: Prior
         label=one_line(label, LONGEST_LABEL),
         status=Status.SEARCHING,
         owner_id=staff.id,
+        requested_on=requested_on or work.today,
+        line_day=requested_on or work.today,
         opened_at=work.now,
         changed_at=work.now,
         deadline=case_deadline(work, priority),
@@ -44,70 +66,60 @@ def open_case(work: Work, staff: Staff, origin: int, care: Care, priority: Prior
     walk.begin_walk(work, case, option_list(work, origin, care), Status.EXHAUSTED)
     work.session.add(case)
     work.session.flush()
+    case.line_rank = case.id
     work.attempts_at_hand[case.id] = []
     record(work, case, Happened.OPENED, staff)
     walk.advance(work, case)
-    return case
+    return view_case(work, staff, case)
 
 
-def skip(work: Work, staff: Staff, attempt: Attempt, reason: SkipReason, note: str = "") -> None:
-    case = _steered(work, staff, attempt)
-    if reason is SkipReason.OTHER and not note.strip():
-        raise ReasonNeeded
-    walk.give_up(work, case, attempt, Outcome.SKIPPED, staff, reason=reason, note=note)
+@use_case
+def skip(work: Work, staff: Staff, attempt: Ref, reason: SkipReason, note: str = "") -> None:
+    case, request = request_for(work, staff, Act.SKIP, attempt)
+    if reason is SkipReason.OTHER:
+        check_reason(note)
+    walk.give_up(work, case, request, Outcome.SKIPPED, staff, reason=reason, note=note)
     walk.advance(work, case)
 
 
-def jump(work: Work, staff: Staff, attempt: Attempt, nearer: Destination) -> None:
-    """Skips to a nearer option. Those in between keep their turn, should it refuse."""
-    case = _steered(work, staff, attempt)
+@use_case
+def jump(work: Work, staff: Staff, attempt: Ref, nearer: Destination) -> None:
+    """Skips to a nearer option. Those in between are still asked, should it refuse."""
+    case, request = request_for(work, staff, Act.SKIP, attempt)
     left = walk.options_left(case, attempts_of(work, case))
     option = next((option for option in left if option.destination == nearer), None)
     if option is None or not walk.can_ask(work, case, option):
-        raise TooLate
-    walk.give_up(work, case, attempt, Outcome.SKIPPED, staff, reason=SkipReason.NEARER)
+        raise Conflict
+    walk.give_up(work, case, request, Outcome.SKIPPED, staff, reason=SkipReason.NEARER)
     walk.ask(work, case, option, find_pool(work, nearer, option.pool))
 
 
-def wait(work: Work, staff: Staff, case: Referral) -> None:
-    allow(staff.steers(case))
-    if case.status != Status.EXHAUSTED:
-        raise TooLate
-    move(work, case, Status.WAITING)
-    record(work, case, Happened.WAITING, staff)
+@use_case
+def wait(work: Work, staff: Staff, case: Ref) -> None:
+    row = case_for(work, staff, Act.WAIT, case)
+    move(work, row, Status.WAITING)
+    record(work, row, Happened.WAITING, staff)
     # Room may have appeared since the walk went by.
-    case.due_at = work.now
+    restart_if_there_is_room(work, row)
 
 
-def try_again(work: Work, staff: Staff, case: Referral) -> None:
+@use_case
+def try_again(work: Work, staff: Staff, case: Ref) -> None:
     """Walks today's list from the top. A waiting case keeps its place."""
-    allow(staff.steers(case))
-    if case.status not in (Status.EXHAUSTED, Status.WAITING):
-        raise TooLate
-    walk.begin_walk(work, case, option_list(work, case.origin, case.care), Status(case.status))
-    record(work, case, Happened.RESTARTED, staff)
-    walk.advance(work, case)
+    row = case_for(work, staff, Act.TRY_AGAIN, case)
+    record(work, row, Happened.RESTARTED, staff)
+    walk.start_over(work, row)
 
 
-def escalate(work: Work, staff: Staff, case: Referral, note: str = "") -> None:
-    allow(staff.steers(case))
-    expect_move(case, Status.ESCALATED)
-    send_to_regulator(work, case, staff, note)
+@use_case
+def escalate(work: Work, staff: Staff, case: Ref, note: str = "") -> None:
+    send_to_regulator(work, case_for(work, staff, Act.ESCALATE, case), staff, note)
 
 
-def send_to_regulator(work: Work, case: Referral, by: Staff | None, note: str = "") -> None:
+def send_to_regulator(work: Work, case: Referral, by: Actor, note: str = "") -> None:
     walk.withdraw(work, case, by)
     move(work, case, Status.ESCALATED)
     record(work, case, Happened.ESCALATED, by, note=note)
-    plan_next_look(work, case)
-
-
-def _steered(work: Work, staff: Staff, attempt: Attempt) -> Referral:
-    case = case_by_id(work, attempt.referral_id)
-    allow(staff.steers(case))
-    if attempt.outcome is not None:
-        raise AlreadyAnswered
-    return case
 
 
 def _new_code(work: Work) -> str:

@@ -2,18 +2,14 @@
 
 from datetime import datetime, time, timedelta
 
-from engine.referrals.hours import WorkingHours
 from engine.referrals.terms import UNPLACED, Priority, Status
 from engine.runtime.deployment import Work
+from engine.services.capacity.calendar import working_hours as working_hours
+from engine.services.cases.lookup import case_by_id, open_attempt
 from engine.store.tables.referrals import Attempt, Referral
 
 MOST_CHASES = 3
 _WORKING_DAYS_TO_SET_A_DATE = 3
-
-
-def working_hours(work: Work) -> WorkingHours:
-    settings = work.settings
-    return WorkingHours(settings.zone, settings.work_starts, settings.work_ends, settings.work_days, settings.holidays)
 
 
 def answer_minutes(work: Work, priority: int) -> int:
@@ -57,14 +53,20 @@ def visit_reminder(work: Work, case: Referral) -> datetime | None:
     return None
 
 
-def plan_next_look(work: Work, case: Referral, attempt: Attempt | None = None) -> None:
-    """Call after every change, with the open attempt if there is one."""
+def plan_next_looks(work: Work) -> None:
+    """For each case that changed in this transaction."""
+    while work.pending.changed_cases:
+        case = case_by_id(work, work.pending.changed_cases.pop())
+        case.due_at = _next_look(work, case, open_attempt(work, case) if case.status == Status.SEARCHING else None)
+
+
+def _next_look(work: Work, case: Referral, attempt: Attempt | None) -> datetime | None:
     moments = [next_chase(work, case), visit_reminder(work, case)]
-    if attempt and attempt.outcome is None:
+    if attempt:
         moments.append(attempt.remind_at or attempt.deadline)
     if case.status in UNPLACED and not case.overdue:
         moments.append(case.deadline)
     if case.status == Status.WAITING:
         # New periods start, and closures end, at midnight.
         moments.append(datetime.combine(work.today + timedelta(days=1), time(), work.settings.zone))
-    case.due_at = min(filter(None, moments), default=None)
+    return min(filter(None, moments), default=None)

@@ -3,7 +3,7 @@
 from datetime import datetime, time
 
 from sqlalchemy import tuple_
-from sqlmodel import col, func, select
+from sqlmodel import col, func, select, update
 
 from engine.network.options import Destination, Option
 from engine.referrals.terms import Happened, Outcome, SkipReason, Status
@@ -12,7 +12,8 @@ from engine.services.capacity import ledger
 from engine.services.capacity.declaring import wake_waiting
 from engine.services.cases import walk
 from engine.services.cases.history import record
-from engine.services.cases.lookup import attempts_of
+from engine.services.cases.lookup import Ref, attempts_of, case_by_id
+from engine.services.cases.timing import plan_next_looks
 from engine.services.network.options import option_list
 from engine.store.tables.capacity import Pool
 from engine.store.tables.network import Offer
@@ -21,8 +22,9 @@ from engine.store.tables.referrals import Attempt, Referral
 IN_LINE = (col(Referral.priority), col(Referral.opened_at), col(Referral.id))
 
 
-def place_in_line(work: Work, case: Referral) -> int:
+def place_in_line(work: Work, subject: Ref) -> int:
     """From 1, among the cases that compete for the same capacity."""
+    case = case_by_id(work, subject.id)
     pools = select(Offer.pool).where(Offer.procedure == case.procedure).correlate(None)
     rivals = select(Offer.procedure).where(col(Offer.pool).in_(pools))
     ahead = select(func.count()).where(
@@ -48,6 +50,18 @@ def restart_if_there_is_room(work: Work, case: Referral) -> None:
     ]
     if options:
         _restart(work, case, options)
+
+
+def wake_for_new_room(work: Work) -> None:
+    pending = work.pending
+    while pending.freed:
+        offer_freed_slot(work, ledger.find_pool(work, *pending.freed.pop()[:2]))
+    plan_next_looks(work)
+    while pending.new_room:
+        wake_waiting(work, *pending.new_room.pop())
+    if pending.room_anywhere:
+        work.session.exec(update(Referral).where(col(Referral.status) == Status.WAITING).values(due_at=work.now))
+        pending.room_anywhere = False
 
 
 def offer_freed_slot(work: Work, pool: Pool) -> None:

@@ -12,6 +12,11 @@ from engine.network.regions import Tier
 from engine.referrals.terms import Outcome, Status
 from engine.store.tables.columns import HotRow, one_of, partial_index, serial
 
+# SQLite uses a partial index only for a query that spells its condition in the same way.
+HAS_NO_SLOT = "status IN ('searching', 'exhausted', 'waiting', 'escalated')"
+AWAITS_SLOT = "awaits_slot"
+_IN_LINE = ("priority", "line_day", "line_rank", "id")
+
 
 class Referral(HotRow, table=True):
     __table_args__ = (
@@ -22,6 +27,12 @@ class Referral(HotRow, table=True):
         Index("referrals_by_office", "office", "status"),
         Index("referrals_by_destination", "destination_ibge", "status"),
         partial_index("referrals_due", "due_at", where="due_at IS NOT NULL"),
+        partial_index("the_line", "procedure", "cbo", *_IN_LINE, where=HAS_NO_SLOT),
+        partial_index("waiting_by_care", "procedure", "cbo", *_IN_LINE, where=AWAITS_SLOT),
+        partial_index("waiting_by_town", "procedure", "cbo", "origin", *_IN_LINE, where=AWAITS_SLOT),
+        partial_index("confirmed_by_care", "procedure", "cbo", "confirmed_at", where="confirmed_at IS NOT NULL"),
+        partial_index("referrals_by_protocol", "protocol", where="protocol <> ''"),
+        partial_index("one_case_an_imported_row", "import_key", where="import_key IS NOT NULL", unique=True),
     )
 
     id: int = serial()
@@ -37,23 +48,41 @@ class Referral(HotRow, table=True):
     # Only the origin ever sees it.
     label: str
     status: str
-    owner_id: int = Field(foreign_key="person.id", index=True)
+    # An imported case has none, and its whole municipality hears of it.
+    owner_id: int | None = Field(default=None, foreign_key="person.id", index=True)
     regulator_id: int | None = Field(default=None, foreign_key="person.id")
     opened_at: datetime = Field(index=True)
     # When the status last changed.
     changed_at: datetime
 
+    # The day of the original request, which may be long before the case was opened here.
+    requested_on: date
+    # Its place within its priority: that day and its order of arrival, unless a regulator has moved it.
+    line_day: date
+    line_rank: float = 0
+    # Whether a round may give it a slot: it looked for one and found none, and nobody is being asked.
+    awaits_slot: bool = False
+    # A `Pause`, or empty.
+    paused_for: str = ""
+    # The furthest that the patient will go, one way.
+    max_km: int | None = None
+    # The system that it was imported from, and the keyed hash by which its row is known again.
+    source: str = ""
+    import_key: str | None = None
+
     # The walk keeps the list that it started with, as rows of `Option`.
     options: list[list[Any]] = Field(default_factory=list, sa_type=JSON)
     # Rises each time the walk starts again.
     walk: int = 0
+    # The first walk made for today's origin and procedure. Earlier answers were about something else.
+    request_walk: int = 0
     # The status that it takes when this walk's list runs out.
     fallback: str = Status.EXHAUSTED
 
     # When the clock must next look at the case.
     due_at: datetime | None = None
-    # Past this the regulator is told, once.
-    deadline: datetime
+    # Past this the regulator is told, once. None for a case that is expected to wait.
+    deadline: datetime | None = None
     overdue: bool = False
     chases: int = 0
 
@@ -137,8 +166,9 @@ class Event(HotRow, table=True):
     # A `Happened`.
     kind: str
     at: datetime
-    # Empty when the clock did it.
+    # The name of the member of staff who did it, if one did, and the `Actor.kind` of whoever it was.
     actor: str = ""
+    actor_kind: str = ""
     actor_id: int | None = Field(default=None, foreign_key="person.id")
     # A short fact that depends on the kind: an outcome, a reason, a date.
     detail: str = ""

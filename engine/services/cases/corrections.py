@@ -1,0 +1,52 @@
+"""Correcting what was typed when a case was opened. The case keeps its code and its date in the line."""
+
+from engine.network.catalogue import Care
+from engine.referrals.access import Staff
+from engine.referrals.acts import Act
+from engine.referrals.faults import NotFound
+from engine.referrals.privacy import one_line
+from engine.referrals.terms import Happened
+from engine.runtime.deployment import Work
+from engine.runtime.use_case import use_case
+from engine.services.cases import walk
+from engine.services.cases.guards import case_for
+from engine.services.cases.history import record
+from engine.services.cases.lookup import Ref
+from engine.services.cases.requesting import LONGEST_LABEL
+from engine.store.tables.referrals import Referral
+
+
+@use_case
+def correct_label(work: Work, staff: Staff, case: Ref, label: str) -> None:
+    row, label = case_for(work, staff, Act.CORRECT_LABEL, case), one_line(label, LONGEST_LABEL)
+    if label != row.label:
+        record(work, row, Happened.CORRECTED, staff, detail="label", note=row.label)
+        row.label = label
+
+
+@use_case
+def correct_origin(work: Work, staff: Staff, case: Ref, origin: int) -> None:
+    row = case_for(work, staff, Act.CORRECT_REQUEST, case)
+    if origin not in work.network.places:
+        raise NotFound
+    if origin != row.origin:
+        walk.withdraw(work, row, staff)
+        row.origin = origin
+        _search_anew(work, staff, row, "origin")
+
+
+@use_case
+def correct_procedure(work: Work, staff: Staff, case: Ref, care: Care) -> None:
+    row = case_for(work, staff, Act.CORRECT_REQUEST, case)
+    if care.code not in work.network.catalogue.procedures and care not in work.network.offered:
+        raise NotFound
+    if care != row.care:
+        walk.withdraw(work, row, staff)
+        row.procedure, row.cbo, row.procedure_name = care.code, care.cbo, work.network.catalogue.name(care)
+        _search_anew(work, staff, row, "procedure")
+
+
+def _search_anew(work: Work, staff: Staff, case: Referral, corrected: str) -> None:
+    record(work, case, Happened.CORRECTED, staff, detail=corrected)
+    case.request_walk = case.walk + 1
+    walk.start_over(work, case)

@@ -1,0 +1,152 @@
+"""Lists of what awaits a person, each with its total, a page at a time, as that person may see them."""
+
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Select, bindparam
+from sqlmodel import col, select
+
+from engine.network.catalogue import Care
+from engine.network.text import fold
+from engine.referrals.access import Staff
+from engine.referrals.actors import Actor, AtDestination
+from engine.referrals.privacy import MASK
+from engine.referrals.terms import OPEN, UNPLACED, Outcome, Role, SkipReason, Status
+from engine.runtime.deployment import Work
+from engine.runtime.paging import PAGE_SIZE, Page, page_of, page_of_query
+from engine.services.cases.lookup import HAS_PROTOCOL, IN_LINE
+from engine.services.cases.views import AttemptView, CaseView, view_attempt, view_by_code, view_case
+from engine.services.cases.visibility import at_own_destinations, booked_with, overseen, regulated, requested
+from engine.store.prepared import Prepared
+from engine.store.tables.referrals import Attempt, Referral
+
+WAS_SENT = (col(Attempt.outcome) != Outcome.FULL) & (col(Attempt.reason) != SkipReason.CLOSED)
+_LABELS_SEARCHED = 20_000
+_MOST_LATELY_CLOSED = 20
+_LATEST_CARES = Prepared(
+    select(Referral.procedure, Referral.cbo)
+    .where(Referral.owner_id == bindparam("person"))
+    .order_by(col(Referral.id).desc())
+    .limit(30)
+)
+
+
+class Request(NamedTuple):
+    case: CaseView
+    attempt: AttemptView
+
+
+def cases_in(work: Work, viewer: Actor, ids: "Select[*tuple[Any, ...]]", page: int, size: int) -> Page[CaseView]:
+    return page_of_query(work, ids, page, size).map(lambda case_id: view_case(work, viewer, case_id))
+
+
+def requests_in(work: Work, viewer: Actor, ids: "Select[*tuple[Any, ...]]", page: int, size: int) -> Page[Request]:
+    return page_of_query(work, ids, page, size).map(lambda one: Request(*view_attempt(work, viewer, one)))
+
+
+def open_cases(work: Work, staff: Staff, page: int = 1, size: int = PAGE_SIZE) -> Page[CaseView]:
+    """Newest first: those that the person oversees, and those booked at their destination."""
+    query = select(Referral.id).where(col(Referral.status).in_(OPEN), overseen(work, staff) | booked_with(staff))
+    return cases_in(work, staff, query.order_by(col(Referral.id).desc()), page, size)
+
+
+def find_cases(work: Work, staff: Staff, text: str, page: int = 1, size: int = PAGE_SIZE) -> Page[CaseView]:
+    """By code, by protocol, or by label. Where some labels are exactly the text, only those are found."""
+    if case := view_by_code(work, staff, text.lstrip("#")):
+        return page_of([case], 1, size)
+    exact, partial = ids_named(work, staff, text)
+    return page_of(exact or partial, page, size).map(lambda case_id: view_case(work, staff, case_id))
+
+
+def ids_named(work: Work, staff: Staff, text: str) -> tuple[list[int], list[int]]:
+    """The cases whose protocol or label is the text, and those whose label only holds it. Newest first."""
+    text = text.strip()
+    if not text or MASK in text:
+        return [], []
+    newest = col(Referral.id).desc()
+    by_protocol = select(Referral.id).where(Referral.protocol == text, HAS_PROTOCOL, overseen(work, staff))
+    exact, partial, wanted = list(work.session.exec(by_protocol.order_by(newest))), [], _letters(text)
+    labels = select(Referral.id, Referral.label).where(requested(staff), Referral.label != "")
+    for case_id, label in work.session.exec(labels.order_by(newest).limit(_LABELS_SEARCHED)):
+        if wanted == _letters(label) and case_id not in exact:
+            exact.append(case_id)
+        elif (fold(text) or text) in (fold(label) or label):
+            partial.append(case_id)
+    return exact, [case_id for case_id in partial if case_id not in exact]
+
+
+def open_requests(work: Work, staff: Staff, page: int = 1, size: int = PAGE_SIZE) -> Page[Request]:
+    """Those that await an answer from the person's destination, in the line's order."""
+    if not staff.has(Role.PROVIDER):
+        return Page([], 1, 0, size)
+    query = select(Attempt.id).join(Referral, col(Referral.id) == Attempt.referral_id)
+    query = query.where(col(Attempt.outcome).is_(None), at_own_destinations(staff, Attempt.ibge, Attempt.cnes))
+    return requests_in(work, staff, query.order_by(*IN_LINE), page, size)
+
+
+def lately_closed_requests(work: Work, staff: Staff, within: timedelta) -> list[Request]:
+    """The last few at the person's destination, newest first."""
+    query = select(Attempt.id).where(
+        col(Attempt.closed_at) >= work.now - within, at_own_destinations(staff, Attempt.ibge, Attempt.cnes), WAS_SENT
+    )
+    query = query.order_by(col(Attempt.closed_at).desc(), col(Attempt.id).desc()).limit(_MOST_LATELY_CLOSED)
+    return [Request(*view_attempt(work, staff, one)) for one in work.session.exec(query).all()]
+
+
+def awaiting_origin(work: Work, staff: Staff, page: int = 1, size: int = PAGE_SIZE) -> Page[CaseView]:
+    """The municipality's cases that need a phone call or a choice."""
+    to_phone = select(Attempt.id).where(
+        Attempt.referral_id == Referral.id, col(Attempt.outcome).is_(None), Attempt.by_phone
+    )
+    query = select(Referral.id).where(
+        requested(staff),
+        col(Referral.status).in_((Status.SEARCHING, Status.EXHAUSTED)),
+        (col(Referral.status) == Status.EXHAUSTED) | to_phone.exists(),
+    )
+    return cases_in(work, staff, query.order_by(*IN_LINE), page, size)
+
+
+def awaiting_regulator(work: Work, staff: Staff, page: int = 1, size: int = PAGE_SIZE) -> Page[CaseView]:
+    query = select(Referral.id).where(
+        col(Referral.status).in_(UNPLACED),
+        (col(Referral.status) == Status.ESCALATED) | col(Referral.overdue),
+        regulated(work, staff),
+    )
+    return cases_in(work, staff, query.order_by(*IN_LINE), page, size)
+
+
+def awaiting_attendance(
+    work: Work, viewer: Staff | AtDestination, page: int = 1, size: int = PAGE_SIZE
+) -> Page[CaseView]:
+    """Visits of earlier days of which nobody has said whether the patient came, oldest first."""
+    query = select(Referral.id).where(
+        Referral.status == Status.CONFIRMED, col(Referral.visit_day) < work.today, _at_either_end(viewer)
+    )
+    query = query.order_by(col(Referral.visit_day), col(Referral.visit_time), col(Referral.id))
+    return cases_in(work, viewer, query, page, size)
+
+
+def travelling_on(work: Work, staff: Staff, day: date) -> list[CaseView]:
+    """The municipality's patients with a visit that day, by destination and then time."""
+    query = select(Referral.id).where(requested(staff), Referral.status == Status.CONFIRMED, Referral.visit_day == day)
+    return sorted(
+        (view_case(work, staff, case_id) for case_id in work.session.exec(query).all()),
+        key=lambda case: (case.destination, case.visit_time is None, case.visit_time, case.id),
+    )
+
+
+def recent_cares(work: Work, staff: Staff, limit: int) -> list[Care]:
+    """The procedures that the person used lately, the latest first."""
+    return list(dict.fromkeys(Care(*row) for row in work.run(_LATEST_CARES, person=staff.id)))[:limit]
+
+
+def _at_either_end(viewer: Staff | AtDestination) -> ColumnElement[bool]:
+    if isinstance(viewer, Staff):
+        return requested(viewer) | booked_with(viewer)
+    ibge, cnes = viewer.destination
+    return (col(Referral.destination_ibge) == ibge) & (col(Referral.destination_cnes) == cnes)
+
+
+def _letters(label: str) -> str:
+    """So that "M.S." is the same label as "ms"."""
+    return fold(label).replace(" ", "") or label

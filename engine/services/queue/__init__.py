@@ -1,0 +1,1 @@
+"""The line and its rounds: who gets each slot that comes free."""
