@@ -83,6 +83,8 @@ _PARTS_OF_DAY = {
 _FAULTS: dict[type[faults.RuleError], str] = {
     faults.NotAllowed: later("Your role doesn't allow that."),
     faults.TooLate: later("That no longer applies: the situation has changed."),
+    faults.NotFound: later("I couldn't find that. It may have been removed."),
+    faults.Invalid: later("That is not a valid choice."),
     faults.AlreadyAnswered: later("That request is no longer open."),
     faults.ReasonNeeded: later("Please write the reason."),
     faults.NameNeeded: later("Please give the name of the person who answered."),

@@ -8,16 +8,15 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import islice
 
-from bot.dialog.announcing import announce
 from bot.i18n import translator
 from bot.jobs.intake import translator_for
 from bot.limits import RateLimit
 from bot.logs import fields
 from bot.messages import Incoming, Outgoing, Urgency, send
 from bot.metrics import Metrics
-from bot.transaction import transaction
 from engine.messaging import inbox, outbox
 from engine.referrals.terms import Role
+from engine.runtime.commit import conclude
 from engine.runtime.deployment import Deployment, Work
 from engine.runtime.storage_faults import storage_fault
 from engine.services.people.audience import chats_with_role
@@ -87,13 +86,13 @@ class Handler:
 
     def _handle(self, limit: int) -> tuple[bool, bool]:
         handled: list[inbox.Stored] = []
-        with transaction(self._deployment) as work:
+        with self._deployment.write() as work:
             began = time.monotonic()
             for message in islice(inbox.ready(work), limit):
                 try:
                     work = inbox.after(work, datetime.now(UTC))
                     self._respond(work, _incoming(work, message), message.received_at)
-                    announce(work)
+                    conclude(work)
                     inbox.finish(work, message.id)
                 except Exception as error:
                     if storage_fault(error):

@@ -88,8 +88,8 @@ def finish(work: Work, message_id: int, *, set_aside: bool = False) -> bool:
 
 def after(work: Work, now: datetime) -> Work:
     """After `finish`: the same transaction, as the next message would find one of its own."""
-    work.session.expunge_all()
-    return Work(work.deployment, work.session, now, _changed_network=work._changed_network)
+    work.begin_again(now)
+    return work
 
 
 def backlog(work: Work) -> tuple[int, datetime | None]:

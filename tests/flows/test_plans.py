@@ -171,6 +171,7 @@ def test_with_no_other_demand_the_months_referrals_are_planned(towns):
             "label": "",
         }
         times = {"opened_at": opened_at, "changed_at": opened_at, "deadline": opened_at}
+        times |= {"requested_on": opened_at.date(), "line_day": opened_at.date()}
         return Referral(code=str(number), owner_id=1, **fixed, **times, **columns)
 
     add(towns, offer(CACHOEIRA), offer(PORTO_ALEGRE), Person(id=1, name="Requester", language="pt", enrolled_at=MONDAY))

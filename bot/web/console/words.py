@@ -12,9 +12,7 @@ from engine.network.options import Destination
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.access import Staff
 from engine.runtime.deployment import Work
-from engine.services.cases.following import Entry
-from engine.services.cases.records import Attempt, Referral
-from engine.services.cases.visits import visit_of
+from engine.services.cases.views import AttemptView, CaseView, EventView
 from engine.services.plans.adoption import PlanEntry, PlanKind
 from engine.services.plans.browsing import seat_counts
 from engine.services.reports.emails import Email, State
@@ -86,14 +84,14 @@ class Words:
     def signed(self, number: float) -> str:
         return ("+" if round(number) > 0 else "−" if round(number) < 0 else "") + self.tr.number(abs(number))
 
-    def outcome(self, attempt: Attempt) -> str:
+    def outcome(self, attempt: AttemptView) -> str:
         return history.outcome_text(self.tr, attempt)
 
-    def event(self, entry: Entry) -> str:
-        return history.event_text(self.tr, self.work.network, entry.event, entry.attempt, with_note=entry.with_note)
+    def event(self, case: CaseView, event: EventView) -> str:
+        return history.event_text(self.tr, self.work.network, event, case.attempt(event.attempt_id))
 
-    def visit(self, case: Referral) -> str:
-        visit = visit_of(case)
+    def visit(self, case: CaseView) -> str:
+        visit = case.visit
         return phrases.visit_text(self.tr, visit) if visit else self.tr("no date yet")
 
     def plan(self, plan: PlanEntry) -> str:

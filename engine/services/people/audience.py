@@ -53,7 +53,7 @@ def at_destination(work: Work, destination: Destination) -> list[Recipient]:
 def at_origin(work: Work, case: Referral) -> list[Recipient]:
     """The case's owner or, if she is gone or can't be reached, her municipality."""
     towns = {Scope.of_town(case.origin), Scope.of_town(case.office)}
-    return chats_of(work, case.owner_id) or chats_with_role(work, Role.REQUESTER, towns)
+    return (chats_of(work, case.owner_id) if case.owner_id else []) or chats_with_role(work, Role.REQUESTER, towns)
 
 
 def regulating(work: Work, case: Referral) -> list[Recipient]:
