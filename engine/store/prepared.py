@@ -30,20 +30,20 @@ class Prepared:
     """It deals in plain columns, and fills in no defaults. Give the list for an IN as a tuple."""
 
     def __init__(self, statement: _Statement) -> None:
-        self._statement = statement
+        self.statement = statement
         self._compiled: dict[tuple[object, ...], _Compiled] = {}
 
     def run(self, session: Session, values: Mapping[str, Any]) -> list[Row]:
         """It sees the session's changes, but the session's objects don't see its own."""
         # An insert reads nothing, and a row that it refers to by id has been flushed already.
-        if not self._statement.is_insert:
+        if not self.statement.is_insert:
             session.flush()
         connection = session.bind
         assert isinstance(connection, Connection)
         shape = [(name, len(value)) if type(value) is tuple else name for name, value in values.items()]
         key = (connection.dialect.name, *shape)
         if key not in self._compiled:
-            self._compiled[key] = _Compiled(self._statement, connection.dialect, values)
+            self._compiled[key] = _Compiled(self.statement, connection.dialect, values)
         return self._compiled[key].run(connection, values)
 
 

@@ -4,10 +4,10 @@ from contextlib import closing
 
 from sqlmodel import update
 
-from benchmarks.faults import Storm
 from engine.store.tables.capacity import Pool
 from engine.store.tables.messages import InboxRow, OutboxRow
 from engine.store.tables.referrals import Attempt, Referral
+from tests.support.storm.run import Storm
 
 
 async def test_nothing_is_lost_or_done_twice_through_kills_and_failures(database, request, tmp_path):

@@ -33,7 +33,8 @@ async def until(condition, seconds=20, describe=lambda: "the condition"):
 class Serve:
     """One replica, which keeps its port and its log through restarts. It has this process's environment too."""
 
-    def __init__(self, folder, environment):
+    def __init__(self, folder, environment, program="bot.cli"):
+        self._program = program
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.environment = {"ENCAMINHA_PORT": str(self.port), **environment}
@@ -56,7 +57,7 @@ class Serve:
 
     def launch(self):
         with self._log.open("a") as log:
-            command = [sys.executable, "-m", "bot.cli", "serve"]
+            command = [sys.executable, "-m", self._program, "serve"]
             self.process = subprocess.Popen(
                 command, env=os.environ | self.environment, cwd=ROOT, stdout=log, stderr=log
             )

@@ -4,14 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from sqlalchemy import CheckConstraint, Index, text
-from sqlmodel import Field, SQLModel
-
-
-class HotRow(SQLModel):
-    """For rows that most messages build or change."""
-
-    # SQLAlchemy sees each assignment by itself. SQLModel would repeat it for Pydantic, at several times the cost.
-    __setattr__ = object.__setattr__  # type: ignore[assignment]
+from sqlmodel import Field
 
 
 def serial() -> Any:

@@ -1,4 +1,4 @@
-"""The fault run's clerks and destinations. Nobody repeats herself for lack of a reply, so a loss would show."""
+"""The fault run's clerks and destinations. Nobody repeats a message for lack of a reply, so a loss would show."""
 
 import asyncio
 import random

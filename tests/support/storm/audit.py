@@ -5,8 +5,6 @@ from collections.abc import Iterator
 
 from sqlmodel import col, select
 
-from benchmarks.faults_people import SUBSCRIBERS, Staff
-from benchmarks.faults_weather import Weather
 from bot.channels.telegram.addresses import chat_id_of
 from engine.referrals.terms import Happened, Outcome, Status
 from engine.runtime.deployment import Work
@@ -15,6 +13,8 @@ from engine.store.tables.messages import InboxRow, OutboxRow
 from engine.store.tables.referrals import Attempt, Event, Referral
 from engine.store.tables.reports import EmailRow
 from tests.support.bot_api import BotApi
+from tests.support.storm.people import SUBSCRIBERS, Staff
+from tests.support.storm.weather import Weather
 
 
 def audit(work: Work, api: BotApi, staff: Staff, weather: Weather) -> list[str]:
