@@ -62,17 +62,15 @@ def _head(pdf: Document, sheet: Sheet) -> None:
 def _qr_code(pdf: Document, text: str, left: float, top: float) -> None:
     # Choosing the best mask takes longer than the rest of the page, and any of them scans.
     matrix = segno.make_qr(text, error="m", mask=2).matrix
-    unit, runs = _QR_SIDE / len(matrix) * pdf.k, []
+    unit = _QR_SIDE / len(matrix)
     for line, modules in enumerate(matrix):
         column = 0
         for dark, run in groupby(modules):
             length = len(list(run))
             if dark:
                 # The overlap closes the hairlines that viewers leave between rows.
-                runs.append(f"{column} {line} {length} 1.03 re")
+                pdf.rect(left + column * unit, top + line * unit, length * unit, 1.03 * unit, style="F")
             column += length
-    # As PDF operators, in modules. Through `rect`, it would take as long as the rest of the page.
-    pdf._out(f"q {unit:.4f} 0 0 {-unit:.4f} {left * pdf.k:.2f} {(pdf.h - top) * pdf.k:.2f} cm {' '.join(runs)} f Q")
 
 
 def _section(pdf: Document, title: str, rows: list[Row], size: float) -> None:

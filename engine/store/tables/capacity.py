@@ -5,10 +5,10 @@ from datetime import date, datetime, time
 from sqlalchemy import CheckConstraint, Index, false
 from sqlmodel import Field, SQLModel
 
-from engine.store.tables.columns import HotRow, one_of, serial
+from engine.store.tables.columns import one_of, serial
 
 
-class Pool(HotRow, table=True):
+class Pool(SQLModel, table=True):
     """The standing capacity of the offers that name it. Offers with no pool row have unknown capacity."""
 
     __table_args__ = (

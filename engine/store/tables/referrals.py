@@ -4,13 +4,13 @@ from datetime import date, datetime, time
 from typing import Any
 
 from sqlalchemy import JSON, CheckConstraint, Index
-from sqlmodel import Field
+from sqlmodel import Field, SQLModel
 
 from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.network.regions import Tier
 from engine.referrals.terms import Outcome, Status
-from engine.store.tables.columns import HotRow, one_of, partial_index, serial
+from engine.store.tables.columns import one_of, partial_index, serial
 
 # SQLite uses a partial index only for a query that spells its condition in the same way.
 HAS_NO_SLOT = "status IN ('searching', 'exhausted', 'waiting', 'escalated')"
@@ -18,7 +18,7 @@ AWAITS_SLOT = "awaits_slot"
 _IN_LINE = ("priority", "line_day", "line_rank", "id")
 
 
-class Referral(HotRow, table=True):
+class Referral(SQLModel, table=True):
     __table_args__ = (
         one_of("status", Status),
         CheckConstraint("priority BETWEEN 0 AND 3", name="known_priority"),
@@ -110,7 +110,7 @@ class Referral(HotRow, table=True):
         return None if self.destination_ibge is None else Destination(self.destination_ibge, self.destination_cnes)
 
 
-class Attempt(HotRow, table=True):
+class Attempt(SQLModel, table=True):
     __table_args__ = (
         one_of("outcome", Outcome),
         one_of("tier", Tier),
@@ -157,7 +157,7 @@ class Attempt(HotRow, table=True):
         return Destination(self.ibge, self.cnes)
 
 
-class Event(HotRow, table=True):
+class Event(SQLModel, table=True):
     """One line of a case's history. Rows are only ever added, though erasure blanks `note`."""
 
     id: int = serial()
