@@ -10,7 +10,7 @@ from engine.runtime.deployment import Work
 from engine.services.cases.lookup import case_by_code
 from engine.services.cases.records import Referral
 from engine.services.patients import erasure
-from engine.services.patients.vault import cases_with_document
+from engine.services.patients.vault import cases_of, records_with_document
 
 
 def erase(
@@ -19,29 +19,38 @@ def erase(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only list the cases.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Erase for good a case's patient identity, label, notes, protocol and chat copies. The case itself stays."""
+    """Erase for good a case's patient, request, label, notes, protocol and chat copies. The case itself stays."""
     if not (codes or patient):
         raise InputError("Name the cases by their codes, or add --patient to find them by CNS or CPF.")
     with open_deployment() as deployment:
         # Asked for, so that it stays out of the shell's history.
         document = typer.prompt("CNS or CPF", err=True) if patient else None
         with deployment.write() as work:
-            cases = _cases(work, codes or [], document)
-            for case in [] if dry_run else cases.values():
-                erasure.erase(work, None, case)
+            found = [] if document is None else records_with_document(work, document)
+            if document is not None and not found:
+                raise InputError(
+                    "No case holds that document. Try the patient's other one, or ask the origin for the codes."
+                )
+            theirs = {case.code: case for case in cases_of(work, found)}
+            named = {case.code: case for case in _named(work, codes or []) if case.code not in theirs}
+            if not dry_run:
+                for record in found:
+                    erasure.erase_record(work, None, record)
+                for case in named.values():
+                    erasure.erase(work, None, case)
+    cases = [*theirs, *named]
     if as_json:
-        print_json({"cases": list(cases), "erased": not dry_run})
+        print_json({"cases": cases, "records": len(found), "erased": not dry_run})
     else:
-        print(f"{'Would erase' if dry_run else 'Erased'} the patient's data of {', '.join(cases)}.")
+        whose = ", ".join(cases) or "a record with no case"
+        print(f"{'Would erase' if dry_run else 'Erased'} the patient's data of {whose}.")
 
 
-def _cases(work: Work, codes: list[str], document: str | None) -> dict[str, Referral]:
-    cases = [] if document is None else cases_with_document(work, document)
-    if document is not None and not cases:
-        raise InputError("No case holds that document. Try the patient's other one, or ask the origin for the codes.")
+def _named(work: Work, codes: list[str]) -> list[Referral]:
+    cases = []
     for code in codes:
         case = case_by_code(work, code.lstrip("#")) if code.isprintable() else None
         if case is None:
             raise InputError(f"No case has the code {code!r}, so nothing was erased. See `encaminha referrals list`.")
         cases.append(case)
-    return {case.code: case for case in cases}
+    return cases

@@ -16,6 +16,7 @@ from bot.reports.authorization_sheet import Sheet
 from bot.reports.printing import file_of
 from bot.web.guards import holds_token
 from bot.web.pages import download, form_fields, notice, read, redirect, render, set_cookie, write
+from bot.web.patients.names import ACCESSES
 from engine.referrals.access import Staff
 from engine.referrals.faults import TooLate
 from engine.runtime.deployment import Work
@@ -30,15 +31,6 @@ routes = web.RouteTableDef()
 
 _LINK, _CASE = links.PATH + "/{token}", links.PATH + "/caso/{code}"
 _COOKIE = "identity"
-_ACCESSES_SHOWN = 50
-_ACCESSES: dict[str, str] = {
-    Access.ENTERED: later("entered the patient's data"),
-    Access.READ: later("saw the patient's data"),
-    Access.PRINTED: later("downloaded the full authorization"),
-    Access.MATCHED: later("entered the same patient on another case"),
-    Access.ERASED: later("erased the patient's data"),
-    Access.EXPIRED: later("erased the patient's data at the end of the retention period"),
-}
 
 
 @routes.get(_LINK)
@@ -151,7 +143,7 @@ async def _show(
 def _facts(work: Work, staff: Staff, case: Referral) -> dict[str, Any]:
     at_origin = staff.requests(case)
     # Before this visit is added to them.
-    accesses = accesses_to(work, case)[:_ACCESSES_SHOWN] if at_origin else []
+    accesses = accesses_to(work, case) if at_origin else []
     return {
         "language": staff.language,
         "address": _CASE.format(code=case.code),
@@ -163,7 +155,7 @@ def _facts(work: Work, staff: Staff, case: Referral) -> dict[str, Any]:
         "authorized": stands(case),
         "patient": vault.read_identity(work, staff, case),
         "duplicates": vault.duplicates_of(work, staff, case),
-        "accesses": [(access.at, access.actor, _ACCESSES[access.kind]) for access in accesses],
+        "accesses": [(access.at, access.actor, ACCESSES[access.kind]) for access in accesses],
         "zone": work.settings.zone,
         "retention_days": work.settings.retention_days,
         "longest_name": LONGEST_NAME,

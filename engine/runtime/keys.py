@@ -8,9 +8,13 @@ import secrets
 import tempfile
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from config.settings import Settings
 from engine.errors import InputError
+
+if TYPE_CHECKING:
+    from cryptography.fernet import Fernet
 
 KEY_FILE = "secret.key"
 
@@ -23,6 +27,7 @@ def digest(token: str) -> str:
 class Keys:
     def __init__(self, secret: str) -> None:
         self.secret = secret
+        self._ciphers: dict[str, Fernet] = {}
 
     @classmethod
     def create(cls, settings: Settings) -> "Keys":
@@ -55,14 +60,24 @@ class Keys:
         return base64.urlsafe_b64encode(mac[:16]).decode().rstrip("=")
 
     def encrypt(self, purpose: str, text: str) -> str:
-        from cryptography.fernet import Fernet
-
-        return Fernet(base64.urlsafe_b64encode(self._derive(purpose))).encrypt(text.encode()).decode()
+        return self._cipher(purpose).encrypt(text.encode()).decode()
 
     def decrypt(self, purpose: str, sealed: str) -> str:
+        return self._cipher(purpose).decrypt(sealed).decode()
+
+    def encrypt_bytes(self, purpose: str, content: bytes) -> bytes:
+        """For files, which are stored without the third that Base64 adds."""
+        return base64.urlsafe_b64decode(self._cipher(purpose).encrypt(content))
+
+    def decrypt_bytes(self, purpose: str, sealed: bytes) -> bytes:
+        return self._cipher(purpose).decrypt(base64.urlsafe_b64encode(sealed))
+
+    def _cipher(self, purpose: str) -> "Fernet":
         from cryptography.fernet import Fernet
 
-        return Fernet(base64.urlsafe_b64encode(self._derive(purpose))).decrypt(sealed).decode()
+        if purpose not in self._ciphers:
+            self._ciphers[purpose] = Fernet(base64.urlsafe_b64encode(self._derive(purpose)))
+        return self._ciphers[purpose]
 
     def _derive(self, purpose: str) -> bytes:
         return hmac.digest(self.secret.encode(), purpose.encode(), "sha256")

@@ -7,7 +7,7 @@ from sqlalchemy import bindparam
 from sqlalchemy.exc import IntegrityError
 from sqlmodel import col, insert, select, update
 
-from engine.services.imports import bulk
+from engine.runtime import bulk
 from engine.store.prepared import Prepared
 from engine.store.tables.messages import InboxRow
 from tests.support.moments import MONDAY

@@ -58,9 +58,9 @@ def attempt_rows(work: Work, cases: Cases) -> Rows:
 
 
 def access_rows(work: Work) -> Rows:
-    yield "code", "at", "action", "person_id", "person"
+    yield "code", "at", "action", "person_id", "person", "record"
     for code, access in all_accesses(work):
-        yield code, access.at, access.kind, access.actor_id, access.actor
+        yield code, access.at, access.kind, access.actor_id, access.actor, access.patient_id
 
 
 def write_csv(file: TextIO, rows: Iterable[Sequence[object]], zone: tzinfo, *, semicolons: bool = False) -> None:

@@ -8,10 +8,14 @@ from engine.referrals.access import Staff, allow
 from engine.referrals.terms import OPEN, Happened
 from engine.runtime.deployment import Work
 from engine.services.cases.lookup import attempts_of, history_of
+from engine.services.patients import records
 from engine.services.patients.audit import Access, audit
 from engine.services.patients.chat_copies import blank_messages_about, strike_from_chats
-from engine.store.tables.identity import Expiry, Identity
+from engine.services.patients.records import Record
+from engine.services.patients.vault import cases_of
+from engine.store.tables.identity import Expiry
 from engine.store.tables.messages import DialogState
+from engine.store.tables.patients import CaseRequest, PatientRow, RequestFile
 from engine.store.tables.referrals import Event, Referral
 
 # Few, since every other writer waits meanwhile.
@@ -26,7 +30,16 @@ def erase(work: Work, by: Staff | None, case: Referral) -> None:
     # A case that expires needs none of this, since those messages are pruned sooner.
     strike_from_chats(work, case, _private_words(work, case))
     _erase(work, case)
-    audit(work, case, Access.ERASED, by)
+    audit(work, Access.ERASED, by, case_id=case.id)
+
+
+def erase_record(work: Work, by: Staff | None, record: Record) -> None:
+    """On request: the record, and all of its cases' data."""
+    allow(by is None or record.town in by.offices)
+    for case in cases_of(work, [record]):
+        erase(work, by, case)
+    records.wipe(work, record.id)
+    audit(work, Access.ERASED, by, record_id=record.id)
 
 
 def erase_expired(work: Work) -> int:
@@ -39,8 +52,17 @@ def erase_expired(work: Work) -> int:
     cases = cases or _noted_after_expiry(work, cutoff)
     for case in cases:
         if _erase(work, case):
-            audit(work, case, Access.EXPIRED, None)
-    return len(cases)
+            audit(work, Access.EXPIRED, None, case_id=case.id)
+    return len(cases) or _erase_idle_records(work, cutoff)
+
+
+def _erase_idle_records(work: Work, cutoff: datetime) -> int:
+    """Those of patients who were registered and never referred."""
+    idle = work.session.exec(select(PatientRow.id).where(col(PatientRow.idle_since) <= cutoff).limit(BATCH)).all()
+    for record_id in idle:
+        records.wipe(work, record_id)
+        audit(work, Access.EXPIRED, None, record_id=record_id)
+    return len(idle)
 
 
 def _newly_expired(work: Work, cutoff: datetime) -> list[Referral]:
@@ -61,7 +83,7 @@ def _noted_after_expiry(work: Work, cutoff: datetime) -> list[Referral]:
 
 
 def _erase(work: Work, case: Referral) -> bool:
-    """Tells whether it had an identity."""
+    """Tells whether it had a patient or a request."""
     blank_messages_about(work, case, _private_words(work, case))
     for attempt in attempts_of(work, case):
         attempt.note = ""
@@ -74,7 +96,8 @@ def _erase(work: Work, case: Referral) -> bool:
     # An open case still walks its list.
     if case.status not in OPEN:
         case.options = []
-    return bool(work.session.exec(delete(Identity).where(col(Identity.referral_id) == case.id)).rowcount)
+    parts = [work.session.exec(delete(part).filter_by(referral_id=case.id)) for part in (CaseRequest, RequestFile)]
+    return records.unlink(work, case.id) or any(deleted.rowcount for deleted in parts)
 
 
 def _private_words(work: Work, case: Referral) -> set[str]:

@@ -1,4 +1,4 @@
-"""Who a case's patient is, who has looked, and what has been erased."""
+"""Who has looked at patients' data, and what has been erased."""
 
 from datetime import datetime
 
@@ -9,31 +9,23 @@ from engine.store.tables.columns import serial
 from engine.store.tables.referrals import Event, Referral
 
 
-class Identity(SQLModel, table=True):
-    __tablename__ = "patient_identity"
-
-    referral_id: int = Field(primary_key=True, foreign_key="referral.id")
-    # The name, birth date and documents, encrypted.
-    sealed: str
-    # Keyed hashes that include the procedure, so they find a duplicate but don't link a patient's other cases.
-    name_hash: str = Field(index=True)
-    cns_hash: str | None = Field(default=None, index=True)
-    cpf_hash: str | None = Field(default=None, index=True)
-
-
 class IdentityAccess(SQLModel, table=True):
-    """The audit trail. Rows are only ever added, and outlive the identity."""
+    """The audit trail. Rows are only ever added and outlive the record, though erasure blanks the reason."""
 
     __tablename__ = "identity_access"
 
     id: int = serial()
-    referral_id: int = Field(foreign_key="referral.id", index=True)
+    # One of the two, or both.
+    referral_id: int | None = Field(default=None, foreign_key="referral.id", index=True)
+    patient_id: int | None = Field(default=None, foreign_key="patient.id", index=True)
     # An `Access`.
     kind: str
     at: datetime
     # Empty for the command line and the clock.
     actor: str = ""
     actor_id: int | None = Field(default=None, foreign_key="person.id")
+    # Why a regulator looked, encrypted, since it may name the patient.
+    sealed_reason: str = ""
 
 
 class Expiry(SQLModel, table=True):

@@ -1,0 +1,3 @@
+"""Where a case stands, as far as its patient needs to know."""
+
+IN_LINE = "line"
