@@ -99,7 +99,8 @@ def _patient(tr: Translator, patient: Patient | None) -> list[Row]:
         return [(tr("Full name"), ""), (tr("Date of birth"), ""), (tr("CNS or CPF"), "")]
     rows = [
         (tr("Full name"), patient.name),
-        (tr("Date of birth"), tr.date(patient.born)),
+        (tr("Social name"), patient.social_name),
+        (tr("Date of birth"), tr.date(patient.born) if patient.born else ""),
         ("CNS", patient.written_cns),
         ("CPF", patient.written_cpf),
     ]

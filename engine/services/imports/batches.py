@@ -11,8 +11,8 @@ from enum import Enum, auto
 from sqlalchemy import select
 from sqlmodel import col
 
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import bulk
 from engine.store.tables.production import Production, ProductionBatch
 
 # The fields of `engine.sources.production.Cell`, then the count and its elective part.

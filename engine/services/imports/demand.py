@@ -7,8 +7,8 @@ from sqlmodel import col, delete
 
 from engine.errors import InputError
 from engine.network.text import fold
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import bulk
 from engine.services.imports.importer import ImportOptions, ImportReport, some_of
 from engine.services.imports.states import STATE
 from engine.services.imports.subjects import SubjectImporter

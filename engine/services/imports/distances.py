@@ -2,8 +2,8 @@
 
 from sqlmodel import delete
 
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import bulk
 from engine.services.imports.distance_file import DistanceFile
 from engine.services.imports.importer import Importer, ImportOptions, ImportReport, counted
 from engine.sources import limits

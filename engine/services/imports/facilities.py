@@ -4,8 +4,8 @@ from collections import defaultdict
 
 from sqlmodel import select
 
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import bulk
 from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport
 from engine.services.imports.states import STATE
 from engine.sources import cells

@@ -6,8 +6,8 @@ from sqlalchemy import func, select
 from sqlmodel import col
 
 from engine.network.catalogue import Care
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import bulk
 from engine.services.imports.facilities import name_destinations
 from engine.sources import limits
 from engine.store.tables.capacity import Pool

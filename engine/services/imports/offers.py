@@ -5,8 +5,8 @@ from typing import NamedTuple
 from sqlmodel import col, select
 
 from engine.network.catalogue import Care
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import bulk
 from engine.services.imports.cares import CBO, PROCEDURE_HEADERS, Cares, with_specialty
 from engine.services.imports.facilities import CNES_HEADERS
 from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, counted, some_of

@@ -8,8 +8,8 @@ from sqlmodel import delete
 
 from engine.errors import InputError
 from engine.network.places import Municipality
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import bulk
 from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, some_of
 from engine.services.imports.states import STATE, UF_BY_PREFIX
 from engine.services.imports.towns import CODE_HEADERS, NAME_HEADERS, Mention

@@ -5,8 +5,8 @@ from dataclasses import replace
 from sqlmodel import select
 
 from engine.network.catalogue import Procedure
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import bulk
 from engine.services.imports.cares import PROCEDURE_HEADERS, Cares
 from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, some_of
 from engine.sources import cells

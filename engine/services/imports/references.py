@@ -2,8 +2,8 @@
 
 from sqlmodel import delete
 
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import bulk
 from engine.services.imports.importer import ImportOptions, ImportReport
 from engine.services.imports.states import STATE
 from engine.services.imports.subjects import SubjectImporter

@@ -9,8 +9,8 @@ from sqlmodel import col, select
 
 from engine.network.regions import Level
 from engine.network.text import fold
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import bulk
 from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, some_of
 from engine.services.imports.states import STATE
 from engine.sources import cells

@@ -8,8 +8,8 @@ from sqlmodel import col, select
 from engine.errors import InputError
 from engine.network.places import Places
 from engine.planning.regions.division import Division
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import bulk
 from engine.services.plans.adoption import PlanKind, find_plan
 from engine.store.tables.network import RegionRow, RegionTown
 from engine.store.tables.plans import Plan

@@ -7,8 +7,8 @@ from pydantic import TypeAdapter
 
 from engine.errors import InputError
 from engine.network.network import Network
+from engine.runtime import bulk
 from engine.runtime.deployment import Deployment, Work
-from engine.services.imports import bulk
 from engine.services.plans.adoption import PlanKind, find_plan
 from engine.services.plans.collector import without_cycle_collection
 from engine.services.plans.reading import PlannedQuota
