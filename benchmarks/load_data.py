@@ -9,7 +9,6 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from bot.transaction import transaction
 from config.settings import load_settings
 from engine.network.catalogue import Care
 from engine.network.scope import WHOLE_NETWORK, Scope
@@ -80,12 +79,12 @@ def _live_a_case(deployment: Deployment, cast: Cast, clerk: Person, town: int, c
         staff = staff_of(work, cast.centres[attempt.cnes])
         answering.confirm(work, staff, attempt, Visit(work.today)) if yes else answering.refuse(work, staff, attempt)
 
-    with transaction(deployment, now) as work:
+    with deployment.write(now) as work:
         case = open_case(work, staff_of(work, clerk), town, care, Priority.GREEN, "JS")
     for yes in (False, True):
-        with transaction(deployment, now) as work:
+        with deployment.write(now) as work:
             answer(work, yes=yes)
-    with transaction(deployment, now) as work:
+    with deployment.write(now) as work:
         visits.record_attendance(work, staff_of(work, clerk), case_by_id(work, case.id), came=True)
 
 

@@ -39,6 +39,10 @@ class _Round:
         self.news: list[Email] = []
         self._vague_refusals = 0
 
+    @property
+    def server_is_suspect(self) -> bool:
+        return self._vague_refusals >= _VAGUE_IN_A_ROW
+
     async def deliver(self, transactions: Transactions, claim: Claim) -> dict[str, Any] | None:
         email = await transactions.read(partial(emails.email_to_send, job=claim.job))
         if email is None:
@@ -49,11 +53,9 @@ class _Round:
         except (ServerUnusable, InputError) as fault:
             raise ServiceTrouble(fault.args[0]) from None
         except Undelivered as fault:
-            # An address that was refused before is no evidence about the server.
-            if fault.vague and not email.tries:
-                self._vague_refusals += 1
-                if self._vague_refusals >= _VAGUE_IN_A_ROW:
-                    raise ServiceTrouble(fault.args[0]) from None
+            self._vague_refusals += fault.vague
+            if fault.vague and self.server_is_suspect:
+                raise ServiceTrouble(fault.args[0]) from None
             raise (GiveUp if fault.permanent and not fault.vague else InputError)(fault.args[0]) from None
         self._vague_refusals = 0
         return {"sent": True}
@@ -80,9 +82,11 @@ async def tick(deployment: Deployment, now: datetime | None = None) -> None:
     try:
         await worker.tick(deployment, now)
     finally:
-        if this_round.news:
-            log.warning("%d report emails were not delivered.", len(this_round.news))
-            await transactions.write(partial(_tell_of_addresses, failed=this_round.news))
+        # Where the server turned out to be the cause, an address that will be tried again is no news.
+        news = [email for email in this_round.news if email.state is State.FAILED or not this_round.server_is_suspect]
+        if news:
+            log.warning("%d report emails were not delivered.", len(news))
+            await transactions.write(partial(_tell_of_addresses, failed=news))
 
 
 async def try_each(transactions: Transactions, email_ids: list[int]) -> list[Email]:

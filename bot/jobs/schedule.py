@@ -11,7 +11,6 @@ from bot.jobs.deadlines import Deadlines
 from bot.jobs.faults import Faults
 from bot.jobs.loops import finish
 from bot.jobs.transactions import Transactions
-from bot.transaction import transaction
 from engine.messaging.pruning import prune_messages
 from engine.runtime.deployment import Deployment, Work
 from engine.runtime.jobs import prune_jobs
@@ -74,7 +73,7 @@ class Schedule:
         """Repeats it for as long as it says that it did something."""
 
         def write() -> object:
-            with transaction(self._deployment) as work:
+            with self._deployment.write() as work:
                 return batch(work)
 
         while await asyncio.to_thread(write):  # noqa: ASYNC110

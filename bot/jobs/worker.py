@@ -73,7 +73,8 @@ class Worker:
         transactions = Transactions(deployment, now)
         due, paused = await transactions.read(lambda work: (jobs.any_due(work, self.runs), self._paused(work)))
         if not due:
-            if paused and await transactions.read(self._stale_pauses):
+            stale = await transactions.read(self._stale_pauses) if paused else []
+            if stale:
                 await transactions.write(self._lift_stale_pauses)
             return
         this_round = _Round(transactions, self.careful_pace if paused else None)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
-from fpdf.drawing import DeviceRGB
+from fpdf.drawing_primitives import DeviceRGB
 from fpdf.enums import RenderStyle, StrokeCapStyle, StrokeJoinStyle, TextMode
 
 from bot.reports.fonts import text_width

@@ -7,7 +7,7 @@ from unittest.mock import patch
 import pytest
 
 from bot.jobs import console_jobs, worker
-from engine.referrals.faults import TooLate
+from engine.referrals.faults import Conflict
 from engine.runtime.deployment import Deployment
 from engine.runtime.jobs import LEASE, claim
 from engine.services.people import jobs
@@ -81,7 +81,7 @@ async def test_a_job_that_keeps_killing_its_server_is_given_up(deployment, job_i
             assert claim(work, JobKind)
     await console_jobs.tick(deployment)
     assert look(deployment, job_id) == (JobState.FAILED, 0)
-    with deployment.write() as work, pytest.raises(TooLate):
+    with deployment.write() as work, pytest.raises(Conflict):
         jobs.cancel(work, who(work, "regulator"), job_id)
 
 

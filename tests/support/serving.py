@@ -37,7 +37,8 @@ class Serve:
         self._program = program
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
-        self.environment = {"ENCAMINHA_PORT": str(self.port), **environment}
+        # The heap's limit is the one that the files in config/deploy/ set.
+        self.environment = {"ENCAMINHA_PORT": str(self.port), "MALLOC_ARENA_MAX": "1", **environment}
         self.process = None
         self._log = folder / f"serve-{self.port}.log"
 

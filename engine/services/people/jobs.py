@@ -9,7 +9,7 @@ from sqlmodel import col, func, select
 
 from engine.errors import InputError
 from engine.referrals.access import Staff, allow
-from engine.referrals.faults import TooLate
+from engine.referrals.faults import Conflict
 from engine.runtime import jobs
 from engine.runtime.deployment import Work
 from engine.runtime.jobs import IS_UNFINISHED, Job, JobState
@@ -77,7 +77,7 @@ def cancel(work: Work, staff: Staff, job_id: int) -> None:
     allow(job is not None)
     assert job
     if not job.unfinished or (job.kind, job.state) == (JobKind.IMPORT, JobState.RUNNING):
-        raise TooLate
+        raise Conflict
     jobs.cancel(work, job_id)
 
 

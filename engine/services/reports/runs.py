@@ -41,7 +41,7 @@ def usual_month(work: Work) -> date:
 
 def owed_months(work: Work) -> list[date]:
     """The closed months whose job has not finished, oldest first."""
-    finished = select(MonthRun.month).where(~col(MonthRun.partial), col(MonthRun.finished_at).is_not(None))
+    finished = select(col(MonthRun.month)).where(~col(MonthRun.partial), col(MonthRun.finished_at).is_not(None))
     done, month, owed = set(work.session.exec(finished)), first_month(work), []
     while month < work.today.replace(day=1):
         if month not in done:
