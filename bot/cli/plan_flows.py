@@ -39,6 +39,7 @@ def flows(
         str | None,
         typer.Option(metavar="YYYY-MM", help="Take this month's production as demand and capacity."),
     ] = None,
+    urgent: Annotated[bool, typer.Option("--urgent", help="Count urgent care and births too.")] = False,
     slack: Annotated[float | None, _what_if("SHARE", "Let each centre grow: 0.5 is 50%.")] = None,
     close: Annotated[list[str] | None, _what_if("TOWN", "Close a centre. Repeatable.")] = None,
     extra: Annotated[list[str] | None, _what_if("TOWN=SLOTS", "Add slots a month. Repeatable.")] = None,
@@ -75,6 +76,7 @@ def flows(
             candidates=_towns(network, candidate),
             new_centre_capacity=new_capacity,
             limits=Limits(longest_trip, mean_trip, minimum_volume, one_centre),
+            urgent_too=urgent,
             time_limit_seconds=time_limit,
         )
         plan, quotas = solve_flows(deployment, request, now, progress=lambda line: print(line, file=sys.stderr))

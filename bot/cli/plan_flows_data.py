@@ -7,6 +7,8 @@ from typing import Any
 
 from bot.cli.csv_tables import Tables, write_csv_tables
 from engine.network.places import Places
+from engine.services.plans.comparison import displaced
+from engine.services.plans.contrast import effect_of_change
 from engine.services.plans.records import Centre, Flow, FlowPlan, ProblemPlan
 
 _TOTALS = ("demand", "baseline_km", "optimal_km", "saving_km", "bound_km", "proved")
@@ -17,6 +19,7 @@ Row = dict[str, Any]
 
 
 def plan_document(plan_id: int, plan: FlowPlan, places: Places) -> Row:
+    effect = effect_of_change(plan)
     return {
         "id": plan_id,
         **_body(plan, places),
@@ -24,6 +27,13 @@ def plan_document(plan_id: int, plan: FlowPlan, places: Places) -> Row:
         "gap": plan.gap,
         "slack": plan.request.slack,
         "data_months": plan.data_months,
+        "effect": effect and {**effect._asdict(), "added_km": round(effect.added_km, 3)},
+        "displaced": [row._asdict() for row in displaced(plan)],
+        "left_out": {
+            "urgent": sum(row.procedures for row in plan.left_out if row.residence),
+            "births": sum(row.births for row in plan.left_out if row.residence),
+            "outsiders": sum(row.procedures for row in plan.left_out if not row.residence),
+        },
         "savings": [asdict(saving) for saving in plan.savings],
         "trend": asdict(plan.trend),
         "problems": [_problem(problem, places) for problem in plan.problems],

@@ -3,6 +3,8 @@
 from bot.cli.common import print_table
 from engine.network.places import Places
 from engine.planning.flows.trend import Trend
+from engine.services.plans.comparison import displaced
+from engine.services.plans.contrast import effect_of_change
 from engine.services.plans.records import BaselineSource, Centre, Flag, FlowPlan, Obstacle, ProblemPlan
 
 ROWS_SHOWN = 15
@@ -34,7 +36,9 @@ def print_plan(plan_id: int, plan: FlowPlan, places: Places) -> None:
         rows = [(places[s.ibge].name, s.slots, f"{s.km:,.0f}", s.name) for s in plan.savings[:5]]
         print_table(("Centre", "More slots", "Saves km a month", "Procedure"), rows, "Where to add capacity")
     _print_trend(plan.trend)
+    _print_displaced(plan, places)
     _print_totals(plan)
+    _print_effect(plan)
     print(f"Stored as plan {plan_id}. It changes nothing until `encaminha plan adopt {plan_id}`.")
 
 
@@ -110,12 +114,20 @@ def _print_totals(plan: FlowPlan) -> None:
     origins = ", ".join(sorted({problem.demand_source for problem in plan.problems}))
     months = f" of {', '.join(plan.data_months)}" if plan.data_months else ""
     print(f"\nDemand:  {plan.demand:,} a month ({origins}{months}), {plan.unserved:,} unserved")
+    if plan.left_out:
+        urgent = [row for row in plan.left_out if row.residence]
+        print(
+            f"Left out: {sum(row.procedures for row in urgent):,} urgent, of which "
+            f"{sum(row.births for row in urgent):,} births (--urgent counts them), and "
+            f"{sum(row.procedures for row in plan.left_out if not row.residence):,} for patients from elsewhere"
+        )
     by = " and ".join(text for source, text in _BASELINES.items() if source in sources)
     print(f"Today:   {_travel(plan.baseline_km, served_today)}{f', by {by}' if by else ''}")
     print(f"Optimum: {_travel(plan.optimal_km, plan.demand - plan.unserved)}, {_proof(plan)}")
     if plan.baseline_km:
         among = " among those served both ways" if plan.unserved or served_today < plan.demand else ""
-        print(f"Saving:  {plan.saving_km:,.0f} km ({plan.saving_km / plan.baseline_km:.1%}){among}")
+        whole = ", by better flows and the change together" if plan.unchanged_request else ""
+        print(f"Saving:  {plan.saving_km:,.0f} km ({plan.saving_km / plan.baseline_km:.1%}){among}{whole}")
     if plan.unserved and not plan.proved:
         print("A longer --time-limit, or some --slack, may serve more.")
     if plan.saving_km < 0:
@@ -125,6 +137,25 @@ def _print_totals(plan: FlowPlan) -> None:
     estimates = ["Distances are estimated."] * plan.distances_estimated
     estimates += ["Capacity is estimated from production."] * plan.capacity_estimated
     print("Kilometres are round trips.", *estimates)
+
+
+def _print_displaced(plan: FlowPlan, places: Places) -> None:
+    rows = [
+        (places[town].name if town else "no slot", count, before_km, after_km)
+        for town, count, before_km, after_km in displaced(plan)[:ROWS_SHOWN]
+    ]
+    if rows:
+        print_table(("Would go to", "Count", "Mean km before", "After"), rows, "The closed centres' patients")
+
+
+def _print_effect(plan: FlowPlan) -> None:
+    if effect := effect_of_change(plan):
+        km = f"{'adds' if effect.added_km > 0 else 'saves'} {abs(effect.added_km):,.0f} km"
+        served = f", and serves {abs(effect.more_served):,} {'more' if effect.more_served > 0 else 'fewer'}"
+        print(
+            f"The change itself {km} over the {effect.in_both:,} procedures served with it and without"
+            f"{served if effect.more_served else ''}."
+        )
 
 
 def _travel(km: float, procedures: int) -> str:

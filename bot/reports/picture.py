@@ -14,6 +14,8 @@ Point = tuple[float, float]
 INK, MUTED, RULE, PAPER, WHITE = "#1b2733", "#55626e", "#c9d1d8", "#f1f4f6", "#ffffff"
 # These differ in lightness as well as hue, so colour-blind readers and grey printers tell them apart.
 BLUE, ORANGE, GREY = "#0b5c8a", "#e08214", "#a9b3bc"
+# These always come with a shape of their own.
+GREEN, RED = "#1a9850", "#c0182b"
 
 
 class Area(NamedTuple):

@@ -7,7 +7,7 @@ from bot.web.console import plan_views
 from engine.network.regions import Level
 from engine.services.people import jobs
 from engine.services.plans.adoption import list_plans
-from engine.services.plans.comparison import compare
+from engine.services.plans.comparison import for_residents
 from engine.services.plans.flow_plans import plan_what_if, solve_flows
 from engine.services.plans.storage import load_flow_plan
 from engine.services.plans.what_if import WhatIf
@@ -65,6 +65,12 @@ async def test_each_question_becomes_the_request_that_was_meant(console):
     regulator = await console.enter("regulator")
     for question, form, expected in (
         ("fechar", {"municipio": "porto alegre", "aumento": "50"}, {"closed": [PORTO_ALEGRE], "slack": 0.5}),
+        ("fluxos", {"aumento": "0", "urgencias": "on"}, {"slack": None, "urgent_too": True}),
+        (
+            "divisao",
+            {"region": "2", "sedes_region": "Agudo", "vetados": "Canoas", "maximo_region": "4"},
+            {"fixed": {"region": [AGUDO]}, "barred": [CANOAS], "most_towns": {"region": 4}},
+        ),
         ("capacidade", {"aumento": "1.000"}, {"procedure": None, "slack": 10}),
         (
             "abrir",
@@ -74,6 +80,7 @@ async def test_each_question_becomes_the_request_that_was_meant(console):
     ):
         assert (await regulator.post(f"/planos/novo/{question}", **form)).status == 200
         assert expected.items() <= last_job(console).request.items()
+        await regulator.post(f"/tarefas/{last_job(console).id}/cancelar")
 
 
 async def test_a_question_that_makes_no_sense_is_refused_at_once(console):
@@ -93,13 +100,14 @@ async def test_a_question_that_makes_no_sense_is_refused_at_once(console):
     assert last_job(console) is None
 
 
-async def test_a_question_that_the_planner_refuses_shows_its_reason(console):
+async def test_a_question_that_the_planner_refuses_returns_to_its_filled_form(console):
     with console.deployment.write() as work:
         work.session.exec(delete(Demand))
     regulator = await console.enter("regulator")
-    waiting = await regulator.post("/planos/novo/fluxos", procedimento="all")
+    waiting = await regulator.post("/planos/novo/fluxos", procedimento="all", limite="321")
     await console.work_off()
-    assert "There is no demand" in (await regulator.get(waiting.path)).text
+    page = await regulator.get(waiting.path)
+    assert "Não há demanda" in page.text and 'value="321"' in page.html and "`encaminha" not in page.text
 
 
 async def test_a_regional_regulator_sees_her_own_residents_and_no_way_to_adopt(console, monkeypatch):
@@ -120,7 +128,7 @@ async def test_a_plan_with_a_new_centre_says_where(console):
 def test_the_regions_figures_add_up_to_the_whole_plan_s(example):
     plan, _ = solve_flows(example, WhatIf(closed=(SANTA_MARIA,)), MONDAY)
     with example.read() as work:
-        parts = [compare(plan, region.towns).plan for region in work.network.hierarchy.at(Level.MACRO)]
+        parts = [for_residents(plan, region.towns) for region in work.network.hierarchy.at(Level.MACRO)]
     assert plan.unserved
     for figure in ("demand", "unserved", "baseline_km", "optimal_km", "saving_km"):
         assert sum(getattr(part, figure) for part in parts) == pytest.approx(getattr(plan, figure), abs=1)
@@ -132,3 +140,15 @@ async def test_the_order_is_chosen_in_the_console_unless_the_setting_fixes_it(co
     assert "Nenhuma referência pactuada" in (await admin.post("/planos/ordem", ordem="agreed")).text
     console.deployment.settings.order = "hierarchy"
     assert (await admin.post("/planos/ordem", ordem="nearest")).status == 422
+
+
+async def test_a_closure_shows_its_own_cost_in_the_list_the_headline_and_the_first_tile(console):
+    console.deployment.settings.plan_slack = 5
+    kept, closed = (solve_flows(console.deployment, WhatIf(closed=towns), MONDAY)[0] for towns in ((), (SANTA_MARIA,)))
+    added = f"~{closed.optimal_km - kept.optimal_km:,.0f} km".replace(",", ".")
+    plan_id = plan_what_if(console.deployment, WhatIf(closed=(SANTA_MARIA,)), datetime.now(UTC))
+    regulator = await console.enter("regulator")
+    page = await regulator.get(f"/planos/{plan_id}")
+    assert f"acrescenta {added}" in (await regulator.get("/planos")).text and f"acrescenta {added}" in page.text
+    assert page.html.split('<div class="tile ')[1].startswith(f'bad"><strong>{added}') and "tile good" not in page.html
+    assert "pacientes atendidos em Santa Maria" in page.text and "centro fechado" in page.html

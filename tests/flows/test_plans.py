@@ -224,7 +224,7 @@ def test_centres_are_flagged_by_unit_only_where_the_network_sets_limits(towns):
 def test_a_new_centre_opens_where_it_saves_most(towns):
     add(towns, offer(PORTO_ALEGRE), slots(PORTO_ALEGRE, 20), need(AGUDO, 3), need(SANTA_MARIA, 10))
     lines = []
-    result = stored(towns, plan_what_if(towns, WhatIf(new_centres=1), MONDAY, progress=lines.append))
+    result, _ = solve_flows(towns, WhatIf(new_centres=1), MONDAY, progress=lines.append)
     assert [(c.ibge, c.capacity, c.load) for c in result.centres if c.is_new] == [(SANTA_MARIA, 20, 13)]
     assert result.proved
     assert any("new centres" in line for line in lines)

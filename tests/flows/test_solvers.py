@@ -157,7 +157,7 @@ def test_a_search_over_some_of_the_arcs_claims_no_proof(monkeypatch):
 
 def test_a_solvers_wrong_answer_is_caught(monkeypatch):
     problem = Problem(np.array([1, 1]), np.array([1, 1]), np.array([[1.0, 9.0], [1.0, 2.0]]))
-    monkeypatch.setattr(transport, "_simplex", lambda *_: np.array([[0, 1, 0], [1, 0, 0]]))
+    monkeypatch.setattr(transport, "network_simplex", lambda *_: np.array([[0, 1, 0], [1, 0, 0]]))
     with pytest.raises(SolverError):
         solve(problem)
 

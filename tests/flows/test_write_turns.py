@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 from pydantic import TypeAdapter
 
+from engine.planning.regions.proposal import DivisionRequest
 from engine.runtime import deployment as deployments
 from engine.services.plans.divisions import plan_division, propose_division
 from engine.services.plans.flow_plans import plan_month
@@ -19,7 +20,7 @@ from tests.support.moments import MONDAY
     [
         lambda deployment: plan_month(deployment, "2026-02", MONDAY),
         lambda deployment: propose_division(deployment, date(2026, 2, 1), MONDAY),
-        lambda deployment: plan_division(deployment, {"region": 1}, MONDAY),
+        lambda deployment: plan_division(deployment, DivisionRequest({"region": 1}), MONDAY),
     ],
     ids=["flows", "proposal", "division"],
 )

@@ -6,6 +6,7 @@ from engine.errors import InputError
 from engine.network.catalogue import Care
 from engine.network.regions import Level, Tier
 from engine.network.scope import Scope
+from engine.planning.regions.proposal import DivisionRequest
 from engine.referrals.terms import Priority, Role, SkipReason
 from engine.services.cases import requesting
 from engine.services.cases.lookup import case_by_code, open_attempt
@@ -95,7 +96,7 @@ def test_a_division_is_the_hierarchy_only_while_it_is_adopted(towns, plan, cli):
 def test_undoing_a_second_division_brings_back_the_first(towns, plan):
     act(towns, adopt_plan, plan)
     first = hierarchy(towns)
-    second = plan_division(towns, {"region": 1}, MONDAY)
+    second = plan_division(towns, DivisionRequest({"region": 1}), MONDAY)
     act(towns, adopt_plan, second)
     assert len(hierarchy(towns)) == 1
     act(towns, undo_adoption, second)
@@ -166,4 +167,4 @@ def test_a_network_with_no_regions_gets_no_proposal(deployment):
 @pytest.mark.parametrize("seats", [{}, {"county": 2}, {"region": 0}, {"region": 5}, {"macro": 3, "region": 2}])
 def test_an_impossible_what_if_is_refused(towns, seats):
     with pytest.raises(InputError):
-        plan_division(towns, seats, MONDAY)
+        plan_division(towns, DivisionRequest(seats), MONDAY)

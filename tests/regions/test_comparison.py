@@ -55,16 +55,18 @@ def test_regions_in_pieces_are_flagged_today_and_in_the_plan():
 def test_a_corner_is_no_border_and_a_town_with_no_boundary_makes_it_an_estimate():
     towns = [Municipality(n, "", "PR", n // 2, n % 2, 1) for n in range(4)]
     squares = {n: np.array([(n % 2 + x, n // 2 + y) for x in (0, 1) for y in (0, 1)], dtype=float) for n in range(4)}
-    borders = find_borders(towns, squares)
+    borders = find_borders(towns, squares, np.ones((4, 4)))
     assert (borders.estimated, borders.pieces(np.array([0, 3])).tolist()) == (False, [0, 1])
     del squares[3]
-    borders = find_borders(towns, squares)
+    borders = find_borders(towns, squares, np.ones((4, 4)))
     assert (borders.estimated, borders.pieces(np.array([2, 3])).tolist()) == (True, [0, 0])
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 6])
 def test_towns_in_a_straight_line_still_get_neighbours(count):
-    borders = find_borders([Municipality(n, "", "PR", -25, -50 + n, 1) for n in range(count)], {})
+    borders = find_borders(
+        [Municipality(n, "", "PR", -25, -50 + n, 1) for n in range(count)], {}, np.ones((count, count))
+    )
     assert not borders.pieces(np.arange(count)).any()
 
 
@@ -79,6 +81,6 @@ def test_paranas_boundaries_give_its_known_borders():
     def found(borders):
         return {tuple(sorted((land.codes[a], land.codes[b]))) for a, b in zip(*borders.touching.nonzero(), strict=True)}
 
-    assert found(find_borders(land.towns, outlines)) == known
+    assert found(find_borders(land.towns, outlines, land.km)) == known
     # The share that docs/regions.md gives for the estimate.
     assert len(found(land.borders) & known) / len(known) == pytest.approx(0.82, abs=0.01)

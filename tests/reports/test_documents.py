@@ -90,7 +90,7 @@ def test_the_workbook_has_real_numbers_and_dates(settled):
     assert sheets["Who treated whom"][0]["Value booked (R$)"] == 1275.94
     balances = {row["Municipality"]: row["Balance (R$)"] for row in sheets["Balance by municipality"]}
     assert balances == {"Agudo": -1275.94, "Santa Maria": 1275.94}
-    assert [(row["Slots declared"], row["Slots booked"]) for row in sheets["Capacity"]] == [(100, 2)]
+    assert [(row["Slots declared"], row["Slots used up"]) for row in sheets["Capacity"]] == [(100, 2)]
 
 
 @on_sqlite
@@ -119,21 +119,24 @@ def test_partial_and_simulated_reports_say_so_everywhere(settled):
 @on_sqlite
 def test_an_optimum_that_adds_kilometres_is_not_called_a_saving(example):
     text = report(example).text
-    assert "There is no saving: today's flows send some centres more than their capacity" in text
+    assert "There is no saving: some centres get more patients than their capacity" in text
     assert "Agreeing on the optimized flows" not in text
     assert re.search(r"\d\. \d+ more slots a month in .+ would save the network about [\d,]+ km a month \(est", text)
-    assert "Demand comes from: a model by population" in text
+    assert "Basis: 22,523 procedures a month (demand modelled from population)." in text
 
 
 @on_sqlite
 def test_with_slack_the_email_shows_the_papers_optimum(example):
-    example.settings.plan_slack = 0.5
+    example.settings.plan_slack, example.settings.distance_estimate = 0.5, "straight"
+    with example.write() as work:
+        work.network_changed()
     documents = report(example)
     assert "Optimum: 1,787,150 km · 79 km each" in documents.text
-    assert "19% of today's travel (estimate). It assumes 50% more capacity." in documents.text
+    assert "19% of their travel (estimate). Basis: 22,523 procedures" in documents.text
+    assert "population). It assumes 50% more capacity." in documents.text
     assert sum(row["Optimized"] for row in sheets_of(documents.workbook)["Flows (estimate)"]) == 22_523
     pdf = " ".join(pages_of(documents.pdf))
-    assert all(title in pdf for title in ("Flows now (estimate)", "Distance now", "Regions proposed"))
+    assert all(title in pdf for title in ("Flows now (estimate)", "Distance before", "Regions proposed"))
 
 
 def test_wrapping_loses_nothing_and_keeps_within_the_width():

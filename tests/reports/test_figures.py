@@ -9,22 +9,27 @@ from engine.network.options import Destination
 from engine.network.regions import Level
 from engine.network.scope import WHOLE_NETWORK, Scope, ScopeKind
 from engine.referrals.terms import Outcome, Reason
+from engine.referrals.visit import Visit
 from engine.services.capacity import declaring
-from engine.services.cases import answering
+from engine.services.cases import answering, visits
 from engine.services.cases.lookup import case_by_code, open_attempt
 from engine.services.operations.setup import initialize
-from engine.services.plans.flow_plans import plan_month
+from engine.services.plans.adoption import adopt_plan
+from engine.services.plans.flow_plans import plan_month, plan_what_if
 from engine.services.plans.storage import load_flow_plan
+from engine.services.plans.what_if import WhatIf
 from engine.services.reports.activity import Answer
 from engine.services.reports.discrepancies import Finding, find_discrepancies
 from engine.services.reports.figures import Month
+from engine.services.reports.following import Following
 from engine.services.reports.tally import tally_month, tally_of
 from engine.services.reports.travel import Move, Travel, Trip
 from engine.services.reports.window import Window
 from engine.store.tables.network import ProcedureRow
-from tests.support.lived_in import AGUDO, CHEMOTHERAPY, HERNIA, PORTO_ALEGRE, SANTA_MARIA, Case, who
+from tests.support.flows import add, done
+from tests.support.lived_in import AGUDO, CHEMOTHERAPY, HERNIA, PORTO_ALEGRE, SANTA_MARIA, VISIT, Case, who
 from tests.support.moments import BRASILIA, MONDAY
-from tests.support.reports import APRIL, APRIL_FIRST, MARCH
+from tests.support.reports import APRIL, APRIL_FIRST, MARCH, report
 
 HOSPITAL = Destination(SANTA_MARIA, "2244306")
 
@@ -180,3 +185,39 @@ def test_leaving_patients_unserved_saves_nothing():
     travel = Travel([Trip(1, 2, "x", 100, now=10, planned=0), Trip(1, 3, "x", 40, now=0, planned=4)], ())
     assert travel.saving_km == 4 * 60
     assert travel.moves == [Move(1, "x", 2, 3, 4, 240)]
+
+
+@pytest.mark.parametrize("days", [0, 3])
+def test_a_closure_counts_only_if_it_lasted_a_day(settled, days):
+    for now, last_day in ((MONDAY, MONDAY.date() + timedelta(days=9)), (MONDAY + timedelta(days=days), None)):
+        with settled.write(now) as work:
+            declaring.close_until(work, who(work, "hospital"), HOSPITAL, last_day)
+    stopped = [(row.since, row.until) for row in read(settled).figures(WHOLE_NETWORK).stoppages]
+    assert stopped == ([(MONDAY.date(), MONDAY.date() + timedelta(days=2))] if days else [])
+
+
+@pytest.mark.parametrize(("dated_at", "counts"), [(MONDAY, [0, 1]), (APRIL_FIRST + timedelta(days=1), [1, 0])])
+def test_a_booking_that_gets_its_date_later_counts_in_one_month(settled, dated_at, counts):
+    case = Case.open(settled).confirm(visit=None)
+    assert len(read(settled).figures(WHOLE_NETWORK).treatments) == 1
+    case.do("hospital", visits.schedule, Visit(date(2026, 4, 20)), now=dated_at)
+    may = APRIL_FIRST + timedelta(days=30)
+    assert [len(read(settled, month, may).figures(WHOLE_NETWORK).treatments) for month in (MARCH, APRIL)] == counts
+
+
+def test_the_report_follows_up_an_adopted_plan_instead_of_recommending_it(settled):
+    add(settled, done(202601, AGUDO, PORTO_ALEGRE, 2, HERNIA.code, cnes=""))
+    plan_id = plan_what_if(settled, WhatIf(), MONDAY)
+    assert read(settled, plan_id=plan_id).figures(WHOLE_NETWORK).unplanned_travel.moves
+    Case.open(settled, HERNIA).confirm()
+    later = MONDAY + timedelta(minutes=5)
+    with settled.write(later) as work:
+        adopt_plan(work, plan_id, "Regulator")
+        before_km = load_flow_plan(work, plan_id).baseline[0].km
+    Case.open(settled, HERNIA, now=later).answer("hospital", answering.confirm, VISIT, "", now=later)
+    refused = Case.open(settled, HERNIA, now=later).answer("hospital", answering.refuse, Reason.NOT_ELIGIBLE, now=later)
+    refused.answer("capital", answering.confirm, VISIT, "", now=later)
+    assert read(settled).figures(WHOLE_NETWORK).following == [Following(plan_id, 2, 1, round(before_km - 100))]
+    text = report(settled).text
+    assert "Plan 1: 1 of 2 referrals followed it (50%). In all, they travel about" in text
+    assert "Residents of Agudo would save" not in text

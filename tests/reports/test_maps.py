@@ -5,7 +5,8 @@ import pytest
 
 from bot.i18n import translator
 from bot.reports.maps import Atlas, distance_map, flow_maps, region_maps
-from bot.reports.picture import BLUE, GREY, INK, ORANGE, Area, Dot, Line, Picture, Text
+from bot.reports.maps.sheet import HIGHWAY
+from bot.reports.picture import BLUE, GREEN, GREY, INK, ORANGE, RED, Area, Dot, Line, Picture, Text
 from engine.network.regions import Level, Region
 from engine.services.plans.records import Flow
 from engine.store.tables.network import Boundary
@@ -24,7 +25,7 @@ def atlas(settled):
 def on_the_map(picture, kind):
     """What is drawn before the margins, title and key."""
     end = next(index for index, shape in enumerate(picture.shapes) if shape[0][0] == (-1, -1))
-    return [shape for shape in picture.shapes[:end] if isinstance(shape, kind)]
+    return [shape for shape in picture.shapes[:end] if isinstance(shape, kind) and HIGHWAY not in shape]
 
 
 def test_flows_that_change_stand_out_on_one_scale(atlas):
@@ -45,7 +46,7 @@ def test_a_town_has_its_boundary_if_imported_and_a_point_otherwise(settled):
         work.session.add(Boundary(ibge=AGUDO, polygons=square))
         atlas = Atlas.load(work)
     picture = distance_map(atlas, tr, [Flow(AGUDO, PORTO_ALEGRE, 1, 500), Flow(RESTINGA, RESTINGA, 1, 7)])
-    (far,), near = on_the_map(picture, Area), on_the_map(picture, Dot)[-1]
+    (far,), near = on_the_map(picture, Area), [dot for dot in on_the_map(picture, Dot) if dot.fill != INK][-1]
     # Farther is darker, so it reads in grey too.
     assert sum(bytes.fromhex(far.fill[1:])) < sum(bytes.fromhex(near.fill[1:])) / 2
 
@@ -71,3 +72,13 @@ def test_maps_of_nothing_are_still_sound_svg(deployment):
 def test_a_name_stays_text_in_svg(database):
     svg = Picture("a", 9, 9, [Text((0, 0), "<script>&\x00")]).svg()
     assert ElementTree.fromstring(svg).find("{*}text").text == "<script>& "
+
+
+def test_roads_lie_behind_the_flows_and_changed_centres_are_marked_and_named_apart(atlas):
+    flows = [Flow(AGUDO, SANTA_MARIA, 9, 100), Flow(RESTINGA, PORTO_ALEGRE, 9, 500)]
+    _, picture = flow_maps(atlas, tr, flows, flows, opened=[RESTINGA], closed=[AGUDO])
+    assert picture.shapes[0].colour == HIGHWAY and b"OpenStreetMap" in picture.svg()
+    assert [area.fill for area in on_the_map(picture, Area)] == [GREEN, RED]
+    names = {text.text: text.at for text in on_the_map(picture, Text)}
+    (x1, y1), (x2, y2) = names["Agudo"], next(at for name, at in names.items() if name.startswith("Restinga"))
+    assert abs(y1 - y2) > 12 or abs(x1 - x2) > 50

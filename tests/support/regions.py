@@ -17,7 +17,7 @@ def territory(km, people=None, offered=None, today=()):
     towns = tuple(Municipality(n, f"Town {n}", "PR", -25, -50 + n, int(people[n])) for n in range(count))
     squares = {n: np.array([(n + x, y) for x in (0, 1) for y in (0, 1)], dtype=float) for n in range(count)}
     offers = np.zeros(count) if offered is None else np.array(offered, dtype=float)
-    borders = find_borders(towns, squares)
+    borders = find_borders(towns, squares, np.array(km, dtype=float))
     return Territory("PR", towns, np.array(km, dtype=float), False, offers, borders, Hierarchy(today), Places(towns))
 
 

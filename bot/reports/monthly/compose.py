@@ -11,6 +11,7 @@ from bot.reports.monthly.email_body import email_html, email_text
 from bot.reports.monthly.notes import notes, warnings
 from bot.reports.monthly.outline import Outline
 from bot.reports.monthly.pdf import report_pdf
+from bot.reports.monthly.sections.adopted import adopted
 from bot.reports.monthly.sections.discrepancies import discrepancies
 from bot.reports.monthly.sections.exchange import exchange
 from bot.reports.monthly.sections.kilometres import kilometres
@@ -23,6 +24,7 @@ from bot.reports.summary import capitalized, tally_lines
 from engine.network.scope import Scope
 from engine.runtime.deployment import Work
 from engine.services.plans.division_storage import load_division
+from engine.services.plans.profiles import profiles
 from engine.services.plans.storage import load_flow_plan
 from engine.services.reports.archive import Documents
 from engine.services.reports.figures import Month
@@ -31,14 +33,16 @@ from engine.services.reports.tally import tally_of
 from engine.services.reports.window import Window
 
 # Refusals come last: none is left out, and mail programs fold a long message's end away.
-_SECTIONS = (referrals, kilometres, unmet, discrepancies, exchange, territory, refusals)
+_SECTIONS = (referrals, adopted, kilometres, unmet, discrepancies, exchange, territory, refusals)
 
 
 def read_sources(work: Work, month: date, plans: Plans) -> Sources:
     plan = load_flow_plan(work, plans.flows_id) if plans.flows_id else None
+    division = load_division(work, plans.division_id) if plans.division_id else None
     return Sources(
         month=Month(work, Window.of(month, work.now, work.settings.zone), plan),
-        division=load_division(work, plans.division_id) if plans.division_id else None,
+        division=division,
+        profiles={level.level: profiles(work, level) for level in division.levels} if division else {},
         atlas=Atlas.load(work),
         simulated=work.facts.simulated,
         sensitive_groups=work.settings.sensitive_groups,

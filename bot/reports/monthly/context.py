@@ -1,12 +1,13 @@
 """One scope's figures and one language, with the names and phrases that every section needs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
 
 from bot.i18n import Translator, later
+from bot.reports.basis import Basis
 from bot.reports.maps import Atlas
 from engine.network.catalogue import Care
 from engine.network.network import Network
@@ -15,6 +16,7 @@ from engine.network.regions import Level
 from engine.network.scope import ScopeKind
 from engine.planning.regions.division import Division
 from engine.referrals.privacy import is_sensitive
+from engine.services.plans.profiles import Profile
 from engine.services.plans.reading import subject_name
 from engine.services.reports.activity import Answer, Case
 from engine.services.reports.figures import Figures, Month
@@ -34,6 +36,8 @@ class Sources:
 
     month: Month
     division: Division | None
+    # Of the division's regions, by level.
+    profiles: Mapping[Level, list[Profile]]
     atlas: Atlas
     simulated: bool
     sensitive_groups: Iterable[str]
@@ -103,12 +107,15 @@ class Context:
     def local_need(self, key: str) -> str:
         return self.need(key) if len(self.towns) == 1 else self.subject(key)
 
+    @cached_property
+    def basis(self) -> Basis:
+        """Only for a month that has a plan."""
+        assert self.sources.month.plan
+        return Basis(self.tr, self.sources.month.plan)
+
     def with_assumption(self, sentence: str) -> str:
         """A saving that rests on capacity which doesn't exist yet says so wherever it is stated."""
-        plan = self.sources.month.plan
-        if not (plan and plan.request.slack):
-            return sentence
-        return f"{sentence} {self.tr('It assumes {share} more capacity.', share=self.tr.percent(plan.request.slack))}"
+        return f"{sentence} {self.basis.assumption()}".strip()
 
     def about_km(self, km: float) -> str:
         """To three figures, since it comes from a model."""

@@ -16,6 +16,8 @@ from engine.services.reports.discrepancies import LEAST_REQUESTS, Finding
 DECISIONS = 3
 # A month. Less is not worth a committee's time.
 LEAST_KM = 100
+# An adopted plan needs looking into if, of at least this many referrals, under half followed it.
+LEAST_UNDER_A_PLAN = 10
 
 _ABOUT_A_SERVICE = {
     Finding.ALWAYS_REFUSES: later(
@@ -38,6 +40,7 @@ def decisions(context: Context) -> list[str]:
     ranked = [
         *_unplaced(context),
         *islice(services, 1),
+        *_not_followed(context),
         *islice(kilometres, 1),
         *_unserved(context),
         *_stopped(context),
@@ -96,8 +99,20 @@ def _short_of_slots(context: Context) -> Iterator[str]:
             )
 
 
+def _not_followed(context: Context) -> Iterator[str]:
+    tr = context.tr
+    for row in context.figures.following:
+        if row.referrals >= LEAST_UNDER_A_PLAN and 2 * row.followed < row.referrals:
+            yield tr(
+                "Only {followed} of {total} referrals followed plan {id}. Check whether its centres have the slots.",
+                followed=tr.number(row.followed),
+                total=tr.number(row.referrals),
+                id=row.plan_id,
+            )
+
+
 def _kilometres(context: Context) -> Iterator[str]:
-    """The largest of each kind, the most kilometres first."""
+    """The largest of each kind, the most kilometres first. Flows that an adopted plan covers are decided already."""
     kinds = [_more_slots] if context.is_facility else [_more_slots, _whole_plan, _moves]
     best = sorted((found for kind in kinds for found in islice(kind(context), 1)), reverse=True)
     return (context.with_assumption(sentence) for km, sentence in best if km >= LEAST_KM)
@@ -113,32 +128,32 @@ def _more_slots(context: Context) -> Iterator[tuple[float, str]]:
             care=saving.name,
             km=context.about_km(saving.km),
         )
-        yield saving.km, sentence
+        yield saving.km, f"{sentence} {context.basis.source()}"
 
 
 def _whole_plan(context: Context) -> Iterator[tuple[float, str]]:
-    travel, tr = context.figures.travel, context.tr
+    travel, tr = context.figures.unplanned_travel, context.tr
     # With a single change, the sentence about that change says it better.
     if travel.saving_km > 0 and len(travel.moves) > 1:
         sentence = tr(
-            "Agreeing on the optimized flows would save patients about {km} a month, {share} of today's travel "
+            "Agreeing on the optimized flows would save patients about {km} a month, {share} of their travel "
             "(estimate).",
             km=context.about_km(travel.saving_km),
-            share=tr.percent(travel.saving_km / travel.now_km),
+            share=tr.percent(travel.saving_km / travel.contrast.before_km),
         )
-        yield travel.saving_km, sentence
+        yield travel.saving_km, f"{sentence} {context.basis.sentence(travel.demand)}"
     elif travel.saving_km < 0 and context.is_state:
         sentence = tr(
-            "Today's flows send some centres more than their capacity. Keeping within it would add about {km} a month "
+            "Some centres get more patients than their capacity. Keeping within it would add about {km} a month "
             "(estimate), so review the capacities before changing the flows.",
             km=context.about_km(travel.saving_km),
         )
-        yield -travel.saving_km, sentence
+        yield -travel.saving_km, f"{sentence} {context.basis.sentence(travel.demand)}"
 
 
 def _moves(context: Context) -> Iterator[tuple[float, str]]:
     """Only where the plan saves something overall, or one good change would hide the others' cost."""
-    travel = context.figures.travel
+    travel = context.figures.unplanned_travel
     for move in travel.moves if travel.saving_km > 0 else ():
         sentence = context.tr.plural(
             "Residents of {origin} would save about {km} a month (estimate) if {n} procedure of {care} were done in "
@@ -152,7 +167,7 @@ def _moves(context: Context) -> Iterator[tuple[float, str]]:
             instead=context.town(move.instead_of),
             km=context.about_km(move.saving_km),
         )
-        yield move.saving_km, sentence
+        yield move.saving_km, f"{sentence} {context.basis.source()}"
 
 
 def _unserved(context: Context) -> Iterator[str]:

@@ -1,18 +1,11 @@
 """What a reader must know before trusting the figures."""
 
 from collections.abc import Iterator
-from datetime import date
 
 from bot.i18n import later
 from bot.reports.monthly.context import Context
-from engine.services.plans.records import BaselineSource, DemandSource, FlowPlan
+from engine.services.plans.records import BaselineSource, FlowPlan
 
-_DEMAND = {
-    DemandSource.IMPORTED: later("imported figures"),
-    DemandSource.PRODUCTION: later("the latest production"),
-    DemandSource.MODELLED: later("a model by population"),
-    DemandSource.REFERRALS: later("the month's referrals"),
-}
 _BASELINE = {
     BaselineSource.OBSERVED: later("where patients really went"),
     BaselineSource.REFERENCES: later("a model of the agreed references"),
@@ -42,17 +35,13 @@ def notes(context: Context) -> Iterator[str]:
 
 def _about_the_plan(context: Context, plan: FlowPlan) -> Iterator[str]:
     tr = context.tr
-    demand = {problem.demand_source for problem in plan.problems}
     baseline = {source for problem in plan.problems for source in problem.baseline_sources}
+    yield tr("Flows and kilometres are estimates, and may go beyond the referrals made here.")
+    yield context.basis.source()
     yield tr(
-        "Flows and kilometres are estimates for a month's whole demand, and may go beyond the referrals made here. "
-        "Demand comes from: {demand}. Today's flows come from: {baseline}.",
-        demand=", ".join(tr(text) for source, text in _DEMAND.items() if source in demand),
+        "The flows compared with come from: {baseline}.",
         baseline=", ".join(tr(text) for source, text in _BASELINE.items() if source in baseline),
     )
-    if plan.data_months:
-        months = (tr.month(date.fromisoformat(f"{month}-01")) for month in plan.data_months)
-        yield tr("The data is of: {months}.", months=", ".join(months))
     if plan.request.slack:
         yield tr("The optimum assumes {share} more capacity at every centre.", share=tr.percent(plan.request.slack))
     if plan.capacity_estimated:
@@ -61,4 +50,4 @@ def _about_the_plan(context: Context, plan: FlowPlan) -> Iterator[str]:
         yield tr("Some distances are estimates.")
     if not plan.proved:
         yield tr("The search ran out of time, so a slightly better plan may exist.")
-    yield tr("The plan is a proposal, and changes nothing until a regulator adopts it.")
+    yield tr("This month's optimized flows are a proposal, and change nothing until a regulator adopts them.")

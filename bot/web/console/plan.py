@@ -12,6 +12,7 @@ from bot.web.console.plan_views import Viewpoint, Views
 from bot.web.console.what_if import plan_list
 from engine.errors import InputError
 from engine.runtime.paging import page_of
+from engine.services.network.order import order_in_force
 from engine.services.people import rights
 from engine.services.plans import browsing as plans
 from engine.services.plans.adoption import PlanEntry, PlanKind, find_plan
@@ -49,6 +50,9 @@ def _show(desk: Desk, plan: PlanEntry, view: dict[str, Any]) -> web.Response:
     values = {**view, "maps": [Markup(svg) for svg in view["maps"]]}
     if plan.kind is PlanKind.FLOWS:
         values["centres"] = page_of(view["centres"], desk.page)
+    else:
+        values["moves_page"] = page_of(view["moves"], desk.page)
+    values["follows_plans"] = order_in_force(desk.work).follows_plans
     whole = rights.managed_towns(desk.staff) is None
     return desk.show(f"plan_{plan.kind}", plan=plan, whole=whole, adopts=rights.adopts(desk.staff), **values)
 

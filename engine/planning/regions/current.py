@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.network.regions import Level, Region
 from engine.planning.regions.division import CurrentLevel
-from engine.planning.regions.territory import Territory
+from engine.planning.regions.territory import Indices, Territory
 
 # A level that places fewer of the towns than this is a sample, and its kilometres would mislead.
 LEAST_PLACED = 0.9
@@ -19,6 +19,16 @@ def current_seats(territory: Territory, level: Level) -> dict[Region, int]:
     if len(placed) < LEAST_PLACED * len(territory.towns):
         return {}
     return {region: _seat(region, territory) for region in regions}
+
+
+def seat_of_each_town(territory: Territory, level: Level) -> Indices:
+    """As positions, with -1 for a town in no region. A town in several takes the nearest of their seats."""
+    seat_of = np.full(len(territory.towns), -1, dtype=np.intp)
+    for region, ibge in current_seats(territory, level).items():
+        seat, towns = territory.position[ibge], territory.positions(region.towns)
+        nearer = (seat_of[towns] < 0) | (territory.km[towns, seat] < territory.km[towns, seat_of[towns]])
+        seat_of[towns[nearer]] = seat
+    return seat_of
 
 
 def measure_current(territory: Territory, level: Level) -> CurrentLevel | None:

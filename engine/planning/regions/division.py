@@ -4,6 +4,7 @@ Plans are stored in this shape, so a new field needs a default.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from engine.network.regions import Level
 from engine.planning.regions.scenario import Order, Weight
@@ -26,6 +27,31 @@ class CurrentLevel:
 
 
 @dataclass(frozen=True, slots=True)
+class Rules:
+    """What a proposed level keeps to."""
+
+    fewest_towns: int
+    most_towns: int
+    most_people: int | None
+    # What each resident must save for a town to change its seat.
+    change_km: float
+    # How many different procedures of the level's complexity a new seat offers, and the seats that fall short.
+    least_procedures: int
+    unequipped: tuple[int, ...]
+    fixed: tuple[int, ...]
+    barred: tuple[int, ...]
+
+
+class Move(NamedTuple):
+    """A town whose seat is not the one that it had."""
+
+    town: int
+    old_seat: int
+    old_km: float
+    new_km: float
+
+
+@dataclass(frozen=True, slots=True)
 class DividedLevel:
     level: Level
     # Each town's seat. A seat is its own.
@@ -43,6 +69,10 @@ class DividedLevel:
     non_contiguous: dict[int, tuple[int, ...]]
     # None where today's division lacks the level.
     current: CurrentLevel | None
+    # None in a plan stored before they were recorded.
+    moves: tuple[Move, ...] | None = None
+    # None for a scenario's level, which keeps to its file.
+    rules: Rules | None = None
 
     @property
     def seats(self) -> tuple[int, ...]:

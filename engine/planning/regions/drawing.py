@@ -8,12 +8,12 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.network.regions import Level
-from engine.planning.regions.current import current_seats, measure_current
-from engine.planning.regions.division import DividedLevel, Division
+from engine.planning.regions.current import current_seats, measure_current, seat_of_each_town
+from engine.planning.regions.division import DividedLevel, Division, Move
 from engine.planning.regions.scenario import LevelRules, Order, Scenario, Weight
 from engine.planning.regions.steps import Drawn, Progress, join, split
 from engine.planning.regions.terms import Terms, level_terms
-from engine.planning.regions.territory import Territory
+from engine.planning.regions.territory import Floats, Indices, Territory
 
 
 def divide(scenario: Scenario, territory: Territory, progress: Progress | None = None) -> Division:
@@ -41,7 +41,7 @@ def divide(scenario: Scenario, territory: Territory, progress: Progress | None =
                 drawn[position] = split(territory, terms, parent_of, until, report)
         except InputError as error:
             raise InputError(f"{scenario.title}, level {rules.level}: {error}") from None
-        measured[position] = _measure(territory, rules, terms, drawn[position])
+        measured[position] = _checked(territory, rules, terms, drawn[position])
     return Division(
         title=scenario.title,
         order=scenario.order,
@@ -115,13 +115,19 @@ def _with_fixed_seats_handed_down(scenario: Scenario) -> list[LevelRules]:
     return levels
 
 
-def _measure(territory: Territory, rules: LevelRules, terms: Terms, drawn: Drawn) -> DividedLevel:
-    codes, seat_of = territory.codes, drawn.seat_of
-    seats = np.unique(seat_of)
-    if len(seats) != terms.seats or (seat_of[seats] != seats).any() or not np.isin(terms.fixed, seats).all():
+def _checked(territory: Territory, rules: LevelRules, terms: Terms, drawn: Drawn) -> DividedLevel:
+    seats = np.unique(drawn.seat_of)
+    if len(seats) != terms.seats or (drawn.seat_of[seats] != seats).any() or not np.isin(terms.fixed, seats).all():
         raise RuntimeError(f"The {rules.level} seats break the scenario's rules.")
+    level = measure(territory, rules.level, rules.weight, terms.weights, drawn.seat_of)
+    bound = level.objective if drawn.proved else min(drawn.bound, level.objective)
+    return replace(level, bound=bound, proved=drawn.proved)
+
+
+def measure(territory: Territory, level: Level, weight: Weight, weights: Floats, seat_of: Indices) -> DividedLevel:
+    """A level beside today's, with nothing proved about it."""
+    codes, seats, today = territory.codes, np.unique(seat_of), seat_of_each_town(territory, level)
     km = territory.km[np.arange(len(codes)), seat_of]
-    objective = float(km @ terms.weights)
     cut_off = {}
     for seat in seats:
         members = np.flatnonzero(seat_of == seat)
@@ -129,14 +135,18 @@ def _measure(territory: Territory, rules: LevelRules, terms: Terms, drawn: Drawn
         if pieces.any():
             cut_off[codes[seat]] = tuple(codes[town] for town in members[pieces != pieces[members == seat]])
     return DividedLevel(
-        level=rules.level,
+        level=level,
         seat_of={town: codes[seat] for town, seat in zip(codes, seat_of, strict=True)},
         total_km=round(float(km.sum()), 3),
         mean_km=round(territory.per_resident(km), 3),
-        weight=rules.weight,
-        objective=objective,
-        bound=objective if drawn.proved else min(drawn.bound, objective),
-        proved=drawn.proved,
+        weight=weight,
+        objective=float(km @ weights),
+        bound=0.0,
+        proved=False,
         non_contiguous=cut_off,
-        current=measure_current(territory, rules.level),
+        current=measure_current(territory, level),
+        moves=tuple(
+            Move(codes[town], codes[today[town]], round(territory.km[town, today[town]], 1), round(km[town], 1))
+            for town in np.flatnonzero((today >= 0) & (today != seat_of))
+        ),
     )

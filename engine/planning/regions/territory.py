@@ -1,14 +1,14 @@
 """The towns to divide, and what is known of them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.network.places import Municipality, Places
-from engine.network.regions import Hierarchy
+from engine.network.regions import Hierarchy, Level
 from engine.planning.regions.contiguity import Borders
 
 Floats = NDArray[np.float64]
@@ -30,6 +30,8 @@ class Territory:
     # Today's regions, whose towns may lie beyond the territory.
     hierarchy: Hierarchy
     places: Places
+    # As `offered`, counting only the procedures of each level's complexity or above.
+    offered_by_level: Mapping[Level, Floats] = field(default_factory=dict)
 
     @cached_property
     def codes(self) -> list[int]:
@@ -42,6 +44,11 @@ class Territory:
     @cached_property
     def people(self) -> Floats:
         return np.array([town.population for town in self.towns], dtype=np.float64)
+
+    def care_of(self, level: Level) -> Floats:
+        """Where no town is known to offer the level's complexity, any procedure counts."""
+        offered = self.offered_by_level.get(level)
+        return offered if offered is not None and offered.any() else self.offered
 
     def positions(self, towns: Iterable[int]) -> Indices:
         """Of those that lie in the territory, in its order."""

@@ -42,6 +42,13 @@ class PlanEntry:
     adopted_at: datetime | None
     adopted_by: str
 
+    @property
+    def mixes_effects(self) -> bool:
+        """Whether it is a what-if that was stored with no measure of its change alone."""
+        request = self.summary.get("request", {})
+        changes = any(request.get(change) for change in ("closed", "extra_capacity", "new_centres"))
+        return changes and "effect" not in self.summary
+
 
 def list_plans(work: Work, kind: PlanKind | None = None) -> list[PlanEntry]:
     """The newest first."""
@@ -85,7 +92,7 @@ def _apply_adoptions(work: Work, kind: str) -> tuple[list[Plan], list[Plan]]:
     adopted = list({plan.id: plan for plan in work.session.exec(standing.order_by(col(Adoption.id).desc()))}.values())
     due = {plan.id for plan in adopted[:1]}
     if kind == PlanKind.FLOWS:
-        followed = _plan_of_each_pool(work, adopted)
+        followed = plan_of_each_pool(work, Offers(work), adopted)
         due.update(followed.values())
         work.session.exec(delete(PlannedPool))
         work.session.add_all(PlannedPool(pool=pool, plan_id=plan_id) for pool, plan_id in followed.items())
@@ -100,9 +107,8 @@ def _apply_adoptions(work: Work, kind: str) -> tuple[list[Plan], list[Plan]]:
     return leaving, entering
 
 
-def _plan_of_each_pool(work: Work, latest_first: list[Plan]) -> dict[str, int]:
+def plan_of_each_pool(work: Work, offers: Offers, latest_first: list[Plan]) -> dict[str, int]:
     """Pools that share capacity follow one plan together. A plan of every procedure replaces all before it."""
-    offers = Offers(work)
     plan_of_subject: dict[str, int] = {}
     followed: dict[str, int] = {}
     for plan in latest_first:

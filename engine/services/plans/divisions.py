@@ -3,24 +3,20 @@
 Solving takes seconds of processor time, so a server calls these in another process.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from datetime import date, datetime
 
 from sqlmodel import col, select
 
 from engine.errors import InputError
-from engine.network.regions import Level
 from engine.planning.regions.current import current_seats
-from engine.planning.regions.drawing import divide
-from engine.planning.regions.scenario import HIGHEST_FIRST, LevelRules, Order, Scenario, Weight
-from engine.planning.regions.steps import Progress
+from engine.planning.regions.proposal import DivisionRequest, propose
+from engine.planning.regions.scenario import HIGHEST_FIRST
 from engine.runtime.deployment import Deployment, Work
 from engine.services.plans.adoption import PlanKind
 from engine.services.plans.division_storage import store_division
 from engine.services.plans.territories import Atlas
 from engine.store.tables.plans import Plan
-
-SECONDS = 60.0
 
 
 def propose_division(deployment: Deployment, month: date, now: datetime) -> int | None:
@@ -41,8 +37,7 @@ def propose_division(deployment: Deployment, month: date, now: datetime) -> int 
     seats = {level: min(count, len(territory.towns)) for level, count in today.items() if count}
     if not seats:
         return None
-    nests = list(seats.values()) == sorted(seats.values())
-    division = divide(_scenario(seats, Order.BOTTOM_UP if nests else Order.INDEPENDENT), territory)
+    division = propose(DivisionRequest(seats), territory)
     with deployment.write(now) as work:
         # Another process may have finished first.
         if known := _proposal(work, month_text, version):
@@ -54,34 +49,22 @@ def propose_division(deployment: Deployment, month: date, now: datetime) -> int 
 
 def plan_division(
     deployment: Deployment,
-    seats_by_level: Mapping[Level, int] | Mapping[str, int],
+    request: DivisionRequest,
     now: datetime,
     by: str = "",
-    progress: Progress | None = None,
+    advance: Callable[[float], None] = lambda _share: None,
 ) -> int:
-    """Solves and stores a what-if, and returns its id. `progress` gets short lines in English."""
-    asked = {str(level): count for level, count in seats_by_level.items()}
-    if not asked or not asked.keys() <= set(Level):
+    """Solves and stores a what-if, and returns its id. `advance` hears what share of the work is done."""
+    counts = [request.seats[level] for level in HIGHEST_FIRST if level in request.seats]
+    if not counts or len(counts) < len(request.seats):
         raise InputError(f"Give a number of seats for one or more of the levels {', '.join(HIGHEST_FIRST)}.")
-    if min(asked.values()) < 1:
-        raise InputError("A level needs at least one seat. Ask for more, or leave the level out.")
+    if min(counts) < 1 or counts != sorted(counts):
+        raise InputError("A level needs at least one seat, and at least as many as the level above it.")
     with deployment.read(now) as work:
         atlas = Atlas.of(work)
-    seats = {level: asked[level] for level in HIGHEST_FIRST if level in asked}
-    division = divide(_scenario(seats, Order.BOTTOM_UP), atlas.territory(None), progress)
+    division = propose(request, atlas.territory(None), advance)
     with deployment.write(now) as work:
         return store_division(work, division, atlas.places, by=by)
-
-
-def _scenario(seats: Mapping[Level, int], order: Order) -> Scenario:
-    """By population, so that seats fall on towns able to be one.
-
-    Nested levels go bottom-up: top-down shares seats by towns, which starves a crowded parent region and can
-    leave its residents farther from their seats than today.
-    """
-    title = ", ".join(f"{count} {level}" for level, count in seats.items()) + " seats, by population"
-    levels = tuple(LevelRules(level, count, weight=Weight.POPULATION) for level, count in seats.items())
-    return Scenario(title, levels, order=order, time_limit=SECONDS)
 
 
 def _proposal(work: Work, month: str, network_version: int) -> int | None:

@@ -10,7 +10,7 @@ from statistics import median_low
 
 import numpy as np
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase
 from engine.planning.flows import baseline
 from engine.planning.flows.problem import Counts, NewCentres, Problem, grown
 from engine.services.plans.geography import Geography
@@ -98,10 +98,16 @@ class Layout:
         towns = set(request.candidates or geography.network.towns | origins)
         towns -= {*request.closed, *(column.ibge for column in working)}
         if not towns:
-            raise InputError("Every candidate already has a centre. Name other towns, or add capacity instead.")
+            raise InputError(Phrase("Every candidate already has a centre. Name other towns, or add capacity instead."))
         if len(towns) * len(origins) > MOST_PAIRS_WITH_CANDIDATES:
             most = MOST_PAIRS_WITH_CANDIDATES // len(origins)
-            raise InputError(f"{len(towns):,} towns are too many sites to try. Name up to {most:,} candidates.")
+            raise InputError(
+                Phrase(
+                    "{count:,} towns are too many sites to try. Name up to {most:,} candidates.",
+                    count=len(towns),
+                    most=most,
+                )
+            )
         known = [column.slots for column in working if column.slots is not None]
         slots = request.new_centre_capacity or (median_low(known) if known else None)
         self.columns += [

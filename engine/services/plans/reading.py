@@ -11,6 +11,7 @@ from engine.network.network import Network
 from engine.planning.flows.baseline import apportion
 from engine.planning.flows.problem import Counts, Floats, Limits, Solution
 from engine.services.plans.layout import Column, Layout
+from engine.services.plans.months import month_text
 from engine.services.plans.records import Centre, Flag, Flow, Obstacle, ProblemPlan, Unserved, add_up
 from engine.services.plans.subjects import Subject
 
@@ -38,8 +39,8 @@ def read_solution(
         name=subject_name(network, subject.key),
         cares=tuple(sorted(offered or {key for _, key in subject.demand})),
         demand=int(problem.demand.sum()),
-        baseline=_flows(layout, layout.today),
-        flows=_flows(layout, solution.flows),
+        baseline=read_flows(layout, layout.today),
+        flows=read_flows(layout, solution.flows),
         centres=_centres(network, layout, solution),
         unserved=_unserved(layout, solution, limits),
         baseline_km=problem.total_km(layout.today),
@@ -51,6 +52,7 @@ def read_solution(
         baseline_sources=layout.baseline_sources,
         distances_estimated=bool(layout.estimated[(solution.flows > 0) | (layout.today > 0)].any()),
         second_round_km=second_round_km,
+        months=tuple(map(month_text, sorted(subject.months))),
     )
 
 
@@ -84,7 +86,7 @@ def _facility_shares(column: Column, load: int) -> dict[str, int]:
     return {supply.cnes: share for supply, share in zip(supplies, shares.tolist(), strict=True)}
 
 
-def _flows(layout: Layout, flows: Counts) -> tuple[Flow, ...]:
+def read_flows(layout: Layout, flows: Counts) -> tuple[Flow, ...]:
     rows, columns = np.nonzero(flows)
     counts, kms = flows[rows, columns].tolist(), layout.problem.km[rows, columns].tolist()
     return add_up(
@@ -138,9 +140,15 @@ def _centres(network: Network, layout: Layout, solution: Solution) -> tuple[Cent
                 baseline_flags=_flags(layout.subject, load_today, people_today, units) if supplies else (),
                 capacity_estimated=any(supply.estimated for supply in supplies),
                 is_new=not supplies and any(column.is_new for column in columns),
+                slots_missing=sum(_slots_missing(layout.columns[p], int(by_column[p][0])) for p in positions),
             )
         )
     return tuple(centres)
+
+
+def _slots_missing(column: Column, load: int) -> int:
+    today = column.slots_today
+    return 0 if today is None else max(load - today, 0)
 
 
 def _flags(subject: Subject, load: float, people: float, units: int) -> tuple[Flag, ...]:

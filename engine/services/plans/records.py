@@ -56,6 +56,17 @@ class Unserved(NamedTuple):
     nearest_km: float | None
 
 
+class LeftOut(NamedTuple):
+    """Care of the planned procedures that was given in the month, and that the plan does not count."""
+
+    # None for patients from outside the network. For its residents, the care was not elective.
+    residence: int | None
+    centre: int
+    procedures: int
+    # How many of those were births.
+    births: int
+
+
 @dataclass(frozen=True, slots=True)
 class Centre:
     """A town's facilities, taken together."""
@@ -77,6 +88,8 @@ class Centre:
     baseline_flags: tuple[Flag, ...] = ()
     capacity_estimated: bool = False
     is_new: bool = False
+    # The part of its load that today's capacity can't take: slots that must exist before the plan can be followed.
+    slots_missing: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +129,10 @@ class ProblemPlan:
     distances_estimated: bool
     # With slack, the paper's second round: the optimum again, each capacity being the load found.
     second_round_km: float | None = None
+    # The months (YYYY-MM) whose production or referrals gave its demand.
+    months: tuple[str, ...] = ()
+    # For a what-if, the best flows without its change.
+    unchanged: tuple[Flow, ...] = ()
 
     @property
     def unserved_total(self) -> int:
@@ -145,6 +162,9 @@ class FlowPlan:
     trend: Trend = Trend()  # noqa: RUF009 (frozen)
     # The months (YYYY-MM) whose production or referrals gave demand.
     data_months: tuple[str, ...] = ()
+    # The same question without its change. None where nothing was changed.
+    unchanged_request: WhatIf | None = None
+    left_out: tuple[LeftOut, ...] = ()
 
     @property
     def demand(self) -> int:
@@ -204,6 +224,10 @@ class FlowPlan:
         return add_up(flow for problem in self.problems for flow in problem.baseline)
 
     @property
+    def unchanged(self) -> tuple[Flow, ...]:
+        return add_up(flow for problem in self.problems for flow in problem.unchanged)
+
+    @property
     def centres(self) -> tuple[Centre, ...]:
         """Every problem's centres, added up by town. Slot values and flags belong to a single problem."""
         if len(self.problems) == 1:
@@ -236,4 +260,5 @@ def merge_centres(parts: list[Centre]) -> Centre:
         slot_value_km=None,
         capacity_estimated=any(part.capacity_estimated for part in parts),
         is_new=all(part.is_new for part in parts),
+        slots_missing=sum(part.slots_missing for part in parts),
     )

@@ -11,6 +11,7 @@ from engine.runtime import bulk
 from engine.runtime.deployment import Deployment, Work
 from engine.services.plans.adoption import PlanKind, find_plan
 from engine.services.plans.collector import without_cycle_collection
+from engine.services.plans.contrast import effect_of_change
 from engine.services.plans.reading import PlannedQuota
 from engine.services.plans.records import FlowPlan
 from engine.services.plans.what_if import WhatIf
@@ -53,12 +54,15 @@ def load_flow_plan(work: Work, plan_id: int) -> FlowPlan:
 
 def _summary(plan: FlowPlan) -> dict[str, object]:
     totals = ("demand", "unserved", "baseline_km", "optimal_km", "saving_km", "proved")
+    effect, as_json = effect_of_change(plan), TypeAdapter[WhatIf | None](WhatIf | None).dump_python
     return {
         "problems": len(plan.problems),
         **{name: getattr(plan, name) for name in totals},
         # So that a list of plans can name each in the reader's language without loading it.
         "name": plan.problems[0].name if len(plan.problems) == 1 else plan.request.procedure,
-        "request": TypeAdapter(WhatIf).dump_python(plan.request, mode="json"),
+        "request": as_json(plan.request, mode="json"),
+        "unchanged_request": as_json(plan.unchanged_request, mode="json"),
+        "effect": effect and {"added_km": round(effect.added_km, 3), "more_served": effect.more_served},
     }
 
 
@@ -73,6 +77,7 @@ def _title(network: Network, plan: FlowPlan) -> str:
         *(f"{slots} more in {places[ibge].name}" for ibge, slots in request.extra_capacity.items()),
         *(f"{places[ibge].name} closed" for ibge in request.closed),
         request.new_centres and f"{request.new_centres} new",
+        request.urgent_too and "urgent care too",
         limits.longest_trip_km and f"trips up to {limits.longest_trip_km:g} km",
         limits.mean_trip_km and f"mean trip up to {limits.mean_trip_km:g} km",
         limits.minimum_volume and f"at least {limits.minimum_volume} a centre",

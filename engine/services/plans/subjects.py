@@ -69,18 +69,22 @@ class _Subjects:
         return [subject for key, subject in sorted(self._all.items()) if subject.demand and key in self._selection]
 
 
-def subjects_of_month(work: Work, offers: Offers, selection: Selection, competence: int) -> list[Subject]:
+def subjects_of_month(
+    work: Work, offers: Offers, selection: Selection, competence: int, *, urgent_too: bool = False
+) -> list[Subject]:
     """A month's production as both demand and capacity."""
-    rows = produced_between(work, competence, competence, selection.codes)
+    rows = produced_between(work, competence, competence, selection.codes, urgent_too=urgent_too)
     subjects = _Subjects(offers, selection)
     subjects.add_production(rows)
     return subjects.finish(work, offers.as_produced(rows))
 
 
-def latest_subjects(work: Work, offers: Offers, selection: Selection, referrals_of: int | None) -> list[Subject]:
+def latest_subjects(
+    work: Work, offers: Offers, selection: Selection, referrals_of: int | None, *, urgent_too: bool = False
+) -> list[Subject]:
     """Today's offers. Demand is imported, else produced, else modelled, else the month's referrals."""
     subjects = _Subjects(offers, selection)
-    subjects.add_production(produced_lately(work, selection.codes))
+    subjects.add_production(produced_lately(work, selection.codes, urgent_too=urgent_too))
     for key, needs in _demand_rows(work, offers, modelled=False).items():
         subject = subjects.of(key)
         whole_pool = key in offers.pools and subject.demand_source is not DemandSource.IMPORTED
@@ -99,7 +103,7 @@ def latest_subjects(work: Work, offers: Offers, selection: Selection, referrals_
                 subject.months.add(month)
                 if destination is not None:
                     subject.observed[need, destination] += count
-    planned = subjects.finish(work, offers.standing(taken_lately(work, selection.codes)))
+    planned = subjects.finish(work, offers.standing(taken_lately(work, selection.codes, urgent_too=urgent_too)))
     for subject in planned:
         _serve_any_specialty(subject, offers)
     return planned

@@ -1,6 +1,7 @@
 """From a deployment, or from the municipalities that ship, to the towns that a division shares out."""
 
 import json
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
@@ -11,13 +12,16 @@ from config.settings import Settings
 from engine.errors import InputError
 from engine.network.distances import Distances
 from engine.network.places import Places
-from engine.network.regions import Hierarchy
+from engine.network.regions import Hierarchy, Level
 from engine.planning.regions.contiguity import find_borders
 from engine.planning.regions.territory import Floats, Territory
 from engine.runtime.deployment import Work
 from engine.runtime.highways import road_source
 from engine.runtime.municipalities import shipped_municipalities
 from engine.store.tables.network import Boundary, Offer
+
+# SIGTAP's complexity: low in a micro-region, medium in a health region, and high in a macro-region.
+COMPLEXITY_OF_LEVEL = {Level.MICRO: 1, Level.REGION: 2, Level.MACRO: 3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,7 @@ class Atlas:
     offered: Mapping[int, int] = field(default_factory=dict)
     # As `Boundary.polygons`.
     boundaries: Mapping[int, str] = field(default_factory=dict)
+    offered_by_level: Mapping[Level, Mapping[int, int]] = field(default_factory=dict)
 
     @classmethod
     def shipped(cls, settings: Settings) -> "Atlas":
@@ -49,6 +54,7 @@ class Atlas:
             network.hierarchy.towns or network.towns,
             dict(work.session.exec(offers).all()),
             dict(work.session.exec(select(Boundary.ibge, Boundary.polygons)).all()),
+            {level: Counter(town for town, _ in offers_of_level(work, level)) for level in Level},
         )
 
     def towns_of(self, state: str | None) -> Collection[int]:
@@ -76,10 +82,22 @@ class Atlas:
             km=km,
             km_estimated=bool(estimated.any()),
             offered=np.array([self.offered.get(code, 0) for code in codes], dtype=np.float64),
-            borders=find_borders(towns, outlines),
+            borders=find_borders(towns, outlines, km),
             hierarchy=self.hierarchy,
             places=self.places,
+            offered_by_level={
+                level: np.array([offered.get(code, 0) for code in codes], dtype=np.float64)
+                for level, offered in self.offered_by_level.items()
+            },
         )
+
+
+def offers_of_level(work: Work, level: Level) -> list[tuple[int, str]]:
+    """Each town with each procedure that it offers now, of the level's complexity or above."""
+    procedures, least = work.network.catalogue.procedures, COMPLEXITY_OF_LEVEL[level]
+    fitting = {code for code, procedure in procedures.items() if (procedure.complexity or 0) >= least}
+    offers = select(Offer.ibge, Offer.procedure).where(col(Offer.suspended_at).is_(None)).distinct()
+    return [(town, code) for town, code in work.session.exec(offers) if code in fitting]
 
 
 def _vertices(polygons: str) -> Floats:

@@ -1,6 +1,6 @@
 """A question for the flow planner."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from engine.errors import InputError
 from engine.planning.flows.problem import Limits
@@ -30,6 +30,8 @@ class WhatIf:
     # None takes the median of the working centres.
     new_centre_capacity: int | None = None
     limits: Limits = field(default_factory=Limits)
+    # Where demand is production, count urgent care and births too, and not only the elective part.
+    urgent_too: bool = False
     # Only side constraints and new centres search for long enough to meet it.
     time_limit_seconds: float = 60
 
@@ -49,3 +51,18 @@ class WhatIf:
             raise InputError("A town can't be closed and given slots in the same plan. Choose one.")
         if not 0 < self.time_limit_seconds <= 86_400:
             raise InputError(f"The time limit can't be {self.time_limit_seconds}. Give up to 86,400 seconds.")
+
+    def without_change(self) -> "WhatIf | None":
+        """The question against which this one's change is measured. None if it changes nothing.
+
+        Only the weightiest kind of change is taken away, and the rest stay as assumptions of both. So a closure is
+        never credited with the extra capacity assumed beside it. Extra capacity is measured against today's.
+        """
+        trip_only = Limits(longest_trip_km=self.limits.longest_trip_km)
+        if self.closed or self.extra_capacity or self.new_centres:
+            return replace(self, closed=(), extra_capacity={}, new_centres=0, candidates=(), new_centre_capacity=None)
+        if self.limits != trip_only:
+            return replace(self, limits=Limits())
+        if self.slack:
+            return replace(self, slack=0)
+        return replace(self, limits=Limits()) if self.limits != Limits() else None

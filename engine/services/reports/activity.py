@@ -9,15 +9,16 @@ from statistics import mean, median
 from typing import NamedTuple
 
 import sqlalchemy as sa
+from dateutil.relativedelta import relativedelta
 from sqlmodel import col
 
 from engine.network.catalogue import Care
 from engine.network.options import Destination
-from engine.referrals.terms import UNPLACED, Outcome, Status
+from engine.referrals.terms import UNPLACED, Happened, Outcome, Status
 from engine.runtime.deployment import Work
-from engine.services.reports.window import Window
+from engine.services.reports.window import ONE_MONTH, Window
 from engine.store.tables.capacity import Booking
-from engine.store.tables.referrals import Attempt, Referral
+from engine.store.tables.referrals import Attempt, Event, Referral
 
 ANSWERS = (Outcome.CONFIRMED, Outcome.REFUSED, Outcome.EXPIRED)
 
@@ -165,14 +166,26 @@ def read_answers(work: Work, window: Window) -> list[Answer]:
 
 
 def read_treatments(work: Work, window: Window) -> list[Treatment]:
+    """Each booking counts in one month: that of its day or, if its month ended with no date given, that month."""
+    scheduled = col(Event.referral_id) == col(Referral.id), col(Event.kind) == Happened.SCHEDULED
+    first_dated = sa.select(col(Event.at)).where(*scheduled, col(Event.at) >= col(Referral.confirmed_at))
+    fields = ("origin", "procedure", "cbo", "status", "confirmed_at", "visit_day")
     query = (
-        sa.select(col(Booking.ibge), col(Booking.cnes))
-        .add_columns(*(getattr(Referral, name) for name in ("origin", "procedure", "cbo", "status")))
+        sa.select(col(Booking.ibge), col(Booking.cnes), col(Booking.day), col(Attempt.held_for))
+        .add_columns(*(getattr(Referral, name) for name in fields))
+        .add_columns(first_dated.order_by(col(Event.id)).limit(1).scalar_subquery().label("dated_at"))
         .join(Referral, col(Referral.id) == col(Booking.referral_id))
-        .where(col(Booking.day) >= window.month, col(Booking.day) < window.ends.date())
-        .where(col(Referral.status).in_((Status.CONFIRMED, Status.ATTENDED)))
+        .join(Attempt, col(Attempt.id) == col(Referral.confirmed_attempt_id))
+        .where(col(Booking.day) >= window.month, col(Referral.status).in_((Status.CONFIRMED, Status.ATTENDED)))
+        .where((col(Booking.day) < window.ends.date()) | (col(Referral.confirmed_at) < window.ends))
     )
-    return [
-        Treatment(origin, Destination(ibge, cnes), Care(code, cbo), status == Status.ATTENDED)
-        for ibge, cnes, origin, code, cbo, status in work.session.connection().execute(query.order_by(col(Booking.id)))
-    ]
+    treatments = []
+    for row in work.session.connection().execute(query.order_by(col(Booking.id))):
+        month = row.day.replace(day=1)
+        first_counted = max(window.day_of(row.confirmed_at), row.held_for or date.min).replace(day=1)
+        if row.visit_day and row.dated_at and window.day_of(row.dated_at) >= first_counted + ONE_MONTH:
+            month -= relativedelta(row.visit_day.replace(day=1), first_counted)
+        if month == window.month:
+            place, care = Destination(row.ibge, row.cnes), Care(row.procedure, row.cbo)
+            treatments.append(Treatment(row.origin, place, care, row.status == Status.ATTENDED))
+    return treatments

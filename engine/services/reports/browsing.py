@@ -5,6 +5,7 @@ from datetime import date
 
 from engine.errors import InputError
 from engine.network.scope import WHOLE_NETWORK, Scope, ScopeKind
+from engine.network.text import natural_key
 from engine.referrals.access import Staff, allow
 from engine.runtime.deployment import Work
 from engine.runtime.paging import Page, matcher, page_of
@@ -27,7 +28,9 @@ def reports(work: Work, staff: Staff, search: str, month: date | None, page: int
         for scope in {entry.scope for entry in kept}
         if rights.reads_report(staff, scope)
     }
-    order = {scope: (_WIDEST_FIRST.index(scope.kind), name) for scope, name in names.items() if matches(name)}
+    order = {
+        scope: (_WIDEST_FIRST.index(scope.kind), natural_key(name)) for scope, name in names.items() if matches(name)
+    }
     found = [entry for entry in kept if entry.scope in order]
     return page_of(sorted(found, key=lambda entry: (-entry.month.toordinal(), order[entry.scope])), page)
 
@@ -51,7 +54,7 @@ def months(work: Work) -> list[date]:
 def wide_scopes(work: Work, staff: Staff) -> list[Scope]:
     """Her own, then the regions that she manages. Towns and facilities are too many to list."""
     regions = [Scope(ScopeKind(region.level), region.code) for region in work.network.hierarchy.regions]
-    regions.sort(key=lambda scope: _WIDEST_FIRST.index(scope.kind))
+    regions.sort(key=lambda scope: (_WIDEST_FIRST.index(scope.kind), natural_key(work.network.scope_name(scope))))
     managed = (scope for scope in (WHOLE_NETWORK, *regions) if rights.manages_scope(staff, scope))
     return list(dict.fromkeys([*(scope for _, scope in staff.grants), *managed]))
 

@@ -89,6 +89,8 @@ def read_stoppages(work: Work, window: Window) -> list[Stoppage]:
     stoppages.update(
         Stoppage(Destination(row.ibge, row.cnes), "", window.day_of(row.declared_at), row.declared_by, row.last_day)
         for row in work.session.exec(closures)
+        # Reopening ends a closure on the day before, so one that was undone on its own day never covered any.
+        if row.last_day >= window.day_of(row.declared_at)
     )
     return sorted(stoppages, key=lambda stop: (-stop.since.toordinal(), stop.destination, stop.pool, stop.by))
 

@@ -11,16 +11,19 @@ from engine.network.network import Network
 from engine.network.options import Destination
 from engine.network.scope import Scope, ScopeKind
 from engine.runtime.deployment import Work
+from engine.services.network.order import order_in_force
 from engine.services.plans.records import Centre, DemandSource, FlowPlan, Saving
 from engine.services.plans.supply import Offers
-from engine.services.reports import activity, discrepancies
+from engine.services.reports import activity, discrepancies, following
 from engine.services.reports.activity import Activity, Case, Treatment
 from engine.services.reports.coverage import Coverage, Gap
 from engine.services.reports.discrepancies import Discrepancy, Stoppage, Usage
+from engine.services.reports.following import Following
 from engine.services.reports.runs import first_month
 from engine.services.reports.travel import Travel, travel_of
 from engine.services.reports.window import Window
 from engine.store.tables.network import Offer
+from engine.store.tables.plan_records import PlannedPool
 
 Row = TypeVar("Row")
 
@@ -35,6 +38,10 @@ class Figures:
     unplaced: Sequence[Case]
     # Its residents' trips or, for a facility, those to its town for what it offers.
     travel: Travel
+    # The part of `travel` that no adopted plan covers, and so is still to be agreed.
+    unplanned_travel: Travel
+    # How its residents' referrals followed the adopted plans.
+    following: Sequence[Following]
     # Care for its residents, or given by its services.
     treatments: Sequence[Treatment]
     usage: Sequence[Usage]
@@ -97,6 +104,10 @@ class Month:
         needs = [(trip.origin, trip.subject, trip.planned) for trip in whole.trips]
         needs += [(shortfall.origin, shortfall.subject, shortfall.procedures) for shortfall in whole.shortfalls]
         offers = Offers(work)
+        self.follows_plans = order_in_force(work).follows_plans
+        # Of the adopted plans that are in force now.
+        self.plan_of_subject = {offers.subject(row.pool): row.plan_id for row in work.session.exec(select(PlannedPool))}
+        self._placements = _Grouped(following.read_placements(work, window, offers), lambda row: row.origin)
         self._coverage = Coverage(work, offers, needs or [(case.origin, str(case.care), 1) for case in self._now.cases])
         self._subjects_at: dict[str, set[str]] = defaultdict(set)
         for cnes, pool in work.session.exec(select(Offer.cnes, Offer.pool)):
@@ -130,6 +141,8 @@ class Month:
             before=self._before.of(scope) if self._before else None,
             unplaced=[*self._backlog.of(_towns(self.network, scope)), *now.unplaced],
             travel=travel,
+            unplanned_travel=travel.without(self.plan_of_subject),
+            following=following.add_up(self._placements.of(_towns(self.network, scope))),
             treatments=[row for row in self._treatments if row.origin in towns or own(row.destination)],
             usage=[row for row in self._usage if own(row.destination)],
             centres=[centre for centre in self._centres if centre.ibge in towns],

@@ -1,11 +1,12 @@
 """A flow plan taken apart by origin, so that any scope's kilometres are a sum. They are round trips, a month."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from engine.services.plans.contrast import Contrast, contrast
 from engine.services.plans.records import Flow, FlowPlan, Obstacle, ProblemPlan
 
 
@@ -58,14 +59,29 @@ class Travel:
         return sum(trip.planned for trip in self.trips)
 
     @cached_property
+    def contrast(self) -> Contrast:
+        """Its kilometres count only the patients whom both the baseline and the plan serve."""
+        problems: dict[str, tuple[list[Flow], list[Flow]]] = defaultdict(lambda: ([], []))
+        for origin, destination, subject, km, now, planned in self.trips:
+            before, after = problems[subject]
+            before.append(Flow(origin, destination, now, km))
+            after.append(Flow(origin, destination, planned, km))
+        return contrast(problems.values())
+
+    @property
     def saving_km(self) -> float:
-        """Only over the patients whom both serve, since leaving somebody out saves nothing. It may be negative."""
-        saving = 0.0
-        for trips in self._by_need:
-            part = Travel(trips, ())
-            if both := min(part.served_now, part.served_in_plan):
-                saving += both * (part.now_km / part.served_now - part.optimal_km / part.served_in_plan)
-        return saving
+        """It may be negative."""
+        return -self.contrast.added_km
+
+    @property
+    def demand(self) -> int:
+        return self.served_in_plan + sum(shortfall.procedures for shortfall in self.shortfalls)
+
+    def without(self, subjects: Collection[str]) -> "Travel":
+        if not subjects:
+            return self
+        trips = [trip for trip in self.trips if trip.subject not in subjects]
+        return Travel(trips, [row for row in self.shortfalls if row.subject not in subjects])
 
     @cached_property
     def moves(self) -> list[Move]:

@@ -66,7 +66,7 @@ def _usage(context: Context) -> Table:
         Column(tr("Provider")),
         Column(tr("Procedure")),
         Column(tr("Slots declared"), Kind.WHOLE),
-        Column(tr("Slots booked"), Kind.WHOLE),
+        Column(tr("Slots used up"), Kind.WHOLE),
         Column(tr("Use"), Kind.SHARE),
         Column(tr("Marked full")),
     ]
@@ -80,7 +80,7 @@ def _usage(context: Context) -> Table:
         ]
         for row in usage
     ]
-    note = tr("Only bookings made through Encaminha are counted.")
+    note = tr("Only bookings made through Encaminha are counted. A no-show uses up a slot too.")
     return Table(tr("Capacity declared against used"), columns, rows, 0, 20, tr("Capacity"), note)
 
 

@@ -53,7 +53,10 @@ def _pairs(context: Context) -> Table:
         Column(tr("Patient came"), Kind.WHOLE),
         Column(tr("Value attended (R$)"), Kind.MONEY, printed=priced),
     ]
-    note = tr("Slots booked for the month, less cancellations and no-shows, at SIGTAP values. It is not billing.")
+    note = tr(
+        "Procedures booked for the month, less cancellations and no-shows, at SIGTAP values. It is not billing. "
+        "One that had no date when its month ended counts in that month alone."
+    )
     if unpriced := sum(_cents(context, treatment) is None for treatment in treatments):
         note += " " + tr.plural("{n} procedure has no value.", "{n} procedures have no value.", unpriced)
     return Table(tr("By residence and provider"), columns, rows, 0, 15, tr("Who treated whom"), note)

@@ -19,7 +19,7 @@ _FLAGS = {
 
 def kilometres(context: Context) -> Section:
     tr, plan = context.tr, context.sources.month.plan
-    title = tr("Kilometres now against the optimum")
+    title = tr("Kilometres against the optimum")
     if plan is None:
         return Section(title, [Paragraph(tr("The flows could not be planned for this report."))])
     if not context.figures.travel.trips:
@@ -32,20 +32,20 @@ def _verdict(context: Context) -> str:
     tr, travel = context.tr, context.figures.travel
     if context.is_facility:
         return tr(
-            "For the care that this facility offers, its municipality does {now} procedures a month today, and would "
+            "For the care that this facility offers, its municipality did {now} procedures a month, and would "
             "do {planned} with the optimized flows (estimate).",
             now=tr.number(travel.served_now),
             planned=tr.number(travel.served_in_plan),
         )
     km = context.about_km(travel.saving_km)
     if travel.saving_km >= 1:
-        share = tr.percent(travel.saving_km / travel.now_km)
+        share = tr.percent(travel.saving_km / travel.contrast.before_km)
         return tr("The optimized flows would save about {km} a month, or {share} (estimate).", km=km, share=share)
     if travel.saving_km > -1:
         return tr("The optimized flows would save no kilometres here.")
     if context.is_state:
         return tr(
-            "There is no saving: today's flows send some centres more than their capacity, and the best flows that "
+            "There is no saving: some centres get more patients than their capacity, and the best flows that "
             "keep within it add about {km} a month (estimate).",
             km=km,
         )
@@ -58,26 +58,42 @@ def _verdict(context: Context) -> str:
 
 def _blocks(context: Context, plan: FlowPlan) -> Iterator[Block]:
     tr, travel = context.tr, context.figures.travel
+    both, basis = travel.contrast, context.basis
     yield Paragraph(context.with_assumption(_verdict(context)))
+    if context.is_facility:
+        yield Paragraph(basis.source())
+        totals = (travel.now_km, travel.served_now), (travel.optimal_km, travel.served_in_plan)
+    else:
+        left_out = (row for row in plan.left_out if context.is_state or row.residence in context.towns)
+        yield Paragraph(f"{basis.sentence(travel.demand)} {basis.left_out(left_out)}".strip())
+        totals = (both.before_km, both.in_both), (both.after_km, both.in_both)
+    if len(context.figures.unplanned_travel.trips) < len(travel.trips):
+        text = tr(
+            "Adopted plans already cover {n} of these procedures a month. The comparison starts from the basis, so it "
+            "includes what those plans save.",
+            n=tr.number(travel.demand - context.figures.unplanned_travel.demand),
+        )
+        yield Paragraph(text)
     yield Bars(
         tr("Round trips in a month (estimate)"),
         [
-            Bar(tr("Today's flows"), travel.now_km, _total(context, travel.now_km, travel.served_now), ORANGE),
-            Bar(tr("Optimum"), travel.optimal_km, _total(context, travel.optimal_km, travel.served_in_plan)),
+            Bar(basis.baseline_title, totals[0][0], _total(context, *totals[0]), ORANGE),
+            Bar(tr("Optimum"), totals[1][0], _total(context, *totals[1])),
         ],
     )
     if plan.capacity_estimated and travel.saving_km >= 1 and not context.is_facility:
         text = tr("Some capacity is estimated from past production, so the saving is an upper figure.")
         yield Paragraph(text, small=True)
-    if travel.served_now != travel.served_in_plan and not context.is_facility:
-        text = tr(
-            "Today's flows cover {now} procedures and the optimum {planned}. The saving counts only those in both.",
-            now=tr.number(travel.served_now),
-            planned=tr.number(travel.served_in_plan),
+    if both.in_both < travel.demand and not context.is_facility:
+        text = tr.plural(
+            "The kilometres count the same {n} procedure on both sides: the one served in both.",
+            "The kilometres count the same {n} procedures on both sides: those served in both.",
+            both.in_both,
         )
         yield Paragraph(text, small=True)
     now, planned = travel.flows(planned=False), travel.flows(planned=True)
-    yield Pictures(flow_maps(context.sources.atlas, tr, now, planned, modelled=plan.baseline_modelled))
+    titles = basis.baseline_title, tr("Optimized flows (proposal)")
+    yield Pictures(flow_maps(context.sources.atlas, tr, now, planned, titles=titles))
     by_origin = len(context.towns) > 1
     if by_origin:
         yield _destinations(context)
@@ -115,7 +131,7 @@ def _destinations(context: Context) -> Table:
         [context.town(origin), listed(now[origin]), listed(planned[origin]), change[origin]]
         for origin in sorted(change, key=lambda origin: -abs(change[origin]))
     ]
-    columns = [*map(Column, (tr("Residence"), tr("Today"), tr("Optimized")))]
+    columns = [*map(Column, (tr("Residence"), context.basis.baseline_column, tr("Optimized")))]
     columns.append(Column(tr("Difference (km)"), Kind.WHOLE, in_email=False))
     note = tr("Procedures a month (estimate), the largest changes first.")
     return Table(tr("Optimized flows"), columns, rows, 8, 15, note=note)
@@ -127,7 +143,7 @@ def _flows(context: Context, *, printed: bool) -> Table:
         Column(tr("Residence"), printed=context.is_facility),
         Column(tr("Place of care"), printed=not context.is_facility),
         Column(tr("Round trip (km)"), Kind.WHOLE),
-        Column(tr("Today"), Kind.WHOLE),
+        Column(context.basis.baseline_column, Kind.WHOLE),
         Column(tr("Optimized"), Kind.WHOLE),
         Column(tr("Difference"), Kind.CHANGE, in_email=False),
     ]
@@ -143,7 +159,10 @@ def _trips(context: Context) -> Table:
     tr = context.tr
     columns = [
         *map(Column, (tr("Residence"), tr("Place of care"), tr("Procedure"))),
-        *(Column(title, Kind.WHOLE) for title in (tr("Round trip (km)"), tr("Today"), tr("Optimized"))),
+        *(
+            Column(title, Kind.WHOLE)
+            for title in (tr("Round trip (km)"), context.basis.baseline_column, tr("Optimized"))
+        ),
     ]
     rows: list[list[Cell]] = [
         [context.town(origin), context.town(to), context.need(subject), km, now, planned]
@@ -156,17 +175,18 @@ def _moves(context: Context) -> Table:
     tr = context.tr
     columns = [
         Column(tr("Residence"), printed=len(context.towns) > 1),
-        *map(Column, (tr("Procedure"), tr("Goes today to"), tr("Would go to"))),
+        *map(Column, (tr("Procedure"), tr("Would go to"), tr("Instead of"))),
         Column(tr("Procedures"), Kind.WHOLE),
         Column(tr("Km saved"), Kind.WHOLE),
     ]
-    moves = context.figures.travel.moves
+    travel = context.figures.unplanned_travel
+    moves = travel.moves
     rows: list[list[Cell]] = [
-        [context.town(origin), context.need(subject), context.town(old), context.town(new), count, km]
+        [context.town(origin), context.need(subject), context.town(new), context.town(old), count, km]
         for origin, subject, old, new, count, km in moves
     ]
     note = tr("A month (estimate). A change may need slots that another change in the plan frees.")
-    shown = sum(move.saving_km >= 1 for move in moves[:8]) if context.figures.travel.saving_km > 0 else 0
+    shown = sum(move.saving_km >= 1 for move in moves[:8]) if travel.saving_km > 0 else 0
     return Table(tr("The changes that would save most"), columns, rows, 0, shown, tr("Changes (estimate)"), note)
 
 
@@ -189,15 +209,17 @@ def _centres(context: Context) -> Table:
     flagged = any(centre.flags for centre in centres)
     columns = [
         Column(tr("Place of care")),
-        *(Column(title, Kind.WHOLE) for title in (tr("Capacity"), tr("Today"), tr("Optimized"))),
+        *(Column(title, Kind.WHOLE) for title in (tr("Capacity"), context.basis.baseline_column, tr("Optimized"))),
         Column(tr("Difference"), Kind.CHANGE),
         Column(tr("Mean round trip (km)"), Kind.WHOLE),
+        Column(tr("Slots to open first"), Kind.WHOLE, printed=any(centre.slots_missing for centre in centres)),
         *([Column(tr("Warning, once optimized"))] if flagged else []),
     ]
     rows: list[list[Cell]] = [
         [
             context.town(centre.ibge),
             *(centre.capacity, centre.baseline_load, centre.load, centre.load - centre.baseline_load, centre.mean_km),
+            centre.slots_missing,
             *(["; ".join(tr(_FLAGS[flag]) for flag in centre.flags)] if flagged else []),
         ]
         for centre in centres

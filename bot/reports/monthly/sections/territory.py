@@ -8,6 +8,7 @@ from bot.reports.monthly.outline import Block, Cell, Column, Kind, Paragraph, Pi
 from bot.reports.summary import capitalized
 from engine.network.regions import Level, Region
 from engine.network.scope import Scope, ScopeKind
+from engine.network.text import natural_key
 from engine.planning.regions.division import Division
 from engine.referrals.terms import Outcome
 
@@ -20,7 +21,7 @@ def _blocks(context: Context) -> Iterator[Block]:
     tr, travel, towns = context.tr, context.figures.travel, context.towns
     several = len(towns) > 1
     if travel.trips and several:
-        titles = {False: tr("Distance now (estimate)"), True: tr("Distance if optimized (estimate)")}
+        titles = {False: tr("Distance before (estimate)"), True: tr("Distance if optimized (estimate)")}
         yield Pictures(
             [
                 distance_map(context.sources.atlas, tr, travel.flows(planned=planned), title=title, focus=towns)
@@ -47,19 +48,34 @@ def _parts(context: Context, kind: str, scopes: list[Scope], pdf_rows: int) -> T
         activity, travel = month.activity(scope), month.travel(scope)
         met = activity.met_outcomes
         counts = len(activity.cases), len(activity.slots), met[Outcome.REFUSED], met[Outcome.EXPIRED]
-        rows.append([context.network.scope_name(scope), *counts, travel.now_km, travel.optimal_km])
-    rows.sort(key=lambda row: (row[1], row[5], row[0]), reverse=True)
+        rows.append([context.network.scope_name(scope), *counts, travel.contrast.before_km, travel.contrast.after_km])
+    rows.sort(key=lambda row: natural_key(str(row[0])))
+    if len(rows) > pdf_rows:
+        rows.sort(key=lambda row: (row[1], row[5]), reverse=True)
     titles = tr("Referrals"), tr("Got a slot"), tr("Refusals"), tr("No answer")
-    titles_km = tr("Km now (estimate)"), tr("Km optimized (estimate)")
+    titles_km = tr("Km before (estimate)"), tr("Km optimized (estimate)")
     columns = [Column(capitalized(kind)), *(Column(title, Kind.WHOLE) for title in (*titles, *titles_km))]
-    title = tr("By {part}", part=kind)
-    return Table(title, columns, rows, pdf_rows=pdf_rows, sheet=title, note=tr("By the patient's residence."))
+    title, note = tr("By {part}", part=kind), tr("By the patient's residence.")
+    return Table(
+        title,
+        columns,
+        rows,
+        pdf_rows=pdf_rows,
+        sheet=title,
+        note=f"{note} {context.basis.source()}" if month.plan and month.plan.problems else note,
+    )
 
 
 def _proposal(context: Context, division: Division) -> Iterator[Block]:
     tr = context.tr
     rows: list[list[Cell]] = [
-        [capitalized(tr(LEVELS[part.level])), len(part.seats), part.current.mean_km, part.mean_km]
+        [
+            capitalized(tr(LEVELS[part.level])),
+            len(part.seats),
+            part.current.mean_km,
+            part.mean_km,
+            len(part.moves or ()),
+        ]
         for part in division.levels
         if part.current
     ]
@@ -68,10 +84,12 @@ def _proposal(context: Context, division: Division) -> Iterator[Block]:
         Column(tr("Seats"), Kind.WHOLE),
         Column(tr("Km to the seat now"), Kind.NUMBER),
         Column(tr("Km as proposed"), Kind.NUMBER),
+        Column(tr("Municipalities that change seat"), Kind.WHOLE),
     ]
     note = tr(
-        "The mean for each resident of the whole network, one way (estimate). The proposal counts only distance and "
-        "population, and changes nothing until a regulator adopts it."
+        "The mean for each resident of the whole network, one way (estimate). The proposal keeps regions contiguous "
+        "and of bounded size, prefers seats that give their level's care, and changes a seat only where that is worth "
+        "it. Nothing changes until a regulator adopts it."
     )
     yield Table(tr("Regions now and as proposed"), columns, rows, 0, len(rows), tr("Regions (proposal)"), note)
     kind = context.figures.scope.kind
@@ -80,6 +98,45 @@ def _proposal(context: Context, division: Division) -> Iterator[Block]:
     proposed = [Region(part.level, str(seat), "", frozenset(towns), seat) for seat, towns in part.regions.items()]
     today = context.network.hierarchy.at(part.level)
     yield Pictures(region_maps(context.sources.atlas, tr, today, proposed, focus=context.towns))
+    yield from (_regions(context, division), _moves(context, division))
+
+
+def _regions(context: Context, division: Division) -> Table:
+    tr = context.tr
+    rows: list[list[Cell]] = [
+        [
+            *(capitalized(tr(LEVELS[part.level])), context.town(region.seat), len(region.towns), region.people),
+            *(region.facilities, region.procedures, region.seat_procedures, ", ".join(map(context.town, region.towns))),
+        ]
+        for part in division.levels
+        for region in context.sources.profiles[part.level]
+        if not context.towns.isdisjoint(region.towns)
+    ]
+    counts = tr("Municipalities"), tr("Population"), tr("Places that give care")
+    procedures = tr("Procedures of the level, in the region"), tr("Of those, in the seat")
+    columns = [
+        Column(tr("Level")),
+        Column(tr("Seat")),
+        *(Column(title, Kind.WHOLE) for title in (*counts, *procedures)),
+    ]
+    columns.append(Column(tr("Its municipalities"), printed=False))
+    short = sorted({context.town(seat) for part in division.levels if part.rules for seat in part.rules.unequipped})
+    note = tr("These seats would need more services first: {towns}.", towns=", ".join(short)) if short else ""
+    return Table(tr("The proposed regions"), columns, rows, 0, 40, tr("The proposed regions"), note)
+
+
+def _moves(context: Context, division: Division) -> Table:
+    tr = context.tr
+    rows: list[list[Cell]] = [
+        [capitalized(tr(LEVELS[part.level])), *map(context.town, (town, old_seat, part.seat_of[town])), old_km, new_km]
+        for part in division.levels
+        for town, old_seat, old_km, new_km in part.moves or ()
+        if town in context.towns
+    ]
+    columns = [*map(Column, (tr("Level"), tr("Municipality"), tr("Seat before"), tr("Seat in the plan")))]
+    columns += [Column(tr("Km to the seat now"), Kind.WHOLE), Column(tr("Km as proposed"), Kind.WHOLE)]
+    title = tr("Who would change seat")
+    return Table(title, columns, rows, 0, 0 if context.is_state else 20, title, tr("One way (estimate)."))
 
 
 def _own_seats(context: Context, division: Division) -> Iterator[Block]:
@@ -91,7 +148,7 @@ def _own_seats(context: Context, division: Division) -> Iterator[Block]:
     ]
     if seats:
         text = context.tr(
-            "If the regions were redrawn by distance and population, this municipality's seats would be: {seats}. It "
+            "If the regions were redrawn as proposed, this municipality's seats would be: {seats}. It "
             "is only a proposal.",
             seats=", ".join(seats),
         )
