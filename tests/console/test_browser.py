@@ -6,6 +6,7 @@ import pytest
 from axe_playwright_python.async_playwright import Axe
 from playwright.async_api import expect
 
+from engine.planning.regions.proposal import DivisionRequest
 from engine.services.people import jobs
 from engine.services.plans.divisions import plan_division
 from engine.services.plans.flow_plans import plan_what_if
@@ -38,7 +39,10 @@ async def test_every_page_is_accessible_and_fits_a_phone(console):
     deployment, now = console.deployment, datetime.now(UTC)
     cases = a_case_of_each_status(deployment)
     flows = plan_what_if(deployment, WhatIf("all", closed=(SANTA_MARIA,)), now)
-    division, (report, _) = plan_division(deployment, {"region": 2}, now), kept_report(deployment, subscriber="admin")
+    division, (report, _) = (
+        plan_division(deployment, DivisionRequest({"region": 2}), now),
+        kept_report(deployment, subscriber="admin"),
+    )
     message_set_aside(deployment)
     with deployment.write() as work:
         job = jobs.queue(work, who(work, "regulator"), jobs.JobKind.DIVISION, {"seats": {"region": 2}})

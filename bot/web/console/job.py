@@ -40,6 +40,8 @@ def job_page(desk: Desk) -> web.Response:
     job = _job(desk)
     if job.state is JobState.DONE and job.kind not in jobs.UPLOADS:
         return pages.redirect(f"{_SECTIONS[job.kind]}/{job.result['id']}")
+    if job.state is JobState.FAILED and "form_path" in job.request:
+        return pages.redirect(f"{job.request['form_path']}?tarefa={job.id}")
     return desk.show(
         "job",
         job=job,

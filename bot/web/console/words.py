@@ -100,7 +100,9 @@ class Words:
         if plan.month:
             month = self.tr.month(datetime.fromisoformat(f"{plan.month}-01").date())
             return self.tr("Monthly plan, {month}", month=month)
-        return self.what_if(plan.summary["request"], plan.summary["name"])
+        request, unchanged = plan.summary["request"], plan.summary.get("unchanged_request")
+        assumed = not unchanged or unchanged["slack"] == request["slack"]
+        return self.what_if(request, plan.summary["name"], slack_assumed=assumed)
 
     def division(self, seats: Mapping[str, int]) -> str:
         counts = (self.regions(level, seats[level]) for level in _LEVELS if level in seats)
@@ -109,10 +111,12 @@ class Words:
     def regions(self, level: str, count: int) -> str:
         return _LEVELS[level](self.tr, count)
 
-    def what_if(self, request: Mapping[str, Any], name: str | None) -> str:
+    def what_if(self, request: Mapping[str, Any], name: str | None, *, slack_assumed: bool = False) -> str:
         tr, limits = self.tr, request["limits"]
-        changes = [
-            request["slack"] and tr("{share} more capacity", share=tr.percent(request["slack"])),
+        slack = request["slack"] and tr.percent(request["slack"])
+        assumed = slack_assumed or request["extra_capacity"] or request["closed"] or request["new_centres"]
+        changes: list[Any] = [
+            slack and not assumed and tr("{share} more capacity", share=slack),
             *(
                 tr.plural("{n} more slot in {town}", "{n} more slots in {town}", slots, town=self.town(int(ibge)))
                 for ibge, slots in request["extra_capacity"].items()
@@ -124,6 +128,8 @@ class Words:
             limits["minimum_volume"] and tr("at least {n} a centre", n=tr.number(limits["minimum_volume"])),
             limits["one_centre_per_origin"] and tr("one centre for each municipality"),
             request["month"] and tr("production of {month}", month=request["month"]),
+            request.get("urgent_too") and tr("counting urgent care"),
+            slack and assumed and tr("assuming {share} more capacity", share=slack),
         ]
-        unchanged = tr("today's capacity")
-        return f"{name or tr('All procedures')}: {', '.join(filter(None, changes)) or unchanged}"
+        plain = tr("today's capacity")
+        return f"{name or tr('All procedures')}: {', '.join(filter(None, changes)) or plain}"

@@ -98,16 +98,15 @@ def close_until(work: Work, staff: Staff, destination: Destination, last_day: da
     allow(declares_for(staff, destination))
     if last_day and not work.today <= last_day <= work.today + FURTHEST:
         raise BadDate
-    last_day = last_day or work.today - timedelta(days=1)
-    work.session.merge(
-        Closure(
-            ibge=destination.ibge,
-            cnes=destination.cnes,
-            last_day=last_day,
-            declared_by=staff.name,
-            declared_at=work.now,
+    if last_day:
+        work.session.merge(
+            Closure(**destination._asdict(), last_day=last_day, declared_by=staff.name, declared_at=work.now)
         )
-    )
+    else:
+        last_day = work.today - timedelta(days=1)
+        # Reports still tell since when it had been closed.
+        if closure := work.session.get(Closure, destination):
+            closure.last_day = min(closure.last_day, last_day)
     work.slots_withdrawn(booked_until(work, destination, last_day))
     work.room_changed(destination, None)
 
