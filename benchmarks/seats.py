@@ -14,10 +14,15 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
 
 from benchmarks.seats_cases import (
     EVEN_NUMBERED_SIZES,
     Case,
+    by_fasterpam,
+    by_spopt,
     compact_mip,
     look_alike,
     on_the_map,
@@ -25,7 +30,12 @@ from benchmarks.seats_cases import (
     towns_of,
 )
 from bot.cli.plan_seats import SECONDS, SECONDS_WITH_CAPACITIES
+from config.settings import Settings
+from engine.network.distances import Distances
+from engine.network.places import Places
 from engine.planning.seats import Seating, choose_capacitated_seats, choose_seats
+from engine.runtime.highways import road_source
+from engine.runtime.municipalities import shipped_municipalities
 
 PARANA_SEATS = (6, 22, 83)
 REPEATED_BELOW_SECONDS = 0.3
@@ -140,9 +150,54 @@ def capacitated(peer_limit: float) -> bool:
     return matched >= 18 and max(excess) <= 0.01 and all(run.seconds <= 30 for run in runs)
 
 
+def bounded_regions(_peer_limit: float) -> bool:
+    """Paraná by road, in 6 regions of at most 2 million, and in 22 of 1.5 even shares but Curitiba's: 2% in 60 s."""
+    towns = towns_of("PR")
+    codes, people = [town.ibge for town in towns], np.array([town.population for town in towns], dtype=np.float64)
+    km = (
+        Distances(Places(shipped_municipalities()), highways=road_source(Settings.model_construct()))
+        .table(codes, codes)
+        .km
+    )
+    balanced = np.where(people == people.max(), 2e6, math.ceil(1.5 * people.sum() / 22))
+    gaps = []
+    for (p, capacity), weights in product(((6, 2e6), (22, balanced)), (None, people)):
+        found = choose_capacitated_seats(
+            km, p, people, capacity, weights=weights, homes=range(len(towns)), time_limit=SECONDS_WITH_CAPACITIES
+        )
+        gaps.append(found.gap)
+        name = f"p = {p}{'' if weights is None else ' by population'}"
+        print(f"  {name}: {found.objective:,.0f}, gap {found.gap:.2%} within {SECONDS_WITH_CAPACITIES} s", flush=True)
+    return max(gaps) <= 0.02
+
+
+def libraries(peer_limit: float) -> bool:
+    """Paraná beside spopt, which is exact, and FasterPAM, which is not. They need the `peers` extra."""
+    met = True
+    for by_population in (True, False):
+        for case in on_the_map("PR", towns_of("PR"), *PARANA_SEATS, by_population=by_population):
+            run = measure(case, 0)
+            for peer in (by_spopt, by_fasterpam):
+                objective, seconds = peer(case, peer_limit)
+                excess = objective / run.seating.objective - 1
+                print(f"    {peer.__name__}: {excess:+.2%}, in {seconds:.3f} s ({seconds / run.seconds:,.2f} times)")
+                met &= run.is_right and excess > -1e-7
+    return met
+
+
 SECTIONS: dict[str, Callable[[float], bool]] = {
     section.__name__.replace("_", "-"): section
-    for section in (weighted, unweighted, orlib, look_alikes, branch_and_price, brazil, capacitated)
+    for section in (
+        weighted,
+        unweighted,
+        orlib,
+        look_alikes,
+        branch_and_price,
+        brazil,
+        capacitated,
+        bounded_regions,
+        libraries,
+    )
 }
 
 

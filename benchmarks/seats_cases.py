@@ -1,6 +1,7 @@
 """The problems that benchmarks.seats solves, and the peer that it is compared with."""
 
 import csv
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -91,3 +92,33 @@ def compact_mip(case: Case, time_limit: float) -> tuple[float, bool]:
         options={"time_limit": time_limit, "mip_rel_gap": 1e-9},
     )
     return np.inf if result.fun is None else float(result.fun), bool(result.success)
+
+
+def by_spopt(case: Case, time_limit: float) -> tuple[float, float]:
+    """Its objective and processor seconds, with the model built by PuLP and solved by HiGHS."""
+    import pulp
+    from spopt.locate import PMedian
+
+    started = time.process_time()
+    weights = np.ones(len(case.distances)) if case.weights is None else case.weights
+    model = PMedian.from_cost_matrix(case.distances, weights, case.p)
+    model.problem.solve(pulp.HiGHS(msg=False, timeLimit=time_limit, gapRel=1e-9))
+    seats = [site for site, opened in enumerate(model.fac_vars) if (opened.value() or 0) > 0.5]
+    return _cost(case, seats), time.process_time() - started
+
+
+def by_fasterpam(case: Case, _time_limit: float) -> tuple[float, float]:
+    """The best of ten random starts, and their processor seconds."""
+    import kmedoids
+
+    costs = case.distances if case.weights is None else case.distances * case.weights[:, None]
+    kmedoids.fasterpam(costs, case.p, random_state=0, n_cpu=1)
+    started = time.process_time()
+    runs = [kmedoids.fasterpam(costs, case.p, random_state=seed, n_cpu=1) for seed in range(10)]
+    return min(_cost(case, run.medoids.tolist()) for run in runs), time.process_time() - started
+
+
+def _cost(case: Case, seats: list[int]) -> float:
+    if len(seats) != case.p:
+        return np.inf
+    return float((case.distances[:, seats].min(axis=1) * (1 if case.weights is None else case.weights)).sum())
