@@ -53,6 +53,7 @@ def _caveats(result: Replay) -> list[str]:
         "Modelled: every patient is taken as movable, each procedure's capacity as separate, arrivals as random.",
         f"Capacity is estimated as each centre's busiest month, out of the {result.months_of_history + 1} held.",
     ]
+    caveats.append("The two rounds have every patient in the line, and every slot published, at one moment.")
     if not result.months_of_history:
         caveats.append("With no earlier month there is no spare capacity, and no forecast for plan or lookahead.")
     if result.beyond_seats:

@@ -3,13 +3,19 @@
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 
-from engine.errors import InputError, Phrase
-from engine.referrals.faults import NoSlot
+from engine.errors import Phrase
+from engine.referrals.faults import Invalid, NoSlot
 from engine.referrals.visit import Visit
 
 MOST_PLACES = 2_000
 _MINUTES_A_DAY = 24 * 60
 _HOURS_OF = {"": range(24), "morning": range(12), "afternoon": range(12, 18), "evening": range(18, 24)}
+
+
+class BadAgenda(Invalid):
+    def __init__(self, why: Phrase) -> None:
+        self.message = why
+        super().__init__()
 
 
 class NoPlace(NoSlot):
@@ -39,13 +45,13 @@ class Agenda:
 
     def __post_init__(self) -> None:
         if self.last < self.first:
-            raise InputError(
+            raise BadAgenda(
                 Phrase("The agenda ends on {last}, before it starts on {first}.", first=self.first, last=self.last)
             )
         if not 0 <= self.places <= MOST_PLACES:
-            raise InputError(Phrase("An agenda takes up to {most:,} patients at one hour.", most=MOST_PLACES))
+            raise BadAgenda(Phrase("An agenda takes up to {most:,} patients at one hour.", most=MOST_PLACES))
         if not 0 <= self.minutes < _MINUTES_A_DAY or not fits_in_the_day(self.starts, self.minutes, self.places):
-            raise InputError(
+            raise BadAgenda(
                 Phrase(
                     "{places:,} patients, {minutes:,} minutes apart from {starts}, would go past midnight.",
                     places=self.places,

@@ -1,18 +1,19 @@
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 
 import pytest
 
 from engine.planning.allocation.problem import Bar
-from engine.referrals.agenda import QuotaKept
+from engine.referrals.agenda import Agenda, QuotaKept
 from engine.referrals.faults import NoSlot
 from engine.referrals.terms import Priority, Status
-from engine.services.capacity import declaring, ledger, pauses, quotas
+from engine.services.capacity import agendas, declaring, ledger, pauses, quotas
+from engine.services.capacity.agenda_store import Service
 from engine.services.capacity.statement import statement
-from engine.store.tables.referrals import Attempt
+from engine.services.capacity.supply import slots_for_the_daily_round
 from tests.support.databases import sqlite_only
 from tests.support.lived_in import AGUDO, CHEMOTHERAPY, HERNIA, RESTINGA, who
-from tests.support.slots import CAPITAL, HOSPITAL, Desk, march
+from tests.support.slots import CAPITAL, CODES, HOSPITAL, Desk, march
 
 
 def declare(desk, slots):
@@ -21,9 +22,8 @@ def declare(desk, slots):
 
 
 def hold(desk, at, held_for=None):
-    case, now = desk.case(), desk.work.now
-    asked = {"walk": 0, "position": 0, "tier": "other", "km": 1, "estimated": False, "opened_at": now, "deadline": now}
-    desk.work.session.add(Attempt(referral_id=case.id, **at._asdict(), pool="all", held_for=held_for, **asked))
+    case = desk.case()
+    desk.ask(case, at, held_for=held_for)
     return case
 
 
@@ -121,3 +121,18 @@ def test_a_statement_keeps_the_prices_of_its_month(desk):
         (CHEMOTHERAPY, 1, 0, 10_00),
         (HERNIA, 2, 1, 199_00),
     ]
+
+
+@sqlite_only
+def test_the_daily_round_waits_for_a_regular_publisher_until_five_working_days_before_the_month(desk):
+    def months(day):
+        supplies = slots_for_the_daily_round(on(desk, day).work, CODES)
+        return {one.period.starts.month for one in supplies if one.declared}
+
+    desk.publish(date(2026, 4, 6), 1)
+    assert months(march(9)) == {3, 4}
+    capital, agenda = who(desk.work, "capital"), Agenda(march(31), march(31), time(7), 1)
+    agendas.publish(desk.work, capital, Service(CAPITAL, "all"), [agenda])
+    assert (months(march(24)), months(march(25))) == ({3}, {3, 4})
+    agendas.publish(desk.work, capital, Service(CAPITAL, "all"), [replace(agenda, last=date(2026, 4, 1))])
+    assert months(march(9)) == {3, 4}

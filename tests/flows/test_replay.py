@@ -17,6 +17,9 @@ def test_every_order_places_everybody_within_capacity_and_none_beats_the_optimum
             assert (flows.sum(axis=1) == observed.sum(axis=1)).all()
             assert (flows.sum(axis=0) <= capacity).all()
             assert (flows * km).sum() >= (optimal_flows(month) * km).sum()
+        flows = replay(month, random)
+        assert (flows[Order.ROUND_NEAREST] * km).sum() == (optimal_flows(month) * km).sum()
+        assert (flows[Order.ROUND] * tiers).sum() == min((each * tiers).sum() for each in flows.values())
 
 
 def test_the_lookahead_keeps_a_last_slot_for_whoever_needs_it_more_until_the_month_ends():

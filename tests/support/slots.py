@@ -5,14 +5,14 @@ from datetime import date, time
 
 from engine.network.options import Destination
 from engine.referrals.agenda import Agenda
-from engine.referrals.terms import Priority, Status
+from engine.referrals.terms import Outcome, Priority, Status
 from engine.services.capacity import agendas, ledger, quotas
 from engine.services.capacity.agenda_store import Service
 from engine.services.capacity.choices import Waiting
 from engine.services.capacity.sharing import share_out
 from engine.services.capacity.stock import PoolKey
 from engine.services.capacity.supply import free_slots
-from engine.store.tables.referrals import Referral
+from engine.store.tables.referrals import Attempt, Referral
 from tests.support.lived_in import AGUDO, CHEMOTHERAPY, HERNIA, PORTO_ALEGRE, SANTA_MARIA, who
 
 HOSPITAL, CAPITAL = Destination(SANTA_MARIA, "2244306"), Destination(PORTO_ALEGRE)
@@ -66,17 +66,36 @@ class Desk:
             opened_at=now,
             changed_at=now,
             deadline=now,
+            requested_on=self.work.today,
+            line_day=self.work.today,
         )
         self.work.session.add(case)
         self.work.session.flush()
         self.cases.append(case)
         return case
 
+    def ask(self, case, at=HOSPITAL, **columns):
+        now = self.work.now
+        asked = {
+            "walk": 0,
+            "position": 0,
+            "tier": "other",
+            "km": 1,
+            "estimated": False,
+            "opened_at": now,
+            "deadline": now,
+        }
+        attempt = Attempt(referral_id=case.id, **at._asdict(), pool="all", **asked, **columns)
+        self.work.session.add(attempt)
+        self.work.session.flush()
+        return attempt
+
     def book(self, visit=None, case=None, **leave):
         """As a person books by hand."""
         case, pool = case or self.case(), ledger.find_pool(self.work, HOSPITAL, "all")
         days = ledger.free_days(self.work, case.id, pool, visit.day if visit else self.work.today, visit=visit, **leave)
         ledger.book(self.work, case.id, pool, days, visit)
+        case.confirmed_attempt_id = case.confirmed_attempt_id or self.ask(case, outcome=Outcome.CONFIRMED).id
         case.destination_ibge, case.destination_cnes = HOSPITAL
         case.visit_day, case.visit_time = (visit.day, visit.at) if visit else (None, None)
         return case

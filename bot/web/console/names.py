@@ -39,6 +39,8 @@ IMPORT_KINDS: dict[str, tuple[str, str]] = {
     Kind.PROCEDURES: (later("Procedures"), later("SIGTAP's zip, or a table of codes and names.")),
     Kind.FACILITIES: (later("Facilities"), later("CNES number, name, municipality and phone.")),
     Kind.OFFERS: (later("Offers"), later("Municipality, procedure and, where known, capacity and CNES.")),
+    Kind.AGENDAS: (later("Agendas"), later("Days, hours and places of each service, or SISREG's “Escalas”.")),
+    Kind.QUOTAS: (later("Quotas"), later("The slots kept for each municipality, and their prices.")),
     Kind.PRODUCTION: (later("Production"), later("SIH, SIA or APAC files from DATASUS, or a table of their sums.")),
     Kind.DEMAND: (later("Demand"), later("Procedures a month by municipality, or a TABNET table.")),
     Kind.REFERENCES: (later("Agreed references"), later("The centre to which each municipality should refer.")),

@@ -1,4 +1,4 @@
-"""One procedure's month, first come first served, under each order."""
+"""One procedure's month, first come first served under each order, and placed together in a round."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from engine.planning.flows.baseline import apportion
 from engine.planning.flows.problem import Counts, Floats, Problem
 from engine.planning.flows.transport import solve_transport
 from engine.planning.replay.lookahead import Lookahead
+from engine.planning.replay.rounds import in_one_round
 
 # In the forecast, each month counts this much less than the one after it.
 FORGETTING = 0.75
@@ -27,6 +28,9 @@ class Order(StrEnum):
     PLAN = "plan"
     SEATS = "seats"
     LOOKAHEAD = "lookahead"
+    # Everybody is in the line when every slot appears.
+    ROUND = "round"
+    ROUND_NEAREST = "round_nearest"
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,11 @@ class PastMonth:
     # Each origin's demand in the months before: a column a month, the latest first.
     history: Counts
 
+    def line(self, random: np.random.Generator) -> list[int]:
+        """Each patient's origin, in a random order."""
+        origins: list[int] = random.permutation(np.repeat(np.arange(len(self.km)), self.observed.sum(axis=1))).tolist()
+        return origins
+
     @property
     def forecast(self) -> Floats:
         weights = FORGETTING ** np.arange(self.history.shape[1])
@@ -54,8 +63,8 @@ def optimal_flows(month: PastMonth) -> Counts:
 
 def replay(month: PastMonth, random: np.random.Generator) -> dict[Order, Counts]:
     """The flows under each order. Production has no dates, so one random sequence serves them all."""
-    origins = random.permutation(np.repeat(np.arange(len(month.km)), month.observed.sum(axis=1)))
-    arrivals = list(zip(origins.tolist(), np.sort(random.random(len(origins))).tolist(), strict=True))
+    origins = month.line(random)
+    arrivals = list(zip(origins, np.sort(random.random(len(origins))).tolist(), strict=True))
     hierarchy = np.lexsort((month.km, month.tiers))
     nearest = _FirstWithRoom(np.argsort(month.km, kind="stable")).choose
     choosers: dict[Order, Chooser] = {
@@ -67,7 +76,10 @@ def replay(month: PastMonth, random: np.random.Generator) -> dict[Order, Counts]
     }
     if len(arrivals) > MOST_LOOKED_AHEAD:
         choosers[Order.LOOKAHEAD] = Lookahead(month.km, np.zeros(len(month.km))).choose
-    return {order: _walk(month, arrivals, choose) for order, choose in choosers.items()}
+    return {order: _walk(month, arrivals, choose) for order, choose in choosers.items()} | {
+        Order.ROUND: in_one_round(origins, month.capacity, month.km, month.tiers),
+        Order.ROUND_NEAREST: in_one_round(origins, month.capacity, month.km, np.zeros_like(month.tiers)),
+    }
 
 
 def _walk(month: PastMonth, arrivals: list[tuple[int, float]], choose: Chooser) -> Counts:

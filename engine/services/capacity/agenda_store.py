@@ -1,7 +1,7 @@
 """Writing agendas' days. It checks no role: the use cases and the import share it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, time
 from typing import NamedTuple
@@ -50,13 +50,13 @@ def store_agendas(
     agendas: Iterable[tuple[str, Agenda]],
     author: str,
     *,
-    dropping: Collection[str] = (),
+    drops: Callable[[AgendaDay], bool] = lambda _: False,
     revive: bool = False,
 ) -> Changes:
     """Each agenda comes with its source's key, and replaces what that source had on the same day at the same hour.
 
-    Other days of the sources in `dropping` are removed. `revive` brings cancelled days back. The caller announces a
-    new offer with `network_changed`.
+    The other stored days for which `drops` holds are removed. `revive` brings cancelled days back. The caller
+    announces a new offer with `network_changed`.
     """
     changes, hours = Changes(), working_hours(work)
     wanted: dict[tuple[date, time, str], Agenda] = {}
@@ -71,7 +71,7 @@ def store_agendas(
     for key, row in stored.items():
         if again := wanted.pop(key, None):
             _restate(work, row, again, author, changes, revive=revive)
-        elif row.source in dropping:
+        elif drops(row):
             changes.displaced += reseat(work, row, 0, row.minutes)
             work.session.delete(row)
             changes.removed += 1

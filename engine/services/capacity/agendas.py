@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from datetime import date, time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from sqlalchemy import Row
 from sqlmodel import col, func, select
 
-from engine.errors import InputError, Phrase
+from engine.errors import Phrase
 from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.access import Staff, allow
-from engine.referrals.agenda import Agenda, suits
+from engine.referrals.agenda import Agenda, BadAgenda, suits
 from engine.referrals.faults import BadDate
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
+from engine.runtime.use_case import use_case
 from engine.services.capacity.agenda_store import Changes, Service, days_of, reseat, store_agendas
 from engine.services.capacity.calendar import FURTHEST, working_hours
 from engine.services.capacity.ledger import closed_until
@@ -46,7 +48,7 @@ def preview(work: Work, staff: Staff, service: Service, agendas: Sequence[Agenda
     closed = {day for day, _ in stated if day <= last_closed} - holidays
     kept = {key: places for key, places in stated.items() if key[0] not in holidays | closed}
     if not any(kept.values()):
-        raise InputError(
+        raise BadAgenda(
             Phrase("That agenda gives no slot. It needs a day that is neither a holiday nor closed, and a place.")
         )
     same = [
@@ -63,6 +65,7 @@ def preview(work: Work, staff: Staff, service: Service, agendas: Sequence[Agenda
     )
 
 
+@use_case
 def publish(work: Work, staff: Staff, service: Service, agendas: Sequence[Agenda]) -> Changes:
     """Publishing is the destination's yes: the line is booked into these places with nobody being asked."""
     preview(work, staff, service, agendas)
@@ -72,24 +75,26 @@ def publish(work: Work, staff: Staff, service: Service, agendas: Sequence[Agenda
     return changes
 
 
+@use_case
 def cancel_day(work: Work, staff: Staff, destination: Destination, day: date, only: int | None = None) -> list[int]:
     """Every agenda of the day, or the one with that id. Those booked go back to the line, and are returned."""
     return _cancel(work, staff, destination, _live_days(work, staff, destination, day, only))
 
 
+@use_case
 def move_day(
     work: Work, staff: Staff, destination: Destination, day: date, to: Visit, only: int | None = None
 ) -> list[int]:
     """The places go to another day, or hour. Those booked go back to the line, where they keep their positions."""
     rows = _live_days(work, staff, destination, day, only)
     if to.at and len({row.starts for row in rows}) > 1:
-        raise InputError(Phrase("That day has agendas at several hours. Move them one by one, or give only a day."))
+        raise BadAgenda(Phrase("That day has agendas at several hours. Move them one by one, or give only a day."))
     moved = [
         (service_of(row), Agenda(to.day, to.day, to.at or row.starts, row.places, row.minutes), row) for row in rows
     ]
     for service, agenda, row in moved:
         if preview(work, staff, service, [agenda]).replaced or (agenda.first, agenda.starts) == (day, row.starts):
-            raise InputError(Phrase("{day} has that agenda at that hour already. Choose another.", day=to.day))
+            raise BadAgenda(Phrase("{day} has that agenda at that hour already. Choose another.", day=to.day))
     displaced = _cancel(work, staff, destination, rows)
     for service, agenda, row in moved:
         # A key of its own keeps the moved day from the next import of its source.
@@ -111,7 +116,7 @@ def fit_in(work: Work, staff: Staff, pool: Pool, care: Care, visit: Visit) -> No
     store_agendas(work, service, [(_FITTED_IN, agenda)], staff.name, revive=True)
 
 
-def service_of(row: AgendaDay) -> Service:
+def service_of(row: AgendaDay | Row[Any]) -> Service:
     return Service(Destination(row.ibge, row.cnes), Care.parse(row.care) if row.care else row.pool)
 
 
@@ -122,7 +127,7 @@ def _check_subject(work: Work, service: Service) -> None:
     else:
         known = bool(work.session.exec(select(Offer.pool).filter_by(pool=subject, **destination._asdict())).first())
     if not known:
-        raise InputError(Phrase("There is no procedure “{name}”. Choose one from the list.", name=str(subject)))
+        raise BadAgenda(Phrase("There is no procedure “{name}”. Choose one from the list.", name=str(subject)))
 
 
 def _live_days(work: Work, staff: Staff, destination: Destination, day: date, only: int | None) -> list[AgendaDay]:
@@ -132,7 +137,7 @@ def _live_days(work: Work, staff: Staff, destination: Destination, day: date, on
     query = select(AgendaDay).filter_by(**destination._asdict(), day=day, cancelled=False)
     rows = [row for row in work.session.exec(query) if only in (None, row.id)]
     if not rows:
-        raise InputError(Phrase("There is no agenda on {day}.", day=day))
+        raise BadAgenda(Phrase("There is no agenda on {day}.", day=day))
     return rows
 
 

@@ -9,11 +9,12 @@ from sqlmodel import col, select, update
 from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.access import Staff, allow
-from engine.referrals.faults import BadDate, BadNumber, BelowBooked, NoSlot, TooLate
+from engine.referrals.faults import BadDate, BadNumber, BelowBooked, Conflict, NoSlot
 from engine.referrals.periods import Period
 from engine.referrals.terms import Status
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
+from engine.runtime.use_case import use_case
 from engine.services.capacity.agendas import fit_in
 from engine.services.capacity.calendar import FURTHEST as FURTHEST
 from engine.services.capacity.ledger import declared_for, find_pool, free_days, period_of, room
@@ -30,13 +31,14 @@ _OFFERED_HERE = select(Offer.procedure).where(Offer.ibge == bindparam("ibge"), O
 _ANYBODY_WAITS = Prepared(select(Referral.id).where(_WAITING, col(Referral.procedure).in_(_OFFERED_HERE)).limit(1))
 
 
+@use_case
 def declare(work: Work, staff: Staff, destination: Destination, name: str, slots: int, day: date | None = None) -> None:
     """Sets the slots of the period that holds the day or, with no day, of every period from now on."""
     pool = _own_pool(work, staff, destination, name)
     if not 0 <= slots <= MOST_SLOTS:
         raise BadNumber(MOST_SLOTS)
     if day and not period_of(pool, work.today).starts <= day <= work.today + FURTHEST:
-        raise TooLate
+        raise Conflict
     booked = room(work, pool, day).booked if day else _most_booked_ahead(work, pool)
     if slots < booked:
         raise BelowBooked(booked)
@@ -49,6 +51,7 @@ def declare(work: Work, staff: Staff, destination: Destination, name: str, slots
     work.room_changed(destination, name)
 
 
+@use_case
 def add_one_slot(
     work: Work, staff: Staff, destination: Destination, name: str, case: Referral, visit: Visit | None
 ) -> None:
@@ -65,6 +68,7 @@ def add_one_slot(
             fit_in(work, staff, pool, case.care, visit)
 
 
+@use_case
 def count_by(work: Work, staff: Staff, destination: Destination, name: str, *, weekly: bool) -> None:
     """Switches between months and weeks. The old figure would mean something else, so it is dropped."""
     pool = _own_pool(work, staff, destination, name)
@@ -76,6 +80,7 @@ def count_by(work: Work, staff: Staff, destination: Destination, name: str, *, w
         work.room_changed(destination, name)
 
 
+@use_case
 def mark_full(work: Work, staff: Staff, destination: Destination, name: str, *, full: bool = True) -> None:
     """Stops requests for the current period, or lets them in again."""
     pool = _own_pool(work, staff, destination, name)
@@ -93,6 +98,7 @@ def accept_automatically(work: Work, staff: Staff, destination: Destination, nam
     work.session.add(pool)
 
 
+@use_case
 def close_until(work: Work, staff: Staff, destination: Destination, last_day: date | None) -> None:
     """None reopens it. Whoever is booked for a day until then goes back to the line."""
     allow(declares_for(staff, destination))
@@ -124,6 +130,7 @@ def booked_until(work: Work, destination: Destination, last_day: date) -> list[i
     return list(work.session.exec(query))
 
 
+@use_case
 def resume(work: Work, staff: Staff, destination: Destination, name: str) -> None:
     """Offers again what was suspended."""
     _own_pool(work, staff, destination, name)
@@ -157,7 +164,7 @@ def _offers_at(destination: Destination, name: str | None) -> ColumnElement[bool
 def _own_pool(work: Work, staff: Staff, destination: Destination, name: str) -> Pool:
     allow(declares_for(staff, destination))
     if work.session.exec(select(Offer.pool).where(_offers_at(destination, name))).first() is None:
-        raise TooLate
+        raise Conflict
     return find_pool(work, destination, name)
 
 

@@ -75,6 +75,7 @@ def agree(work: Work, quotas: Mapping[QuotaKey, Terms]) -> None:
         )
         row.slots, row.price_cents = terms
         work.session.add(row)
+    work.session.flush()
     for pool in {key.pool for key in quotas}:
         work.room_changed(pool.destination, pool.name)
 

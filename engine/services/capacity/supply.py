@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, time
+from datetime import date, time, timedelta
 from typing import NamedTuple
 
 from sqlalchemy import bindparam
@@ -71,10 +71,32 @@ class Supply:
 
 def free_slots(work: Work, codes: Collection[str], *, later: bool = True) -> list[Supply]:
     """Wherever these procedures are offered, up to the last open day, or only in the current period."""
-    keys = sorted(PoolKey(*row) for row in work.run(_OFFERED_POOLS, codes=tuple(codes))) if codes else []
+    keys = _offered_pools(work, codes)
     last = calendar.last_open_day(work) if later else work.today
     counter = SupplyCounter(Stock(work, {key.name for key in keys}, work.today, last))
     return [supply for key in keys for supply in counter.until(key, last) if supply.free]
+
+
+def slots_for_the_daily_round(work: Work, codes: Collection[str]) -> list[Supply]:
+    """As `free_slots`, less a later month for which a service with an agenda the month before has yet to publish.
+
+    Shared out alone, one hospital's slots would go to the head of the whole line, however far away. The wait ends a
+    few working days before the month starts.
+    """
+    keys, last = _offered_pools(work, codes), calendar.last_open_day(work)
+    stock = Stock(work, {key.name for key in keys}, work.today, last)
+    publishers = [key for key in keys if stock.standing(key).has_agenda and stock.standing(key).slots is None]
+    counter, before = SupplyCounter(stock), Period.holding(work.today)
+    while (month := before.next).starts <= last:
+        awaited = any(stock.sittings(key, before) and not stock.sittings(key, month) for key in publishers)
+        if awaited and work.today < calendar.last_call_for(work, month):
+            last = month.starts - timedelta(days=1)
+        before = month
+    return [supply for key in keys for supply in counter.until(key, last) if supply.free]
+
+
+def _offered_pools(work: Work, codes: Collection[str]) -> list[PoolKey]:
+    return sorted(PoolKey(*row) for row in work.run(_OFFERED_POOLS, codes=tuple(codes))) if codes else []
 
 
 def supplies_at(

@@ -55,46 +55,56 @@ def replay_month(
     progress: Progress = lambda _: None,
 ) -> Replay:
     """Each centre's capacity is its busiest month of the twelve ending then. `seed` draws the arrivals."""
-    competence = parse_month(month)
-    with deployment.read(now) as work:
-        require_production(work, competence)
-        network = work.network
-        selection = Selection(work, Offers(work), procedure)
-        first = months_after(competence, 1 - MONTHS_OF_CAPACITY)
-        rows = [row for row in produced_between(work, first, competence, selection.codes) if row.care in selection]
-    by_care: dict[str, list[Produced]] = defaultdict(list)
-    for row in rows:
-        by_care[row.care].append(row)
-    cares = sorted({row.care for row in rows if row.competence == competence})
-    demand = sum(row.procedures for row in rows if row.competence == competence)
-    _check_size(month, demand)
-    months = sorted({row.competence for row in rows}, reverse=True)
-
-    towns = _Towns(network, deployment.settings.local_trip_km, rows)
+    records = Records(deployment, month, now, procedure)
+    cares = records.cares
     totals: dict[str, float] = defaultdict(float)
     beyond_seats = not_looked_ahead = 0
     for done, care in enumerate(cares):
         if done % 200 == 0:
             progress(f"Replaying procedure {done + 1:,} of {len(cares):,}")
-        past = towns.past_month(by_care[care], months)
+        past = records.past_month(care)
         flows = replay(past, np.random.default_rng([seed, zlib.crc32(care.encode())]))
         not_looked_ahead += int(past.observed.sum() > MOST_LOOKED_AHEAD)
         beyond_seats += int(flows[Order.SEATS][past.seat_ranks == NOT_A_SEAT].sum())
         for name, counts in (("observed", past.observed), ("optimal", optimal_flows(past)), *flows.items()):
             totals[name] += float(np.vdot(counts, past.km))
     return Replay(
-        month=month_text(competence),
+        month=month_text(parse_month(month)),
         problems=len(cares),
-        demand=demand,
+        demand=records.demand,
         observed_km=round(totals["observed"], 3),
         optimal_km=round(totals["optimal"], 3),
         policies={order: round(totals[order], 3) for order in Order},
         beyond_seats=beyond_seats,
         not_looked_ahead=not_looked_ahead,
-        seats_assumed=any(region.seat is None for region in network.hierarchy.regions),
-        months_of_history=len(months) - 1,
-        distances_estimated=bool(towns.estimated.any()),
+        seats_assumed=any(region.seat is None for region in records.network.hierarchy.regions),
+        months_of_history=len(records.months) - 1,
+        distances_estimated=bool(records.towns.estimated.any()),
     )
+
+
+class Records:
+    """A month's production and that of the months before it, one procedure at a time."""
+
+    def __init__(self, deployment: Deployment, month: str, now: datetime, procedure: str | None = None) -> None:
+        competence = parse_month(month)
+        with deployment.read(now) as work:
+            require_production(work, competence)
+            self.network = work.network
+            selection = Selection(work, Offers(work), procedure)
+            first = months_after(competence, 1 - MONTHS_OF_CAPACITY)
+            rows = [row for row in produced_between(work, first, competence, selection.codes) if row.care in selection]
+        self.by_care: dict[str, list[Produced]] = defaultdict(list)
+        for row in rows:
+            self.by_care[row.care].append(row)
+        self.cares = sorted({row.care for row in rows if row.competence == competence})
+        self.demand = sum(row.procedures for row in rows if row.competence == competence)
+        _check_size(month, self.demand)
+        self.months = sorted({row.competence for row in rows}, reverse=True)
+        self.towns = _Towns(self.network, deployment.settings.local_trip_km, rows)
+
+    def past_month(self, care: str) -> PastMonth:
+        return self.towns.past_month(self.by_care[care], self.months)
 
 
 def _check_size(month: str, demand: int) -> None:

@@ -116,6 +116,7 @@ class ProcedureAlias(SQLModel, table=True):
     # Folded, as `engine.network.text.fold` does.
     key: str = Field(primary_key=True)
     name: str
+    # Empty where rows with this name are to be left out.
     procedure: str
     cbo: str = ""
     mapped_by: str
