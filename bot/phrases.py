@@ -1,6 +1,7 @@
 """The names of things, shared by the chat, the console and the reports."""
 
 from bot.i18n import Translator, later
+from engine.errors import Phrase
 from engine.network.catalogue import Care
 from engine.network.network import Network
 from engine.network.regions import Tier
@@ -119,6 +120,8 @@ def period_name(tr: Translator, period: Period) -> str:
 
 
 def fault_text(tr: Translator, fault: faults.RuleError) -> str:
+    if isinstance(fault.phrase, Phrase):
+        return tr.say(fault)
     match fault:
         case faults.NoSlot():
             return tr(

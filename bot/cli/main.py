@@ -28,6 +28,10 @@ COMMANDS = {
     "backup": "backup:backup",
     "restore": "backup:restore",
     "move-database": "backup:move_database",
+    "names list": "names:list_names",
+    "names map": "names:map_name",
+    "names ignore": "names:ignore",
+    "names forget": "names:forget",
     "staff invite": "staff:invite",
     "staff import": "staff:import_staff",
     "staff list": "staff:list_staff",
@@ -44,6 +48,7 @@ COMMANDS = {
     "plan undo": "plan_adoption:undo",
 }
 GROUPS = {
+    "names": "Say once what an office's own names for procedures mean, for imports.",
     "staff": "Invite, list and remove people.",
     "referrals": "List, export and erase cases.",
     "plan": "Optimize flows and regions, and adopt the result.",

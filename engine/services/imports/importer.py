@@ -26,6 +26,8 @@ class Kind(StrEnum):
     DEMAND = "demand"
     REFERENCES = "references"
     BOUNDARIES = "boundaries"
+    AGENDAS = "agendas"
+    QUOTAS = "quotas"
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,8 @@ class ImportReport:
     problems: list[Problem] = field(default_factory=list)
     # What the user should know, though nothing is wrong.
     notes: list[str] = field(default_factory=list)
+    # The office's own names for procedures that must be mapped first.
+    unmapped: list[str] = field(default_factory=list)
 
 
 class Importer(ABC):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from engine.errors import InputError, Phrase, some_of
 from engine.runtime.deployment import Deployment
+from engine.services.imports.agendas import AgendasImporter
 from engine.services.imports.demand import DemandImporter
 from engine.services.imports.distances import DistancesImporter, RoadsImporter
 from engine.services.imports.facilities import FacilitiesImporter
@@ -16,6 +17,7 @@ from engine.services.imports.offers import OffersImporter
 from engine.services.imports.places import BoundariesImporter, MunicipalitiesImporter
 from engine.services.imports.procedures import ProceduresImporter
 from engine.services.imports.production import ProductionImporter
+from engine.services.imports.quotas import QuotasImporter
 from engine.services.imports.references import ReferencesImporter
 from engine.services.imports.regions import RegionsImporter
 from engine.sources.files import Source
@@ -36,6 +38,8 @@ IMPORTERS: dict[Kind, type[Importer]] = {
     Kind.DEMAND: DemandImporter,
     Kind.REFERENCES: ReferencesImporter,
     Kind.BOUNDARIES: BoundariesImporter,
+    Kind.AGENDAS: AgendasImporter,
+    Kind.QUOTAS: QuotasImporter,
 }
 
 
