@@ -14,6 +14,7 @@ from rich.markup import escape
 from bot.cli.common import AsJson, open_deployment, print_json, print_table, progress_bars
 from engine.errors import InputError
 from engine.services.imports import ImportOptions, ImportReport, Kind, run_import
+from engine.services.imports.changes import MOST_LISTED, Change
 from engine.services.imports.inspection import inspect_file
 from engine.sources.problems import Problem
 from engine.sources.table import Reading
@@ -25,8 +26,11 @@ class DecimalMark(StrEnum):
 
 
 _MARKS = {None: None, DecimalMark.COMMA: ",", DecimalMark.POINT: "."}
+_LISTED = 20
 
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Read and check everything, but store nothing.")]
+DryRun = Annotated[
+    bool, typer.Option("--dry-run", help="Say what would be added, changed and dropped, and store nothing.")
+]
 SheetName = Annotated[str | None, typer.Option("--sheet", help="The sheet to read, in a workbook with several.")]
 Measure = Annotated[str | None, typer.Option("--column", help="The measure to add up, in a file with several.")]
 Decimals = Annotated[
@@ -98,7 +102,23 @@ def print_report(report: ImportReport) -> None:
     total = "" if report.total is None else f", with a total of {_figure(report.total)}"
     what = f"{report.rows:,} {'row' if report.rows == 1 else 'rows'} of {report.kind}{total}"
     _print_lines([f"Dry run: {what}, and no problems. Nothing was stored." if report.dry_run else f"Imported {what}."])
+    for change in report.changes:
+        _print_lines(_change_lines(change, in_full=report.dry_run))
+    if report.dry_run and not report.changes:
+        _print_lines(["  It would add, change and drop nothing."])
     _print_lines([f"  {note}" for note in report.notes])
+
+
+def _change_lines(change: Change, *, in_full: bool) -> list[str]:
+    """What was added needs no list once it is done."""
+    parts = {"added": change.added, "changed": change.changed, "dropped": change.dropped}
+    lines = [f"  {change.what}: {', '.join(f'{part.count:,} {verb}' for verb, part in parts.items())}."]
+    for sign, part in zip("+~-", parts.values(), strict=True):
+        if in_full or part is not change.added:
+            lines += [f"    {sign} {item}" for item in part.items[:_LISTED]]
+            if len(part.items) > _LISTED:
+                lines.append(f"    {sign} and {part.count - _LISTED:,} more, of which --json lists up to {MOST_LISTED}")
+    return lines
 
 
 def refuse_if_any(problems: Sequence[Problem], outcome: str) -> None:

@@ -2,6 +2,7 @@
 
 import io
 
+from engine.errors import Phrase
 from engine.sources.cells import number_as_text
 from engine.sources.problems import Problems
 from engine.sources.sheets import Rows, Sheet
@@ -24,7 +25,7 @@ class BiffSheet(Sheet):
             self._sheet = book.sheet_by_index(0)
         # xlrd meets damage with whatever error its parsing happens to raise, assertions included.
         except Exception:
-            raise problems.fatal("It is damaged or cut short. Save it again from TabWin.") from None
+            raise problems.fatal(Phrase("It is damaged or cut short. Save it again from TabWin.")) from None
 
     def rows(self) -> Rows:
         for row in range(self._sheet.nrows):

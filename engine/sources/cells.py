@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import TypeVar
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase, on_terminal
 from engine.network.text import fold
 from engine.sources import limits
 from engine.sources.problems import quoted
@@ -68,7 +68,13 @@ def number_as_text(value: float) -> str:
 
 def text(cell: str) -> str:
     if len(cell) > limits.TEXT_LENGTH:
-        raise InputError(f"{quoted(cell)} is longer than the limit of {limits.TEXT_LENGTH} characters. Shorten it.")
+        raise InputError(
+            Phrase(
+                "{cell} is longer than the limit of {limit} characters. Shorten it.",
+                cell=quoted(cell),
+                limit=limits.TEXT_LENGTH,
+            )
+        )
     return cell if cell.isprintable() else "".join(filter(str.isprintable, cell))
 
 
@@ -80,7 +86,11 @@ def digits(cell: str) -> str | None:
         return whole[1]
     if scientific := _SCIENTIFIC.fullmatch(cell):
         if len(scientific[1] or "") < int(scientific[2]):
-            raise InputError(f"{quoted(cell)} is a code that a spreadsheet rounded. Enter it again, formatted as text.")
+            raise InputError(
+                Phrase(
+                    "{cell} is a code that a spreadsheet rounded. Enter it again, formatted as text.", cell=quoted(cell)
+                )
+            )
         return str(int(Decimal(cell.replace(",", "."))))
     bare = _CODE_PUNCTUATION.sub("", cell)
     return bare if bare.isascii() and bare.isdigit() and cell[0] != "-" else None
@@ -90,21 +100,21 @@ def procedure_code(cell: str) -> str:
     """SIGTAP's codes get their leading zero back. Others, such as those from before 2008, stay as given."""
     code = digits(cell) or digits(cell.partition(" ")[0]) or cell
     if not re.fullmatch(r"(?!(sub)?total$|soma$)[0-9a-z][0-9a-z._-]{0,19}", code, re.IGNORECASE | re.ASCII):
-        raise InputError(f"{quoted(cell)} is not a procedure's code. Write it as in 0407030034.")
+        raise InputError(Phrase("{cell} is not a procedure's code. Write it as in 0407030034.", cell=quoted(cell)))
     return f"0{code}" if len(code) == 9 and code.isdigit() and code[0] != "0" else code
 
 
 def cnes(cell: str) -> str:
     code = digits(cell) or digits(cell.partition(" ")[0])
     if not code or len(code) > 7:
-        raise InputError(f"{quoted(cell)} is not a CNES number, which has up to 7 digits.")
+        raise InputError(Phrase("{cell} is not a CNES number, which has up to 7 digits.", cell=quoted(cell)))
     return code.zfill(7)
 
 
 def cbo(cell: str) -> str:
     code = digits(cell) or digits(cell.partition(" ")[0]) or _CODE_PUNCTUATION.sub("", cell).upper()
     if not re.fullmatch(r"[0-9]{3,4}[0-9A-Z]{2}", code):
-        raise InputError(f"{quoted(cell)} is not an occupation's code (CBO). Write it as in 225120.")
+        raise InputError(Phrase("{cell} is not an occupation's code (CBO). Write it as in 225120.", cell=quoted(cell)))
     return code.zfill(6)
 
 
@@ -133,18 +143,27 @@ def month(cell: str) -> str:
         low, high = min(day_and_month), max(day_and_month)
         number = low if low == high or 12 < high <= 31 else high if low == 1 else 0
     if not (1990 <= year <= 2099 and 1 <= number <= 12):
-        raise InputError(f"{quoted(cell)} is not a month. Write it as in 202201 or 2022-01.")
+        raise InputError(Phrase("{cell} is not a month. Write it as in 202201 or 2022-01.", cell=quoted(cell)))
     return f"{year}-{number:02}"
 
 
 def one_of(meanings: Mapping[T, Iterable[str]]) -> Callable[[str], T]:
     """A parser for a cell that holds one of a few words, each with its other spellings."""
     by_word = {fold(word).replace(" ", ""): value for value, words in meanings.items() for word in (str(value), *words)}
+    # The stored values are English, and each one's first other spelling is Portuguese.
+    in_portuguese = (next(iter(words), str(value)) for value, words in meanings.items())
+    choices = on_terminal(", ".join(map(str, meanings)), ", ".join(in_portuguese))
 
     def parse(cell: str) -> T:
         word = fold(digits(cell) or cell).replace(" ", "")
         if word not in by_word:
-            raise InputError(f"{quoted(cell)} is not known here. Write one of: {', '.join(map(str, meanings))}.")
+            raise InputError(
+                Phrase(
+                    "{cell} is not known here. Write one of: {names}.",
+                    cell=quoted(cell),
+                    names=choices,
+                )
+            )
         return by_word[word]
 
     return parse
@@ -153,7 +172,9 @@ def one_of(meanings: Mapping[T, Iterable[str]]) -> Callable[[str], T]:
 def degrees(cell: str) -> float:
     plain = cell.replace(",", ".").replace("−", "-").rstrip("°º")
     if not re.fullmatch(r"[-+]?[0-9]{1,2}(\.[0-9]*)?([eE][-+]?0?[0-9])?", plain):
-        raise InputError(f"{quoted(cell)} is not a coordinate. Write decimal degrees, as in -29.6447.")
+        raise InputError(
+            Phrase("{cell} is not a coordinate. Write decimal degrees, as in -29.6447.", cell=quoted(cell))
+        )
     return float(plain)
 
 
@@ -190,10 +211,12 @@ def number(cell: str, mark: str | None) -> Decimal:
     plain = _AROUND_A_NUMBER.sub("", cell).replace("−", "-")
     fitting = [each for each, pattern in _NUMBER.items() if pattern.fullmatch(plain)]
     if not fitting or len(plain) > 40:
-        raise InputError(f"{quoted(cell)} is not a number. Write only the figure, as in 47 or 47,5.")
+        raise InputError(Phrase("{cell} is not a number. Write only the figure, as in 47 or 47,5.", cell=quoted(cell)))
     if _ONE_GROUP.fullmatch(plain):
         if mark is None:
-            raise InputError(f"{quoted(cell)} could be thousands or decimals. Give --decimal comma or --decimal point.")
+            unclear = Phrase("{cell} could be thousands or decimals.", cell=quoted(cell))
+            in_the_form = Phrase("Choose the decimal mark under “How to read the file”.")
+            raise InputError(unclear.hint("Give --decimal comma or --decimal point.", in_the_form))
         fitting = [mark]
     thousands = "," if fitting[0] == "." else "."
     return Decimal(plain.replace(thousands, "").replace(",", "."))
@@ -202,7 +225,13 @@ def number(cell: str, mark: str | None) -> Decimal:
 def amount(cell: str, mark: str | None) -> float:
     value = float(cell) if len(cell) < 16 and cell.isascii() and cell.isdigit() else float(number(cell, mark))
     if not 0 <= value <= limits.LARGEST_NUMBER:
-        raise InputError(f"{quoted(cell)} is out of range. Write a figure from 0 to {limits.LARGEST_NUMBER:,}.")
+        raise InputError(
+            Phrase(
+                "{cell} is out of range. Write a figure from 0 to {limit:,}.",
+                cell=quoted(cell),
+                limit=limits.LARGEST_NUMBER,
+            )
+        )
     return value
 
 
@@ -212,5 +241,5 @@ def whole_number(cell: str, mark: str | None) -> int:
         mark = "," if "." in cell else "."
     value = amount(cell, mark)
     if not value.is_integer():
-        raise InputError(f"{quoted(cell)} is not a whole number. Round it.")
+        raise InputError(Phrase("{cell} is not a whole number. Round it.", cell=quoted(cell)))
     return int(value)

@@ -4,10 +4,13 @@ import struct
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
+from engine.errors import Phrase, on_terminal
 from engine.sources import blast
+from engine.sources.decoding import decode_lines
 from engine.sources.files import Source
 from engine.sources.sheets import Rows, Sheet
 
@@ -23,6 +26,12 @@ class Field(NamedTuple):
 
 def is_dbase(start: bytes) -> bool:
     return len(start) >= 64 and start[0] in _VERSIONS and start[42] == 0 and start[43] in b"CNFDLM"
+
+
+@lru_cache(maxsize=10_000)
+def _in_its_code_page(cell: str) -> str:
+    """DATASUS's older tables are in DOS's code page, and their headers don't say so."""
+    return decode_lines(cell.encode("latin-1"))
 
 
 class DbaseSheet(Sheet):
@@ -53,16 +62,21 @@ class DbaseSheet(Sheet):
                 record = text[start : start + size]
                 # An asterisk marks a deleted record.
                 if record[0] != "*":
-                    yield number, [record[span] for span in spans]
+                    found = [record[span] for span in spans]
+                    yield number, found if record.isascii() else list(map(_in_its_code_page, found))
             rest = text[whole:]
             if len(rest) > size:
-                raise self._damaged(f"it holds more than the {self._count:,} records that it declares")
+                raise self._damaged(
+                    Phrase("it holds more than the {count:,} records that it declares", count=self._count)
+                )
         if number < self._count:
-            raise self._damaged(f"it holds {number:,} of the {self._count:,} records that it declares")
+            raise self._damaged(
+                Phrase("it holds {found:,} of the {count:,} records that it declares", found=number, count=self._count)
+            )
 
     def _read_fields(self) -> list[Field]:
         if self._header_bytes > len(self._start):
-            raise self._damaged("its header is incomplete")
+            raise self._damaged(Phrase("its header is incomplete"))
         fields, offset = [], 1
         for at in range(_DESCRIPTOR_BYTES, self._header_bytes - _DESCRIPTOR_BYTES + 1, _DESCRIPTOR_BYTES):
             if self._start[at] in b"\r\0":
@@ -71,7 +85,7 @@ class DbaseSheet(Sheet):
             fields.append(Field(name.decode("latin-1"), slice(offset, offset + width)))
             offset += width
         if not fields or offset > self._record_bytes:
-            raise self._damaged("its fields don't fit its records")
+            raise self._damaged(Phrase("its fields don't fit its records"))
         self._source.check_expansion(self._count * self._record_bytes, self._source.size)
         return fields
 
@@ -88,10 +102,12 @@ class DbaseSheet(Sheet):
                     checksum = zlib.crc32(piece, checksum)
                     yield piece
             except blast.Corrupt as error:
-                raise self._damaged(str(error)) from None
+                raise self._damaged(on_terminal(str(error), Phrase("it can't be unpacked"))) from None
             # Compressors other than DATASUS's own leave the checksum at zero.
             if expected not in (0, checksum):
-                raise self._damaged("its checksum is wrong")
+                raise self._damaged(Phrase("its checksum is wrong"))
 
     def _damaged(self, cause: str) -> Exception:
-        return self._source.problems.fatal(f"It is damaged or cut short: {cause}. Download it again.")
+        return self._source.problems.fatal(
+            Phrase("It is damaged or cut short: {cause}. Download it again.", cause=cause)
+        )

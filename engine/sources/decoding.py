@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
+from engine.errors import Phrase
 from engine.sources import limits
 from engine.sources.problems import Problems
 
@@ -45,8 +46,10 @@ def decode(blocks: Iterable[bytes], problems: Problems) -> Iterator[str]:
         rest = data[end:]
         if len(rest) > limits.LINE_BYTES:
             raise problems.fatal(
-                f"A line is longer than the limit of {limits.in_words(limits.LINE_BYTES)}. "
-                "Check that this is a table, with one row a line."
+                Phrase(
+                    "A line is longer than the limit of {size}. Check that this is a table, with one row a line.",
+                    size=limits.in_words(limits.LINE_BYTES),
+                )
             )
         yield decode_lines(data[:end])
     # DOS programs end a file with Ctrl-Z.
@@ -95,4 +98,4 @@ def _without_wide_characters(blocks: Iterable[bytes], problems: Problems) -> Ite
         if decoder:
             decoder.decode(b"", final=True)
     except UnicodeError:
-        raise problems.fatal("Its Unicode text is damaged or cut short. Save it again as CSV.") from None
+        raise problems.fatal(Phrase("Its Unicode text is damaged or cut short. Save it again as CSV.")) from None

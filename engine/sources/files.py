@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
+from engine.errors import Phrase, on_terminal
 from engine.sources import limits
 from engine.sources.problems import Problems
 
@@ -29,8 +30,8 @@ class Source:
         self.problems = Problems(path.name)
         self._progress = progress
         if not path.is_file():
-            cause = "It is a folder or a device" if path.exists() else "There is no such file"
-            raise self.problems.fatal(f"{cause}: {path}. Give the path of a file.")
+            cause = Phrase("It is a folder or a device") if path.exists() else Phrase("There is no such file")
+            raise self.problems.fatal(Phrase("{cause}: {path}. Give the path of a file.", cause=cause, path=path))
         with self._reading() as raw:
             self.size = path.stat().st_size
             self._signature = raw.read(4)
@@ -68,8 +69,11 @@ class Source:
             raise self._too_large(limit)
         if expanded > max(limits.EXPANSION_ALLOWANCE, packed * limits.EXPANSION_RATIO):
             raise self.problems.fatal(
-                f"It unpacks to over {limits.EXPANSION_RATIO} times its size, which is past the limit "
-                "and which no real table does. Check that this is the right file."
+                Phrase(
+                    "It unpacks to over {limit} times its size, which is past the limit and which no real "
+                    "table does. Check that this is the right file.",
+                    limit=limits.EXPANSION_RATIO,
+                )
             )
 
     def _blocks(self, member: str | None, progress: Progress | None) -> Generator[bytes, None, None]:
@@ -94,10 +98,13 @@ class Source:
             with self.path.open("rb") as raw:
                 yield raw
         except PermissionError:
-            raise self.problems.fatal("It may not be read. Close it, or check its permissions.") from None
+            raise self.problems.fatal(Phrase("It may not be read. Close it, or check its permissions.")) from None
         except _DAMAGE as error:
             raise self.problems.fatal(
-                f"It is damaged, cut short or locked ({error}). Download or save it again."
+                Phrase(
+                    "It is damaged, cut short or locked{cause}. Download or save it again.",
+                    cause=on_terminal(f" ({error})"),
+                )
             ) from None
 
     def _try_unpacking(self) -> None:
@@ -114,7 +121,10 @@ class Source:
             entries = archive.infolist()
         if len(entries) > limits.ARCHIVE_MEMBERS:
             raise self.problems.fatal(
-                f"The archive holds more than the limit of {limits.ARCHIVE_MEMBERS:,} files. Unpack it first."
+                Phrase(
+                    "The archive holds more than the limit of {limit:,} files. Unpack it first.",
+                    limit=limits.ARCHIVE_MEMBERS,
+                )
             )
         self.check_expansion(sum(entry.file_size for entry in entries), self.size)
         members = {
@@ -123,19 +133,22 @@ class Source:
             if not entry.filename.endswith("/") and not entry.filename.startswith("__MACOSX/")
         }
         if not members:
-            raise self.problems.fatal("The archive is empty. Download or save it again.")
+            raise self.problems.fatal(Phrase("The archive is empty. Download or save it again."))
         return members
 
     def _only_member(self) -> str:
         if len(self.members) > 1:
             raise self.problems.fatal(
-                f"The archive holds {len(self.members)} files. Unpack it and give the ones to read. "
-                "(SIGTAP's zip is for `import procedures`.)"
+                Phrase(
+                    "The archive holds {count} files. Unpack it and give the ones to read.", count=len(self.members)
+                ).hint("(SIGTAP's zip is for `import procedures`.)", Phrase("SIGTAP's zip goes under “Procedures”."))
             )
         return next(iter(self.members))
 
     def _too_large(self, limit: int) -> Exception:
         return self.problems.fatal(
-            f"It is past the limit of {limits.in_words(limit)} for this kind of file. "
-            "Split it, or leave out what isn't needed."
+            Phrase(
+                "It is past the limit of {size} for this kind of file. Split it, or leave out what isn't needed.",
+                size=limits.in_words(limit),
+            )
         )

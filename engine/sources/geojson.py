@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from engine.errors import Phrase, on_terminal
 from engine.sources import limits
 from engine.sources.decoding import decode_lines, wide_encoding
 from engine.sources.files import Source
@@ -29,14 +30,18 @@ def read_boundaries(source: Source) -> Iterator[tuple[int, int, Polygons]]:
     """Each feature's position, IBGE code and shape, as a MultiPolygon's coordinates."""
     for position, feature in enumerate(_features(source), 1):
         if not isinstance(feature, dict) or (code := _code(feature)) is None:
-            source.problems.add(position, "properties", "No property holds an IBGE code. Add one named ibge.")
+            source.problems.add(position, "properties", Phrase("No property holds an IBGE code. Add one named ibge."))
             continue
         try:
             yield position, code, _polygons(feature["geometry"])
         except (KeyError, TypeError, ValueError):
-            remedy = "Export it in SIRGAS 2000 (EPSG:4674) or WGS 84."
             source.problems.add(
-                position, "geometry", f"It is not a polygon in Brazil's longitudes and latitudes. {remedy}"
+                position,
+                "geometry",
+                Phrase(
+                    "It is not a polygon in Brazil's longitudes and latitudes. "
+                    "Export it in SIRGAS 2000 (EPSG:4674) or WGS 84."
+                ),
             )
     source.problems.raise_if_any()
 
@@ -47,12 +52,14 @@ def _features(source: Source) -> list[Any]:
         encoding = wide_encoding(content)
         document = json.loads(content.decode(encoding) if encoding else decode_lines(content))
     except (ValueError, RecursionError) as error:
-        raise source.problems.fatal(f"It is not JSON ({error}). Export the boundaries as GeoJSON.") from None
+        raise source.problems.fatal(
+            Phrase("It is not JSON{cause}. Export the boundaries as GeoJSON.", cause=on_terminal(f" ({error})"))
+        ) from None
     if isinstance(document, dict) and document.get("type") == "Feature":
         return [document]
     features = document.get("features") if isinstance(document, dict) else None
     if not isinstance(features, list):
-        raise source.problems.fatal("It is not a FeatureCollection. Export the boundaries as GeoJSON.")
+        raise source.problems.fatal(Phrase("It is not a FeatureCollection. Export the boundaries as GeoJSON."))
     return features
 
 

@@ -2,17 +2,21 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
+from engine.errors import Phrase
 from engine.network.text import fold
 from engine.sources import cells
+from engine.sources.datasus_kinds import other_kind
 from engine.sources.files import Source
 from engine.sources.formats import only_sheet
 from engine.sources.problems import quoted
 from engine.sources.sheets import Sheet
 
-_HEADER_WITHIN_ROWS = 50
+HEADER_WITHIN_ROWS = 50
+_COMPARED_ROWS = 50
 _FILLER_WORDS = {"de", "do", "da", "dos", "das", "em", "por", "of", "per"}
 _SHORT_FOR = {"cod": "codigo", "co": "codigo", "cd": "codigo", "no": "nome", "nm": "nome", "mun": "municipio"}
 
@@ -31,6 +35,8 @@ class Column:
     may_be_blank: bool = False
     # Its cells come as text, for `Table.parse` to read in the rows that turn out to matter.
     deferred: bool = False
+    # Given its first cells and those of a column that nobody asked for, whether that one should be read instead.
+    yields_to: Callable[[Sequence[str], Sequence[str]], bool] | None = None
 
 
 def header_key(header: str) -> str:
@@ -74,7 +80,7 @@ def find_header(source: Source, sheets: Sequence[Sheet], layouts: Sequence[Seque
     keyed = [
         (sheet, row, found, [header_key(cell) for cell in found])
         for sheet in sheets
-        for row, found in sheet.head[:_HEADER_WITHIN_ROWS]
+        for row, found in sheet.head[:HEADER_WITHIN_ROWS]
     ]
     closest = None
     for columns in layouts:
@@ -100,14 +106,42 @@ def _locate(spellings: dict[str, list[str]], keys: list[str]) -> dict[str, int]:
 
 def check_header(source: Source, header: Header | None) -> Header:
     if header is None:
-        raise source.problems.fatal("It is empty. Check that it was saved.")
+        raise source.problems.fatal(Phrase("It is empty. Check that it was saved."))
     if header.missing:
-        wanted = ", nor ".join(" or ".join((column.name, *column.synonyms[:1])) for column in header.missing)
+        if kind := other_kind(source.path.name, header.cells):
+            raise source.problems.fatal(Phrase("This file holds {kind}, which this import doesn't read.", kind=kind))
+        wanted = reduce(
+            lambda one, other: Phrase("{one}, nor {other}", one=one, other=other), map(_names, header.missing)
+        )
         found = ", ".join(quoted(cell) for cell in header.cells[:12] if cell.strip())
-        message = f"No column is named {wanted}. The closest to a header is: {found}. Rename or add the column."
+        message = Phrase(
+            "No column is named {wanted}. The closest to a header is: {found}. Rename or add the column.",
+            wanted=wanted,
+            found=found,
+        )
         raise source.problems.fatal(message, header.row, header.missing[0].name)
     keys = [header_key(cell) for cell in header.cells]
     for name, position in header.positions.items():
         if keys.count(keys[position]) > 1:
-            raise source.problems.fatal("Two columns have this name. Rename one.", header.row, name)
-    return header
+            raise source.problems.fatal(Phrase("Two columns have this name. Rename one."), header.row, name)
+    return _with_better_columns(header)
+
+
+def _names(column: Column) -> str:
+    return Phrase("{one} or {other}", one=column.name, other=column.synonyms[0]) if column.synonyms else column.name
+
+
+def _with_better_columns(header: Header) -> Header:
+    below = [found for row, found in header.sheet.head if row > header.row][:_COMPARED_ROWS]
+
+    def sample(position: int) -> list[str]:
+        return [cells.trimmed(found[position]) if position < len(found) else "" for found in below]
+
+    positions = dict(header.positions)
+    for column in header.columns:
+        if column.yields_to and column.name in positions:
+            own = sample(positions[column.name])
+            unused = (at for at in range(len(header.cells)) if at not in positions.values())
+            better = (at for at in unused if column.yields_to(own, sample(at)))
+            positions[column.name] = next(better, positions[column.name])
+    return replace(header, positions=positions)

@@ -1,6 +1,7 @@
 """Road distances from the table service of an OSRM server."""
 
 import json
+import re
 import time
 from collections.abc import Iterator, Sequence
 from http.client import HTTPException
@@ -17,6 +18,7 @@ from engine.sources.problems import quoted
 PAUSES_SECONDS = (1.0, 3.0, 10.0)
 _TIMEOUT_SECONDS = 120
 _BUSY = (429, 500, 502, 503, 504)
+_BLAMED_POINT = re.compile(r"coordinate ([0-9]{1,4})")
 _ANSWER_BYTES = 16 * limits.MEGABYTE
 # OSRM moves each point to the nearest road, however far: a town outside its map gets the map's edge.
 _FARTHEST_SNAP_METRES = 10_000
@@ -35,11 +37,22 @@ class OsrmServer:
         if not usable or parts.query or parts.username or not url.isascii() or " " in url:
             raise InputError("Give the OSRM server's address, such as http://localhost:5000.")
         self._url = url.rstrip("/")
+        # Towns near which the server found no road. One of them makes it refuse a whole table.
+        self._roadless: set[Municipality] = set()
 
     def routes(self, origins: Sequence[Municipality], destinations: Sequence[Municipality]) -> Iterator[Route]:
         """The pairs that have a route."""
-        answer = self._ask(origins, destinations)
-        if answer.get("code") == "TooBig" and len(origins) * len(destinations) > 1:
+        origins, destinations = (
+            [town for town in side if town not in self._roadless] for side in (origins, destinations)
+        )
+        if not (origins and destinations):
+            return
+        answer, points = self._ask(origins, destinations), [*origins, *destinations]
+        blamed = _BLAMED_POINT.search(str(answer.get("message")))
+        if answer.get("code") == "NoSegment" and blamed and int(blamed[1]) < len(points):
+            self._roadless.add(points[int(blamed[1])])
+            yield from self.routes(origins, destinations)
+        elif answer.get("code") in ("TooBig", "NoSegment") and len(points) > 2:
             for some_origins in _halves(origins):
                 for some_destinations in _halves(destinations):
                     yield from self.routes(some_origins, some_destinations)
@@ -48,7 +61,7 @@ class OsrmServer:
                 yield from _read(answer, origins, destinations)
             except (KeyError, TypeError, ValueError, AttributeError):
                 raise InputError(f"{self._url} gave no table of distances. It needs OSRM 5.18 or newer.") from None
-        elif answer.get("code") != "NoTable":
+        elif answer.get("code") not in ("NoTable", "NoSegment"):
             said = quoted(f"{answer.get('code')}: {answer.get('message')}")
             raise InputError(f"{self._url} answered {said}. Check that it serves a driving map of these towns.")
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase
 from engine.sources import limits
 
 
@@ -13,6 +13,7 @@ class Problem:
     # As a spreadsheet numbers it; the record or feature in a file that has no rows.
     row: int | None
     column: str | None
+    # A `Phrase`, wherever the console may show it.
     message: str
 
     def __str__(self) -> str:
@@ -37,7 +38,9 @@ class Problems:
     def add(self, row: int | None, column: str | None, message: str) -> None:
         self.found.append(Problem(self.file, row, column, message))
         if len(self.found) >= limits.LISTED_PROBLEMS:
-            raise self.fatal(f"Reading stopped after {len(self.found)} problems. Mend them and try again.")
+            raise self.fatal(
+                Phrase("Reading stopped after {count} problems. Mend them and try again.", count=len(self.found))
+            )
 
     def fatal(self, message: str, row: int | None = None, column: str | None = None) -> BadFile:
         """The error for a problem that nothing can be read past."""

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from engine.errors import Phrase
 from engine.network.catalogue import CONSULTATIONS
 from engine.network.text import fold
 from engine.sources import cells
 from engine.sources.datasus import parse_name
+from engine.sources.datasus_kinds import other_kind
 from engine.sources.files import Source
 from engine.sources.headers import find_header, headers_of_a_town
 from engine.sources.sheets import Sheet
@@ -90,7 +92,16 @@ class ProductionFile:
         care: TownParser,
     ) -> None:
         layouts = _layouts(residence, care)
-        self.table = Table(source, find_header(source, sheets, list(layouts.values())), reading)
+        header = find_header(source, sheets, list(layouts.values()))
+        if header and (kind := other_kind(source.path.name, header.cells)):
+            raise source.problems.fatal(
+                Phrase(
+                    "This file holds {kind}, which is not production. "
+                    "Use RD (admissions), PA (outpatient care) or APAC files.",
+                    kind=kind,
+                )
+            )
+        self.table = Table(source, header, reading)
         self._layout = next(system for system, columns in layouts.items() if columns is self.table.columns)
         self.is_records = bool(self._layout)
         # Set for a state's month as DATASUS publishes it, as against an extract or a table of sums.
@@ -103,7 +114,7 @@ class ProductionFile:
     @staticmethod
     def found_in(source: Source, sheets: Sequence[Sheet]) -> bool:
         header = find_header(source, sheets, list(_layouts(int, int).values()))
-        return header is not None and not header.missing
+        return header is not None and not header.missing and not other_kind(source.path.name, header.cells)
 
     def __iter__(self) -> Iterator[Record]:
         readers = {
@@ -117,7 +128,11 @@ class ProductionFile:
     def _sums(self) -> Iterator[Record]:
         for row, (month, residence, care, cnes, code, count, elective, cbo, instrument) in self.table:
             if elective and elective > count:
-                message = f"{elective} is more than the row's count, {count}. Correct one of them."
+                message = Phrase(
+                    "{elective} is more than the row's count, {count}. Correct one of them.",
+                    elective=elective,
+                    count=count,
+                )
                 self.table.problems.add(row, self.table.header("elective"), message)
             cbo = self._specialty(row, "cbo", code, cbo)
             by_apac = instrument == _MAIN_PROCEDURE_OF_AN_APAC

@@ -9,6 +9,7 @@ from contextlib import closing
 from functools import cached_property
 from itertools import chain, islice
 
+from engine.errors import Phrase
 from engine.sources import limits
 from engine.sources.problems import BadFile, Problems
 
@@ -74,11 +75,17 @@ class DelimitedSheet(Sheet):
                     raise self._unclosed_quote(number)
                 if len(cells) > limits.COLUMNS:
                     raise self._problems.fatal(
-                        f"It has more than the limit of {limits.COLUMNS:,} columns. Check that this is a table.", number
+                        Phrase(
+                            "It has more than the limit of {limit:,} columns. Check that this is a table.",
+                            limit=limits.COLUMNS,
+                        ),
+                        number,
                     )
                 yield number, cells
         except csv.Error:
             raise self._unclosed_quote(number + 1) from None
 
     def _unclosed_quote(self, row: int) -> Exception:
-        return self._problems.fatal('A quote (") opens and never closes, or a cell is far too long. Mend it.', row)
+        return self._problems.fatal(
+            Phrase('A quote (") opens and never closes, or a cell is far too long. Mend it.'), row
+        )

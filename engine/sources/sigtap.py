@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
+from engine.errors import Phrase
 from engine.network.catalogue import CONSULTATIONS, Procedure
 from engine.sources import limits
 from engine.sources.files import Source
@@ -48,7 +49,14 @@ def read_sigtap(source: Source) -> Release:
     for line, (code, name, complexity, competence, *values) in enumerate(tables.read(_MAIN_TABLE, *columns), 1):
         figures = (code, competence, *(value or "0" for value in values))
         if len(code) != 10 or len(competence) != 6 or not name or not all(map(_is_figure, figures)):
-            raise tables.damaged(f"line {line} of {_MAIN_TABLE}.txt, {quoted(code)}, doesn't fit its layout")
+            raise tables.damaged(
+                Phrase(
+                    "line {line} of {table}.txt, {code}, doesn't fit its layout",
+                    line=line,
+                    table=_MAIN_TABLE,
+                    code=quoted(code),
+                )
+            )
         hospital, professional, outpatient = map(int, figures[2:])
         latest = max(latest, int(competence))
         procedures[code] = Procedure(
@@ -61,7 +69,7 @@ def read_sigtap(source: Source) -> Release:
             legacy_codes=tuple(legacy_codes[code]),
         )
     if not procedures:
-        raise tables.damaged(f"{_MAIN_TABLE}.txt is empty")
+        raise tables.damaged(Phrase("{table}.txt is empty", table=_MAIN_TABLE))
     given_by = tables.by_procedure("rl_procedimento_ocupacao", "CO_OCUPACAO")
     allowed = {cbo for code in CONSULTATIONS for cbo in given_by[code]}
     occupations = tables.read("tb_ocupacao", "CO_OCUPACAO", "NO_OCUPACAO")
@@ -84,7 +92,7 @@ class _Tables:
             return
         layout = self._layout(table)
         if missing := [column for column in columns if column not in layout]:
-            raise self.damaged(f"{table}_layout.txt has no column {missing[0]}")
+            raise self.damaged(Phrase("{table}_layout.txt has no column {missing}", table=table, missing=missing[0]))
         spans = [layout[column] for column in columns]
         for line in self._lines(f"{table}.txt"):
             yield [" ".join(line[span].split()) for span in spans]
@@ -96,17 +104,19 @@ class _Tables:
         return related
 
     def damaged(self, cause: str) -> Exception:
-        return self._source.problems.fatal(f"It is not a whole SIGTAP release: {cause}. Download it again.")
+        return self._source.problems.fatal(
+            Phrase("It is not a whole SIGTAP release: {cause}. Download it again.", cause=cause)
+        )
 
     def _layout(self, table: str) -> dict[str, slice]:
         name = f"{table}_layout.txt"
         if name not in self._members:
-            raise self.damaged(f"{name} is missing")
+            raise self.damaged(Phrase("{name} is missing", name=name))
         try:
             rows = [line.split(",") for line in self._lines(name)[1:]]
             return {column.strip().upper(): slice(int(first) - 1, int(last)) for column, _, first, last, *_ in rows}
         except ValueError:
-            raise self.damaged(f"{name} is not a layout") from None
+            raise self.damaged(Phrase("{name} is not a layout", name=name)) from None
 
     def _lines(self, name: str) -> list[str]:
         content = self._source.read(limits.SIGTAP_EXPANDED_BYTES, self._members[name]).replace(b"\0", b" ")

@@ -16,20 +16,21 @@ from itertools import compress
 from operator import call, itemgetter
 from typing import Any
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase
 from engine.sources import cells
 from engine.sources.files import Source
 from engine.sources.formats import sheets_of
 from engine.sources.headers import Column, Header, check_header, find_header
 from engine.sources.problems import quoted
 from engine.sources.sheets import HEAD_ROWS
+from engine.sources.split_codes import with_whole_codes
 
-__all__ = ["Column", "Reading", "Table", "open_table"]
+__all__ = ["Column", "Reading", "Table", "open_one_of", "open_table"]
 
 _REMEMBERED_CELLS = 100_000
 _SUM = re.compile(r"((sub)?total( geral)?|soma):?", re.IGNORECASE)
 # A spreadsheet's #REF! is no comment.
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)|\*", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)|\*|[(⁽][0-9*¹²³⁴⁵⁶⁷⁸⁹⁰]{1,2}[)⁾] ?[^\W\d]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,13 @@ class Reading:
 
 
 def open_table(source: Source, columns: Sequence[Column], reading: Reading | None = None) -> "Table":
-    reading = reading or Reading()
-    return Table(source, find_header(source, sheets_of(source, reading.sheet), [columns]), reading)
+    return open_one_of(source, [columns], reading or Reading())
+
+
+def open_one_of(source: Source, layouts: Sequence[Sequence[Column]], reading: Reading) -> "Table":
+    """With the first of these sets of columns that the file has."""
+    sheets = [with_whole_codes(sheet) for sheet in sheets_of(source, reading.sheet)]
+    return Table(source, find_header(source, sheets, layouts), reading)
 
 
 class _Parsed(dict[str, Any]):
@@ -55,13 +61,15 @@ class _Parsed(dict[str, Any]):
     def __missing__(self, cell: str) -> Any:
         column, text = self.column, cells.trimmed(cell)
         if column.number and cell.endswith(cells.MERGED):
-            raise InputError("It is merged with the cell above. Unmerge them, and give each row its own figure.")
+            raise InputError(
+                Phrase("It is merged with the cell above. Unmerge them, and give each row its own figure.")
+            )
         if text == "-" and column.number and column.required and not column.may_be_blank:
             value = column.number("0", None)
         elif not cells.is_blank(text):
             value = column.number(text, self._mark) if column.number else column.parse(text)
         elif column.required and not column.may_be_blank:
-            raise InputError("It is blank. Fill it in, or delete the row.")
+            raise InputError(Phrase("It is blank. Fill it in, or delete the row."))
         else:
             value = None
         if len(self) < _REMEMBERED_CELLS:
@@ -76,6 +84,7 @@ class Table:
         self.columns = self._header.columns
         self.format = self._header.sheet.format
         self.header_row = self._header.row
+        self.headers = self._header.cells
         self.unused_headers = self._header.unused
         self.sampled_whole = len(self._header.sheet.head) < HEAD_ROWS
         self._parsed = {
@@ -104,7 +113,7 @@ class Table:
         try:
             return self._parsed[name][cell]
         except InputError as error:
-            self.problems.add(row, self.header(name), str(error))
+            self.problems.add(row, self.header(name), error.phrase)
             return None
 
     def __iter__(self) -> Iterator[tuple[int, list[Any]]]:
@@ -153,8 +162,14 @@ class Table:
 
     def _report(self, row: int, picked: Sequence[str], overflows: bool) -> None:
         if overflows:
-            remedy = "Put quotes around a value that holds the separator, such as a decimal comma."
-            self.problems.add(row, None, f"It has more cells than the header. {remedy}")
+            self.problems.add(
+                row,
+                None,
+                Phrase(
+                    "It has more cells than the header. "
+                    "Put quotes around a value that holds the separator, such as a decimal comma."
+                ),
+            )
             return
         for column, cell in zip(self.columns, picked, strict=False):
             if not column.deferred or column.required:

@@ -6,27 +6,21 @@ from contextlib import closing
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
-from typing import NamedTuple
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase, on_terminal
 from engine.network.text import fold
 from engine.sources import cells, limits
 from engine.sources.files import Source
 from engine.sources.formats import only_sheet
 from engine.sources.problems import Problems, quoted
 from engine.sources.sheets import Sheet
+from engine.sources.subtotals import Line, without_subtotals
 
 # Zero, and "not available".
 _NOTHING = {"", "-", "–", "..."}
 _NO_LABEL = re.compile(r"[-+0-9.,]*")
 _TOTAL = re.compile(r"(total|soma)( geral| do estado| [a-z]{2})?|totais")
 _HEADER_WITHIN_ROWS = 50
-
-
-class Line(NamedTuple):
-    row: int
-    label: str
-    figures: list[Decimal]
 
 
 @dataclass(frozen=True)
@@ -49,12 +43,16 @@ class Tabulation:
         if wanted is None:
             return names.index("total") if "total" in names else 0 if len(names) == 1 else None
         if fold(wanted) not in names:
-            raise problems.fatal(f"It has no column {quoted(wanted)}. {self.how_to_choose()}", self.header_row)
+            raise problems.fatal(
+                Phrase("It has no column {name}. {remedy}", name=quoted(wanted), remedy=self.how_to_choose()),
+                self.header_row,
+            )
         return names.index(fold(wanted))
 
     def how_to_choose(self) -> str:
-        more = ", ..." if len(self.columns) > 20 else ""
-        return f"Give --column one of: {', '.join(map(quoted, self.columns[:20]))}{more}."
+        names = ", ".join(map(quoted, self.columns[:20])) + (", ..." if len(self.columns) > 20 else "")
+        in_the_form = Phrase("Under “Column to add up”, give one of: {names}.", names=names)
+        return on_terminal(f"Give --column one of: {names}.", in_the_form)
 
     def sum(self, column: int) -> Decimal:
         return sum((line.figures[column] for line in self.lines), Decimal(0))
@@ -69,8 +67,12 @@ class Tabulation:
             problems.add(
                 self.total_line.row,
                 self.columns[column],
-                f"The rows add up to {added}, but the file's own total is {stated}. "
-                "Rows were lost or changed, or this is a rate or a mean. Export it again, as a count.",
+                Phrase(
+                    "The rows add up to {added}, but the file's own total is {stated}. "
+                    "Rows were lost or changed, or this is a rate or a mean. Export it again, as a count.",
+                    added=_shown(added),
+                    stated=_shown(stated),
+                ),
             )
 
 
@@ -86,9 +88,7 @@ def read_tabulation(source: Source, sheets: Sequence[Sheet], mark: str | None) -
     sample = [cell.strip() for _, found in sheet.head[starts[sheet] + 1 :] for cell in found[margin + 1 :]]
     mark = mark or cells.likely_mark(sample, (), sheet.usual_decimal_mark, whole=True)
     lines, total_line = _read_lines(sheet, header_row, margin, columns, mark, source.problems)
-    # A subtotal stands above its parts, whose labels begin with more dots.
-    parts = [line for line, after in pairwise([*lines, None]) if line and not (after and _depth(after) > _depth(line))]
-    parts = [line._replace(label=line.label.lstrip(". ")) for line in parts if fold(line.label) != "subtotal"]
+    parts = without_subtotals(lines)
     by_tabwin = any(title.startswith("Titulo1=") for title in titles) or (sheet.format == "xls" and not sheet.name)
     kind = "tabwin" if by_tabwin else "tabnet" if titles or total_line else sheet.format
     return Tabulation(kind, titles, header_row, subject, columns, len(lines), parts, total_line)
@@ -106,24 +106,30 @@ def _read_lines(
             label, *figures = [cells.trimmed(cell) for cell in found[margin:]] or [""]
             if total_line or cells.opens_footnotes(label):
                 if total_line and _is_data(found) and len(_filled(found)) > len(columns):
-                    raise problems.fatal("There are figures below the Total row. Give one table a file.", row)
+                    raise problems.fatal(Phrase("There are figures below the Total row. Give one table a file."), row)
                 if total_line:
                     continue
                 break
             if len(lines) * len(columns) > limits.TABULATION_CELLS:
                 raise problems.fatal(
-                    f"It is past the limit of {limits.TABULATION_CELLS:,} cells. Export less at a time."
+                    Phrase(
+                        "It is past the limit of {limit:,} cells. Export less at a time.", limit=limits.TABULATION_CELLS
+                    )
                 )
             if len(figures) < len(columns) or any(figures[len(columns) :]):
-                problems.add(row, None, "It has more or fewer figures than the header has columns. Export it again.")
+                problems.add(
+                    row, None, Phrase("It has more or fewer figures than the header has columns. Export it again.")
+                )
                 continue
             values = [_figure(cell, mark, row, name, problems) for name, cell in zip(columns, figures, strict=False)]
             if _TOTAL.fullmatch(fold(label)):
                 total_line = Line(row, label, values)
             elif not label:
-                problems.add(row, None, "It has figures but no label. If it adds up the others, label it Total.")
+                problems.add(
+                    row, None, Phrase("It has figures but no label. If it adds up the others, label it Total.")
+                )
             else:
-                lines.append(Line(row, label, values))
+                lines.append(Line(row, label, values, len(found[margin]) - len(found[margin].lstrip())))
     problems.raise_if_any()
     return lines, total_line
 
@@ -132,11 +138,15 @@ def _figure(cell: str, mark: str | None, row: int, column: str, problems: Proble
     try:
         figure = Decimal(0) if cell in _NOTHING else cells.number(cell, mark)
         if abs(figure) > limits.LARGEST_NUMBER**2:
-            raise InputError(f"{quoted(cell)} is too large to be a figure of this table. Check it.")
+            raise InputError(Phrase("{cell} is too large to be a figure of this table. Check it.", cell=quoted(cell)))
     except InputError as error:
-        problems.add(row, column, str(error))
+        problems.add(row, column, error.phrase)
         return Decimal(0)
     return figure
+
+
+def _shown(figure: Decimal) -> int | float:
+    return float(figure) if figure % 1 else int(figure)
 
 
 def _header_position(sheet: Sheet) -> int | None:
@@ -171,7 +181,3 @@ def _filled(found: list[str]) -> list[str]:
     while trimmed and not trimmed[-1]:
         trimmed.pop()
     return trimmed
-
-
-def _depth(line: Line) -> int:
-    return len(line.label) - len(line.label.lstrip("."))

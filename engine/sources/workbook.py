@@ -12,6 +12,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from engine.errors import Phrase, from_json, to_json
 from engine.sources import limits
 from engine.sources.cells import MERGED, is_number, number_as_text
 from engine.sources.files import Source
@@ -19,7 +20,9 @@ from engine.sources.sheets import Rows, Sheet
 
 _MEMORY_BYTES = 3 * limits.GIGABYTE
 _SECONDS = 300
-_TOO_LARGE = f"It spans more than the limit of {limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or save it as CSV."
+_TOO_LARGE = Phrase(
+    "It spans more than the limit of {most:,} cells. Delete stray cells, or save it as CSV.", most=limits.WORKBOOK_CELLS
+)
 
 
 class WorkbookSheet(Sheet):
@@ -41,11 +44,13 @@ def read_workbook(source: Source, format: str) -> list[Sheet]:
             command, input=content, capture_output=True, timeout=_SECONDS, cwd=Path(__file__).parents[2]
         )
     except subprocess.TimeoutExpired:
-        raise source.problems.fatal(f"It took over {_SECONDS} seconds to open. Save it as CSV.") from None
+        raise source.problems.fatal(
+            Phrase("It took over {limit} seconds to open. Save it as CSV.", limit=_SECONDS)
+        ) from None
     if ended.returncode:
         out_of_memory = b"memory" in ended.stderr.lower()
-        raise source.problems.fatal(_TOO_LARGE if out_of_memory else "It is damaged. Save it again, or as CSV.")
-    answer = json.loads(ended.stdout)
+        raise source.problems.fatal(_TOO_LARGE if out_of_memory else Phrase("It is damaged. Save it again, or as CSV."))
+    answer = from_json(json.loads(ended.stdout))
     if isinstance(answer, str):
         raise source.problems.fatal(answer)
     return [WorkbookSheet(format, name, text) for name, text in answer.items()]
@@ -82,11 +87,11 @@ def _convert(content: bytes) -> dict[str, str] | str:
             csv.writer(text).writerows(grid)
             sheets[about.name] = text.getvalue()
     except PasswordError:
-        return "It has a password. Save a copy without one."
+        return Phrase("It has a password. Save a copy without one.")
     except CalamineError as error:
         if "limit" in str(error):
             return _TOO_LARGE
-        return "It is damaged, or is not a spreadsheet. Save it again as xlsx or CSV."
+        return Phrase("It is damaged, or is not a spreadsheet. Save it again as xlsx or CSV.")
     return sheets
 
 
@@ -100,4 +105,4 @@ if __name__ == "__main__":
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
-    json.dump(_convert(sys.stdin.buffer.read()), sys.stdout)
+    json.dump(to_json(_convert(sys.stdin.buffer.read())), sys.stdout)

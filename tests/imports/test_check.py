@@ -21,6 +21,7 @@ def test_check_names_each_fault_until_it_is_mended(cli, load):
         "unreachable_towns": ["Ijuí/RS"],
         "procedures_not_offered": ["Catarata"],
         "destinations_without_contact": ["Ijuí", "CNES 2244306, Santa Maria"],
+        "towns_without_regulator": ["Agudo/RS", "Ijuí/RS", "Santa Maria/RS", "São Sepé/RS"],
     }
     assert "0405050372  Catarata" in cli("check").out
 
@@ -32,6 +33,7 @@ def test_check_names_each_fault_until_it_is_mended(cli, load):
         work.session.add(Person(id=1, name="Recepção", language="pt", enrolled_at=MONDAY))
         work.session.flush()
         work.session.add(Grant(person_id=1, role="provider", scope="municipality:4310207"))
+        work.session.add(Grant(person_id=1, role="regulator", scope="macro:M"))
     assert cli("check").out == "Nothing is wrong with the network.\n"
 
 

@@ -142,7 +142,7 @@ def test_a_facility_keeps_its_phone_and_its_name_follows_its_offers(load):
     load("procedures", PROCEDURES)
     load("facilities", "CNES;Nome fantasia;Município;Telefone\n13633;Hospital A;Agudo;5532651100.0\n")
     load("facilities", "cnes,name,ibge\n0013633,Hospital São João,Agudo\n")
-    load("offers", "ibge,cnes,procedure\nSão Sepé,13633,0701205\n")
+    load("production", "competence,residence,care_ibge,cnes,procedure,count\n202201,,São Sepé,13633,0701205,1\n")
     facility = load.network.facilities[Destination(SAO_SEPE, "0013633")]
     assert (facility.name, facility.phone) == ("Hospital São João", "5532651100")
 
@@ -160,9 +160,9 @@ def test_a_newer_sigtap_retires_codes_and_an_older_one_never_revives_them(load, 
 
 def test_a_municipality_is_corrected_in_part_or_added_whole(load):
     load("municipalities", "ibge;população\n430010;17.250\n")
-    load("municipalities", "ibge,name,lat,lon\n5101837,Boa Esperança do Norte,-13.5,-55.1\n")
+    load("municipalities", "ibge,name,lat,lon\n5101845,Nova Inventada,-13.5,-55.1\n")
     places = load.network.places
-    assert (places[AGUDO].name, places[AGUDO].population, places[5101837].uf) == ("Agudo", 17_250, "MT")
+    assert (places[AGUDO].name, places[AGUDO].population, places[5101845].uf) == ("Agudo", 17_250, "MT")
     problems = load.problems("municipalities", "ibge,lat,lon\n4300109,-53.2,-29.6\n4399991,,\n4300108,,\n")
     assert [problem[:2] for problem in problems] == [(2, "lat"), (3, "ibge"), (4, "ibge")]
 

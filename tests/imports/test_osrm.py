@@ -26,6 +26,9 @@ class TableService(BaseHTTPRequestHandler):
         )
         if not all(lon < -45 < lat for lon, lat in points) or "distance" not in query["annotations"][0]:
             return self.answer(400, {"code": "InvalidQuery"})
+        if roadless := [at for at, (_, lat) in enumerate(points) if lat < server.southern_edge]:
+            blame = f" for coordinate {roadless[0]}" * server.names_the_point
+            return self.answer(400, {"code": "NoSegment", "message": f"Could not find a matching segment{blame}"})
         if len(sources) * len(targets) > server.largest_table:
             return self.answer(400, {"code": "TooBig", "message": "Too many table coordinates"})
         metres = [[1e5 * abs(a[0] - b[0]) + 1000 * (1 + (b > a)) for b in targets] for a in sources]
@@ -48,6 +51,7 @@ def server(monkeypatch):
     monkeypatch.setattr(osrm, "PAUSES_SECONDS", (0,))
     with HTTPServer(("127.0.0.1", 0), TableService) as server:
         server.script, server.largest_table, server.url = [], 10_000, f"http://127.0.0.1:{server.server_port}"
+        server.southern_edge, server.names_the_point = -90, True
         thread = threading.Thread(target=server.serve_forever, args=(0.01,))
         thread.start()
         yield server
@@ -66,6 +70,14 @@ def test_every_pair_is_filled_each_way_through_a_busy_server_with_a_small_limit(
     assert network.distances.between(SANTA_MARIA, AGUDO).km == pytest.approx(west + 1)
 
 
+@pytest.mark.parametrize("names_the_point", [True, False])
+def test_a_town_with_no_road_near_it_does_not_end_the_run(cli, load_once, server, names_the_point):
+    load_once("regions", "ibge,region\nAgudo,A\nSanta Maria/RS,A\nSão Sepé,A\nChuí,B\n")
+    server.southern_edge, server.names_the_point = -33, names_the_point
+    report = cli("osrm", server.url, "--json").json
+    assert (report["rows"], report["notes"]) == (6, ["6 pairs have no route, or lie outside the server's map."])
+
+
 def test_imported_figures_stay_and_towns_off_the_map_get_none(cli, load_once, server):
     load_once("regions", "ibge,region\nAgudo,A\nSanta Maria/RS,A\nSão Sepé,A\nCuritiba,B\n")
     load_once("distances", "from,to,km\nAgudo,Santa Maria,68\n")
@@ -82,7 +94,7 @@ def test_imported_figures_stay_and_towns_off_the_map_get_none(cli, load_once, se
         ([(404, b"<html>")], "doesn't answer as OSRM"),
         ([(200, {"code": "Ok", "durations": [[0, 1], [1, 0]]})], "no table of distances"),
         ([(200, {"code": "Ok", "distances": [[0, None], [None, 0]], "durations": [[0, None], [None, 0]]})], "no route"),
-        ([(400, {"code": "NoSegment", "message": "Could not find a matching segment"})], "NoSegment"),
+        ([(400, {"code": "InvalidValue", "message": "Could not find a matching segment"})], "InvalidValue"),
     ],
 )
 def test_a_bad_answer_stores_nothing_and_says_why(cli, load_once, server, script, message):

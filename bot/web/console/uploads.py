@@ -10,7 +10,7 @@ from bot.web import pages
 from bot.web.console import fields, job
 from bot.web.console.desk import HOME, Desk, Refusal, action, admit, done, page, perform, signed_in_only
 from bot.web.guards import accepts_upload
-from engine.services.imports import ImportOptions, Kind, uploads
+from engine.services.imports import ImportOptions, Kind, spreadsheets, uploads
 from engine.services.imports.running import IMPORTERS
 from engine.services.imports.uploads import Upload
 from engine.services.people import jobs, rights
@@ -29,6 +29,7 @@ def form(desk: Desk) -> web.Response:
         "upload",
         kind=kind,
         takes=IMPORTERS[kind].takes if kind else (),
+        has_spreadsheet=kind and spreadsheets.has_spreadsheet(kind),
         jobs=recent,
         undecided={each.id for each in recent if uploads.awaits_decision(desk.work, each)},
         most_bytes=uploads.MOST_BYTES,
@@ -37,6 +38,15 @@ def form(desk: Desk) -> web.Response:
 
 
 routes.get(_PATH)(page(rights.administers)(form))
+
+
+@routes.get(_PATH + "/{kind:[a-z]+}/planilha")
+@page(rights.administers)
+def spreadsheet(desk: Desk) -> web.Response:
+    kind = next((kind for kind in Kind if kind == desk.request.match_info["kind"]), None)
+    if kind is None or not spreadsheets.has_spreadsheet(kind):
+        raise web.HTTPNotFound
+    return pages.download(*spreadsheets.spreadsheet(desk.work, desk.staff, kind, blank="modelo" in desk.request.query))
 
 
 @routes.post(_PATH)

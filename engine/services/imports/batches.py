@@ -61,7 +61,9 @@ def plan_changes(work: Work, batches: Sequence[Batch], *, replace_all: bool) -> 
     changes = Changes([], [])
     for new in batches:
         peers = [old for old in standing if _same_series(old.about, new.about)]
-        if any(old.about.digest == new.about.digest and old.about.system == new.about.system for old in peers):
+        if any(
+            old.about.digest == new.about.digest and old.about.system == new.about.system for old in peers
+        ) or _is_all_of(peers, new):
             changes.repeats += 1
             continue
         relations = {old: _relation(old, new) for old in peers}
@@ -94,6 +96,20 @@ def _same_series(old: ProductionBatch, new: ProductionBatch) -> bool:
 
     same_place_and_time = (old.competence, old.uf) == (new.competence, new.uf)
     return same_place_and_time and may_match(old.system, new.system) and may_match(old.part, new.part)
+
+
+def _is_all_of(peers: Sequence[Batch], new: Batch) -> bool:
+    """Whether a table that names no system has just what the month's files have together, as a download does."""
+    return bool(peers) and not new.about.system and _figures(peers) == _figures([new])
+
+
+def _figures(batches: Sequence[Batch]) -> Counter[tuple[object, ...]]:
+    figures: Counter[tuple[object, ...]] = Counter()
+    for batch in batches:
+        for *about, count, elective in batch.sums():
+            figures[*about, "all"] += count
+            figures[*about, "elective"] += count if elective is None else elective
+    return figures
 
 
 def _relation(old: Batch, new: Batch) -> _Relation:

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from rapidfuzz import fuzz, process
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase
 from engine.network.catalogue import CONSULTATIONS, Care, Catalogue
 from engine.network.text import fold
 from engine.sources import cells
@@ -20,6 +20,7 @@ PROCEDURE_HEADERS = (
     "procedure_code",
     "nome do procedimento",
 )
+PROCEDURES_FIRST = Phrase("Import the procedures first.")
 CBO = Column("cbo", ("código cbo", "ocupação"), cells.cbo, required=False)
 
 
@@ -43,7 +44,11 @@ class Cares:
     def known(self, cell: str) -> Care:
         """From a code, `code:cbo`, a code from before 2008, or an exact name."""
         if not self._procedures:
-            raise InputError("There are no procedures yet. Run `encaminha import procedures` first.")
+            raise InputError(
+                Phrase("There are no procedures yet.").hint(
+                    "Run `encaminha import procedures` first.", PROCEDURES_FIRST
+                )
+            )
         codes, cbo = self._by_name.get(fold(cell), set()), ""
         with suppress(InputError):
             care = self.coded(cell)
@@ -52,16 +57,29 @@ class Cares:
         if len(codes) == 1:
             return Care(next(iter(codes)), cbo)
         if codes:
-            raise InputError(f"{quoted(cell)} is several procedures. Write one of: {', '.join(sorted(codes)[:10])}.")
+            raise InputError(
+                Phrase(
+                    "{cell} is several procedures. Write one of: {names}.",
+                    cell=quoted(cell),
+                    names=", ".join(sorted(codes)[:10]),
+                )
+            )
         # A code that a spreadsheet rounded has a message of its own.
         cells.digits(cell)
         guess = process.extractOne(fold(cell), list(self._by_name), scorer=fuzz.ratio, score_cutoff=80)
         if guess:
             procedure = self._procedures[min(self._by_name[guess[0]])]
-            raise InputError(f"Unknown procedure {quoted(cell)}. Did you mean {procedure.code}, {procedure.name}?")
-        raise InputError(
-            f"Unknown procedure {quoted(cell)}. Find its code with `encaminha search`, or import it first."
-        )
+            raise InputError(
+                Phrase(
+                    "Unknown procedure {cell}. Did you mean {code}, {name}?",
+                    cell=quoted(cell),
+                    code=procedure.code,
+                    name=procedure.name,
+                )
+            )
+        unknown = Phrase("Unknown procedure {cell}.", cell=quoted(cell))
+        remedy = Phrase("Give its SIGTAP code, or import it first.")
+        raise InputError(unknown.hint("Find its code with `encaminha search`, or import it first.", remedy))
 
     def coded(self, cell: str) -> Care:
         """A code, which need not be in the catalogue."""

@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 
-from sqlmodel import col, delete
+from sqlmodel import col, delete, select
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase, some_of
 from engine.network.text import fold
 from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports.importer import ImportOptions, ImportReport, some_of
+from engine.services.imports import holdings
+from engine.services.imports.importer import ImportOptions, ImportReport, Spreadsheet
 from engine.services.imports.states import STATE
 from engine.services.imports.subjects import SubjectImporter
 from engine.sources import cells, limits
@@ -27,10 +28,12 @@ _COUNTS = tuple(
     for word in ("quantidade", "demanda", "qtd", "qtde", "necessidade", "contagem", "demand")
     for period in ("", "mensal", "mês")
 )
+_CHECK_THE_COLUMN = Phrase("Check “Column to add up”.")
 
 
 class DemandImporter(SubjectImporter):
     takes = ("uf", "replace", "procedure", "column", "months")
+    touches = (holdings.DEMAND,)
 
     def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
         super().__init__(work, options, report)
@@ -40,13 +43,21 @@ class DemandImporter(SubjectImporter):
         report.total = 0
         report.counts = {"residence_not_recorded": 0}
 
+    @classmethod
+    def sheet(cls, work: Work) -> Spreadsheet:
+        # Modelled figures would come back as real ones.
+        real = select(Demand).where(~col(Demand.modelled)).order_by(Demand.subject, col(Demand.ibge))
+        rows = ((work.network.places[each.ibge], each.subject, each.count) for each in work.session.exec(real))
+        return ("município", "procedimento", "quantidade"), rows
+
     def read(self, source: Source) -> None:
         count = Column("count", _COUNTS, number=cells.amount)
         if self.options.column:
             count = replace(count, name=self.options.column, synonyms=())
         columns = [self.towns.column(*headers_of_a_town("residência", "origem")), STATE, *self.subject_columns(), count]
         if any(column.name == count.name for column in columns[:-1]):
-            raise InputError(f"{count.name} is not a measure. Give --column the header of the figures.")
+            no_measure = Phrase("{name} is not a measure.", name=count.name)
+            raise InputError(no_measure.hint("Give --column the header of the figures.", _CHECK_THE_COLUMN))
         sheets = sheets_of(source, self.options.sheet)
         header = find_header(source, sheets, [columns])
         plain = header is not None and not header.missing
@@ -83,7 +94,7 @@ class DemandImporter(SubjectImporter):
         ):
             key = (self.subject_of(table, row, written, cbo), ibge)
             if (first := first_rows.setdefault(key, row)) != row:
-                message = f"Row {first} has the same town and procedure. Add them up, or keep one."
+                message = Phrase("Row {first} has the same town and procedure. Add them up, or keep one.", first=first)
                 table.problems.add(row, table.header("ibge"), message)
             self._demand[key] = count / (self.options.months or 1)
             self._count(count)
@@ -92,24 +103,36 @@ class DemandImporter(SubjectImporter):
     def _read_tabulation(self, source: Source, tabulation: Tabulation) -> None:
         problems = source.problems
         if not re.match(r"(cod\w* )?(munic|ibge|cidade)", fold(tabulation.subject)):
-            message = f"Its rows are by {quoted(tabulation.subject)}. Export it again, with Município as the row."
+            message = Phrase(
+                "Its rows are by {subject}. Export it again, with Município as the row.",
+                subject=quoted(tabulation.subject),
+            )
             raise problems.fatal(message, tabulation.header_row)
         if self.chosen is None:
-            raise problems.fatal("It doesn't say which procedure it counts. Give --procedure.")
+            unsaid = Phrase("It doesn't say which procedure it counts.")
+            raise problems.fatal(unsaid.hint("Give --procedure.", Phrase("Fill in “Procedure”.")))
         if (column := tabulation.choose(self.options.column, problems)) is None:
-            raise problems.fatal(f"It has several measures. {tabulation.how_to_choose()}", tabulation.header_row)
+            raise problems.fatal(
+                Phrase("It has several measures. {remedy}", remedy=tabulation.how_to_choose()), tabulation.header_row
+            )
         tabulation.check_total(column, problems)
         months = self.options.months or months_covered(tabulation.titles, tabulation.columns[column])
         self.towns.learn([line.label for line in tabulation.lines])
         demand: dict[int, float] = {}
-        for row, label, figures in tabulation.lines:
+        for row, label, figures, _ in tabulation.lines:
             try:
                 ibge = self.towns.residence(label)
             except InputError as error:
-                problems.add(row, tabulation.subject, str(error))
+                problems.add(row, tabulation.subject, error.phrase)
                 continue
             if not 0 <= figures[column] <= limits.LARGEST_NUMBER:
-                problems.add(row, tabulation.columns[column], f"{figures[column]} is not a count. Check --column.")
+                problems.add(
+                    row,
+                    tabulation.columns[column],
+                    Phrase("{figure} is not a count.", figure=figures[column]).hint(
+                        "Check --column.", _CHECK_THE_COLUMN
+                    ),
+                )
             elif ibge not in self.network.places:
                 self.report.counts["residence_not_recorded"] += float(figures[column])
             elif self.towns.keeps(ibge):
@@ -122,17 +145,24 @@ class DemandImporter(SubjectImporter):
 
     def _describe(self, tabulation: Tabulation, months: int | None) -> None:
         if months is None:
-            self.note("It names no period, so it was taken as one month. If it covers more, give --months.")
+            self.note(
+                Phrase("It names no period, so it was taken as one month.").hint(
+                    "If it covers more, give --months.",
+                    Phrase("If it covers more, fill in “Months that the figures cover”."),
+                )
+            )
         elif months > 1:
-            self.note(f"It covers {months} months, so each town's demand is its mean for a month.")
+            self.note(
+                Phrase("It covers {months} months, so each town's demand is its mean for a month.", months=months)
+            )
         if re.search(r"local de (atendimento|internacao)", fold(" ".join(tabulation.titles))):
-            self.note("It counts by place of care. Demand should be by residence (por local de residência).")
+            self.note(Phrase("It counts by place of care. Demand should be by residence (por local de residência)."))
         if count := self.report.counts["residence_not_recorded"]:
-            self.note(f"{count:,.0f} have no municipality recorded, and are no town's demand.")
+            self.note(Phrase("{count:,.0f} have no municipality recorded, and are no town's demand.", count=count))
         if codes := self.towns.unknown_residences:
-            self.note(f"Among those are codes that name no municipality: {some_of(codes)}.")
+            self.note(Phrase("Among those are codes that name no municipality: {names}.", names=some_of(codes)))
         if tabulation.total_line is None:
-            self.note("It has no Total row to check the sum against.")
+            self.note(Phrase("It has no Total row to check the sum against."))
 
     def _count(self, amount: float) -> None:
         self.report.total = (self.report.total or 0) + amount

@@ -9,7 +9,7 @@ from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.network.text import fold
 from engine.runtime.deployment import Work
-from engine.services.imports.facilities import CNES_HEADERS
+from engine.services.imports.facility_lookup import CNES_HEADERS
 from engine.services.imports.towns import CODE_HEADERS, NAME_HEADERS, Towns
 from engine.sources import cells
 from engine.sources.headers import headers_of_a_town

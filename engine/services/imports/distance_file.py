@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase
 from engine.network.text import fold
 from engine.services.imports.states import parse_state
 from engine.services.imports.towns import Towns
@@ -111,7 +111,7 @@ class DistanceFile:
                 try:
                     ends.append(self._towns.choose(mention, uf))
                 except InputError as error:
-                    table.problems.add(row, table.header(column), str(error))
+                    table.problems.add(row, table.header(column), error.phrase)
             if len(ends) == 2:
                 yield row, ends[0], ends[1], table.columns[2].name, length, duration
 
@@ -123,7 +123,7 @@ class DistanceFile:
             try:
                 destinations.append(self._towns.one(label))
             except InputError as error:
-                table.problems.add(table.header_row, table.header(label), str(error))
+                table.problems.add(table.header_row, table.header(label), error.phrase)
         table.problems.raise_if_any()
         for row, (origin, *lengths) in table:
             for destination, label, length in zip(destinations, labels, lengths, strict=True):
@@ -136,7 +136,10 @@ def _kilometres(cell: str, mark: str | None) -> float:
     km = cells.amount(cell.lower().removesuffix("km").strip(), mark)
     if km > limits.LONGEST_TRIP_KM:
         raise InputError(
-            f"{quoted(cell)} km is longer than any trip in Brazil. If it is metres, name the column metres."
+            Phrase(
+                "{cell} km is longer than any trip in Brazil. If it is metres, name the column metres.",
+                cell=quoted(cell),
+            )
         )
     return km
 
@@ -144,5 +147,5 @@ def _kilometres(cell: str, mark: str | None) -> float:
 def _metres(cell: str, mark: str | None) -> float:
     km = cells.amount(cell, mark) / 1000
     if km > limits.LONGEST_TRIP_KM:
-        raise InputError(f"{quoted(cell)} metres is longer than any trip in Brazil. Correct it.")
+        raise InputError(Phrase("{cell} metres is longer than any trip in Brazil. Correct it.", cell=quoted(cell)))
     return km

@@ -1,17 +1,23 @@
 """What every kind of import is given, does and reports."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, ClassVar
 
+from engine.errors import Phrase, some_of
 from engine.network.network import Network
 from engine.runtime.deployment import Work
+from engine.services.imports.changes import Change, Listed
+from engine.services.imports.holdings import Holding
 from engine.services.imports.towns import Towns
 from engine.sources.files import Source
 from engine.sources.problems import Problem, quoted
 from engine.sources.table import Column, Reading, Table, open_table
+
+# Headers and rows.
+Spreadsheet = tuple[Sequence[str], Iterable[Sequence[object]]]
 
 
 class Kind(StrEnum):
@@ -61,17 +67,28 @@ class ImportReport:
     counts: dict[str, float] = field(default_factory=dict)
     # With any of these, nothing was stored.
     problems: list[Problem] = field(default_factory=list)
-    # What the user should know, though nothing is wrong.
+    # What the user should know, though nothing is wrong, such as what depends on a change.
     notes: list[str] = field(default_factory=list)
     # The office's own names for procedures that must be mapped first.
     unmapped: list[str] = field(default_factory=list)
+    # What it adds, changes and drops. Empty when everything was already as the files have it.
+    changes: list[Change] = field(default_factory=list)
+
+    def record(
+        self, what: str, added: Collection[str] = (), changed: Collection[str] = (), dropped: Collection[str] = ()
+    ) -> None:
+        """For changes that no `Importer.touches` shows."""
+        if change := Change(what, Listed.of(added), Listed.of(changed), Listed.of(dropped)):
+            self.changes.append(change)
 
 
 class Importer(ABC):
-    """Reads every file with no transaction open, and only then writes."""
+    """Reads every file with no transaction open, and only then writes. A dry run writes too, and rolls back."""
 
     # The options that it takes, besides those that say how to read a file.
     takes: ClassVar[tuple[str, ...]] = ("uf", "replace")
+    # What is compared before and after it writes, for the report.
+    touches: ClassVar[tuple[Holding, ...]] = ()
 
     def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
         """`work` is open only during this call."""
@@ -86,8 +103,10 @@ class Importer(ABC):
     @abstractmethod
     def write(self, work: Work) -> None: ...
 
-    def rehearse(self, work: Work) -> None:  # noqa: B027
-        """In a dry run, instead of `write`: adds the notes that writing would."""
+    @classmethod
+    def sheet(cls, work: Work) -> Spreadsheet:
+        """What is stored, as this importer would read it back. Only some kinds have one."""
+        raise NotImplementedError
 
     def open(self, source: Source, columns: Sequence[Column]) -> Table:
         return open_table(source, columns, self.options.reading)
@@ -96,7 +115,9 @@ class Importer(ABC):
         """Once it has been read. A column with an unforeseen header would otherwise be lost in silence."""
         self.report.rows += table.rows
         if unused := table.unused_headers:
-            self.note(f"Columns not used: {some_of([quoted(header)[1:-1] for header in unused], 12)}.")
+            self.note(
+                Phrase("Columns not used: {headers}.", headers=some_of([quoted(header)[1:-1] for header in unused], 12))
+            )
 
     def note(self, text: str) -> None:
         if text not in self.report.notes:
@@ -113,14 +134,8 @@ class Agreement:
     def check(self, key: Hashable, value: object, row: int, column: str) -> None:
         first_row, first_value = self._first.setdefault(key, (row, value))
         if first_value != value:
-            message = f"It disagrees with row {first_row}, which is about the same thing. Keep one of the two."
+            message = Phrase(
+                "It disagrees with row {first_row}, which is about the same thing. Keep one of the two.",
+                first_row=first_row,
+            )
             self._table.problems.add(row, self._table.header(column), message)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def some_of(items: Collection[object], shown: int = 5) -> str:
-    names = sorted(map(str, items))
-    return ", ".join(names[:shown]) + (f" and {len(names) - shown:,} more" if len(names) > shown else "")

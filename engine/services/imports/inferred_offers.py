@@ -9,6 +9,7 @@ from engine.network.catalogue import Care
 from engine.runtime import bulk
 from engine.runtime.deployment import Work
 from engine.services.imports.facilities import name_destinations
+from engine.services.network.decisions import decided_offers
 from engine.sources import limits
 from engine.store.tables.capacity import Pool
 from engine.store.tables.network import Offer
@@ -34,9 +35,12 @@ def infer_offers(work: Work) -> int:
         if row.declared or row.suspended_at or (row.ibge, row.cnes, row.pool) in with_capacity
     }
     estimates: Counter[_Key] = Counter()
+    removed = decided_offers(work, removed=True)
     for offer, busiest_month in _busiest_months(work).items():
         # Where a town declared the care as a whole, its facilities' offers would bypass its capacity.
         whole_town = (*offer[:3], "")
+        if offer in removed or (whole_town in removed and offer not in by_staff):
+            continue
         estimates[whole_town if whole_town in by_staff and offer not in by_staff else offer] += busiest_month
     bulk.delete(work, Offer, OFFER_KEY, stored.keys() - by_staff - estimates.keys())
     changed = [

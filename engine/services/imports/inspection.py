@@ -6,6 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from engine.sources import cells
+from engine.sources.datasus_kinds import other_kind
 from engine.sources.files import Progress, Source
 from engine.sources.formats import sheets_of
 from engine.sources.problems import Problem
@@ -41,15 +42,21 @@ def inspect_file(
     is_production = ProductionFile.found_in(source, sheets)
     if is_production and not column:
         return _production(source, sheets, reading)
+    kind = other_kind(path.name, sheets[0].head[0][1]) if sheets and sheets[0].head else None
     records = is_production or (sheets[:1] and sheets[0].format in ("dbc", "dbf"))
-    if not records and (tabulation := read_tabulation(source, sheets, reading.decimal_mark)):
+    if not (records or kind) and (tabulation := read_tabulation(source, sheets, reading.decimal_mark)):
         return _tabulation(source, tabulation, column)
     if column:
         return _field(open_table(source, [Column(column, number=cells.number, may_be_blank=True)], reading), column)
-    if records:
+    if records or kind:
         rows = sum(1 for _ in sheets[0].narrowed([0])[0].rows()) - 1
         return Inspection(
-            sheets[0].format, rows, rows, "records", notes=["It is not SIH RD, SIA PA or APAC production."]
+            sheets[0].format,
+            rows,
+            rows,
+            "records",
+            titles=[kind] if kind else [],
+            notes=["It is not SIH RD, SIA PA or APAC production."],
         )
     raise source.problems.fatal(
         "It is not a TABNET, TabWin, DATASUS or SIGTAP file. Try other tables with `import --dry-run`."

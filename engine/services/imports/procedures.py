@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from sqlmodel import select
 
+from engine.errors import Phrase, some_of
 from engine.network.catalogue import Procedure
 from engine.runtime import bulk
 from engine.runtime.deployment import Work
+from engine.services.imports import holdings
 from engine.services.imports.cares import PROCEDURE_HEADERS, Cares
-from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, some_of
+from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, Spreadsheet
 from engine.sources import cells
 from engine.sources.files import Source
 from engine.sources.sigtap import Release, is_sigtap, read_sigtap
@@ -52,11 +54,20 @@ _FIELDS = (
 
 class ProceduresImporter(Importer):
     takes = ()
+    touches = (holdings.PROCEDURES,)
 
     def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
         super().__init__(work, options, report)
         self._releases: list[Release] = []
         self._listed: dict[str, Procedure] = {}
+
+    @classmethod
+    def sheet(cls, work: Work) -> Spreadsheet:
+        rows = (
+            (code, each.name, None if each.complexity is None else _COMPLEXITY[each.complexity][0], each.group)
+            for code, each in sorted(work.network.catalogue.procedures.items())
+        )
+        return ("código", "nome", "complexidade", "grupo"), rows
 
     def read(self, source: Source) -> None:
         if is_sigtap(source):
@@ -70,9 +81,6 @@ class ProceduresImporter(Importer):
             agreement.check(code, (name, complexity, group), row, "code")
             self._listed[code] = Procedure(code, name, complexity, group or "")
         self.count_rows(table)
-
-    def rehearse(self, work: Work) -> None:
-        self._merged(work)
 
     def write(self, work: Work) -> None:
         rows = (
@@ -113,12 +121,31 @@ class ProceduresImporter(Importer):
             former = current.keys() - catalogue.keys()
             catalogue |= {code: replace(current[code], retired=True) for code in former}
             last_in |= dict.fromkeys(former, release.competence)
-            self.note(f"SIGTAP {release.competence} is older than {newest}: it adds {len(former):,} retired codes.")
+            self.note(
+                Phrase(
+                    "SIGTAP {competence} is older than {newest}: it adds {count:,} retired codes.",
+                    competence=release.competence,
+                    newest=newest,
+                    count=len(former),
+                )
+            )
             return
         # The user's own procedures were in no release, and stay.
         gone = [code for code, last in last_in.items() if last and code not in current and not catalogue[code].retired]
         catalogue |= current | {code: replace(catalogue[code], retired=True) for code in gone}
         last_in |= dict.fromkeys(current, release.competence)
-        self.note(f"SIGTAP {release.competence}, with {len(release.specialties):,} occupations for consultations.")
+        self.note(
+            Phrase(
+                "SIGTAP {competence}, with {count:,} occupations for consultations.",
+                competence=release.competence,
+                count=len(release.specialties),
+            )
+        )
         if gone:
-            self.note(f"Retired {len(gone):,} codes, leaving their cases unchanged: {some_of(gone)}.")
+            self.note(
+                Phrase(
+                    "Retired {count:,} codes, leaving their cases unchanged: {names}.",
+                    count=len(gone),
+                    names=some_of(gone),
+                )
+            )

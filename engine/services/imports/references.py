@@ -4,7 +4,8 @@ from sqlmodel import delete
 
 from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports.importer import ImportOptions, ImportReport
+from engine.services.imports import holdings
+from engine.services.imports.importer import ImportOptions, ImportReport, Spreadsheet
 from engine.services.imports.states import STATE
 from engine.services.imports.subjects import SubjectImporter
 from engine.sources.files import Source
@@ -17,10 +18,20 @@ _CENTRES = headers_of_a_town("referência", "reference", "centre", "destino")
 
 class ReferencesImporter(SubjectImporter):
     takes = ("uf", "replace", "procedure")
+    touches = (holdings.REFERENCES,)
 
     def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
         super().__init__(work, options, report)
         self._centres: dict[tuple[str, int], set[int]] = {}
+
+    @classmethod
+    def sheet(cls, work: Work) -> Spreadsheet:
+        places = work.network.places
+        rows = (
+            (places[ibge], subject, " | ".join(str(places[centre]) for centre in centres))
+            for (subject, ibge), centres in sorted(holdings.REFERENCES.read(work).items())
+        )
+        return ("município", "procedimento", "referência"), rows
 
     def read(self, source: Source) -> None:
         centres = Column(

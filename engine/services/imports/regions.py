@@ -1,17 +1,16 @@
 """Health regions: a row for each town and level, or a row for each town with a column for each level."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 from sqlmodel import col, select
 
+from engine.errors import Phrase, some_of
 from engine.network.regions import Level
-from engine.network.text import fold
-from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, some_of
+from engine.services.imports import holdings
+from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, Spreadsheet
+from engine.services.imports.redrawing import Draft, Redrawing, spelling
 from engine.services.imports.states import STATE
 from engine.sources import cells
 from engine.sources.files import Source
@@ -41,26 +40,31 @@ _WORDS = {
     ),
 }
 _SEATS = ("sede", "ibge da sede", "sede ibge", "código da sede", "município sede", "seat", "seat_ibge7")
-# Towns of two states that name the same region are in one region only if they are about this close.
-_NEIGHBOURS_KM = 60
 _MANY_STATES = 3
 
 
-@dataclass
-class _Draft:
-    level: Level
-    code: str
-    name: str
-    # Without a code of the source's own, two states' regions may well have one name.
-    coded: bool
-    seat: int | None = None
-    towns: set[int] = field(default_factory=set)
-
-
 class RegionsImporter(Importer):
+    touches = (holdings.REGIONS,)
+
     def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
         super().__init__(work, options, report)
-        self._drafts: dict[tuple[Level, str, str], _Draft] = {}
+        self._drafts: dict[tuple[Level, str, str], Draft] = {}
+
+    @classmethod
+    def sheet(cls, work: Work) -> Spreadsheet:
+        places = work.network.places
+        query = select(RegionRow, RegionTown.ibge).join(RegionTown).where(col(RegionRow.plan_id).is_(None))
+        rows = (
+            (
+                places[ibge],
+                _WORDS[Level(region.level)][0],
+                region.name,
+                None if region.code == region.name else region.code,
+                region.seat_ibge and places[region.seat_ibge],
+            )
+            for region, ibge in work.session.exec(query.order_by(RegionRow.level, RegionRow.code, col(RegionTown.ibge)))
+        )
+        return ("município", "nível", "região", "código da região", "sede"), rows
 
     def read(self, source: Source) -> None:
         town = [self.towns.column("código"), STATE]
@@ -81,56 +85,29 @@ class RegionsImporter(Importer):
         table = Table(source, header, self.options.reading)
         agreement = Agreement(table)
         for row, ibge, level, name, code, seat in self._long(table) if table.columns is long else self._wide(table):
-            key = (level, _spelling(code or name), "" if code else self.network.places[ibge].uf)
-            draft = self._drafts.setdefault(key, _Draft(level, code or name, name or code, bool(code)))
+            key = (level, spelling(code or name), "" if code else self.network.places[ibge].uf)
+            draft = self._drafts.setdefault(key, Draft(level, code or "", name or ""))
             draft.towns.add(ibge)
             if code and name:
                 # Otherwise the codes of one division would quietly merge the regions of another.
                 agreement.check(
-                    (key, "name"), _spelling(name), row, "region" if table.columns is long else f"{level}_name"
+                    (key, "name"), spelling(name), row, "region" if table.columns is long else f"{level}_name"
                 )
             if seat:
                 agreement.check(key, seat, row, "seat_ibge" if table.has("seat_ibge") else f"{level}_seat")
                 draft.seat = seat
         self.count_rows(table)
-        states = self._states({ibge for draft in self._drafts.values() for ibge in draft.towns})
+        states = self.network.places.states_of({ibge for draft in self._drafts.values() for ibge in draft.towns})
         if len(states) >= _MANY_STATES and not self.options.uf:
             self.note(
-                f"These regions put {len(states)} states in the network. "
-                "For one alone, import them again with --replace and, say, --uf RS."
+                Phrase("These regions put {count} states in the network.", count=len(states)).hint(
+                    "For one alone, import them again with --replace and, say, --uf RS.",
+                    Phrase("For one alone, give its two letters and choose to replace everything of this kind."),
+                )
             )
 
     def write(self, work: Work) -> None:
-        stored = work.session.exec(select(RegionRow).where(col(RegionRow.plan_id).is_(None))).all()
-        members: dict[int, set[int]] = defaultdict(set)
-        for region_id, ibge in work.session.exec(select(RegionTown.region_id, RegionTown.ibge)):
-            members[region_id].add(ibge)
-        # A town that the files place at a level leaves the regions that it had there.
-        placed = {(draft.level, ibge) for draft in self._drafts.values() for ibge in draft.towns}
-        regions = {(region.level, _spelling(region.code)): region for region in stored}
-        towns = {
-            key: {
-                ibge for ibge in members[region.id] if not self.options.replace and (region.level, ibge) not in placed
-            }
-            for key, region in regions.items()
-        }
-        held = {key: set(members[region.id]) for key, region in regions.items()}
-        for draft in self._drafts.values():
-            code = draft.code
-            key = (draft.level.value, _spelling(code))
-            if not draft.coded and not self._one_region(draft, held.get(key, set()), regions.get(key)):
-                code = f"{code}/{min(self._states(draft.towns))}"
-                key = (draft.level.value, _spelling(code))
-            region = regions.setdefault(key, RegionRow(level=draft.level.value, code=code, name=draft.name))
-            region.name, region.seat_ibge = draft.name, draft.seat or region.seat_ibge
-            towns.setdefault(key, set()).update(draft.towns)
-            held.setdefault(key, set()).update(draft.towns)
-        bulk.delete(work, RegionTown, ["region_id"], [(region.id,) for region in stored])
-        for key, region in regions.items():
-            (work.session.add if towns[key] else work.session.delete)(region)
-        work.session.flush()
-        rows = ((region.id, ibge) for key, region in regions.items() for ibge in towns[key])
-        bulk.insert(work, RegionTown, ("region_id", "ibge"), rows)
+        Redrawing(work, self.note).store(self._drafts.values(), replace=self.options.replace)
 
     def _long(self, table: Table) -> Iterator[tuple[int, int, Level, str, str, int | None]]:
         for row, ibge, (level, name, code, seat) in self.towns.rows(table):
@@ -141,7 +118,12 @@ class RegionsImporter(Importer):
         once = Agreement(table)
         levels = [level for level in Level if table.has(f"{level}_code") or table.has(f"{level}_name")]
         if table.has("seat_ibge") and len(levels) > 1:
-            self.note(f"The column {table.header('seat_ibge')} was not used: name its level, as in sede da região.")
+            self.note(
+                Phrase(
+                    "The column {header} was not used: name its level, as in sede da região.",
+                    header=table.header("seat_ibge"),
+                )
+            )
         unplaced = set()
         for row, ibge, (only_seat, *values) in self.towns.rows(table):
             once.check(ibge, values, row, "ibge")
@@ -152,32 +134,23 @@ class RegionsImporter(Importer):
                     unplaced.add(self.network.places[ibge])
         if unplaced:
             self.note(
-                f"These towns have a level left blank, so the file gives them no region there: {some_of(unplaced)}."
+                Phrase(
+                    "These towns have a level left blank, so the file gives them no region there: {names}.",
+                    names=some_of(unplaced),
+                )
             )
 
     def _level_columns(self, level: Level) -> Iterator[Column]:
         def headers(*forms: str) -> tuple[str, ...]:
             return tuple(form.format(word) for word in (level.value, *_WORDS[level]) for form in forms)
 
-        yield Column(f"{level}_code", headers("código {}", "{} código", "{} code"), _label, required=False)
+        yield Column(
+            f"{level}_code", headers("código {}", "{} código", "{} code", "{} id", "id {}"), _label, required=False
+        )
         yield Column(f"{level}_name", headers("nome {}", "{} nome", "{} name", "{}"), _label, required=False)
         yield Column(f"{level}_seat", headers("sede {}", "{} sede", "{} seat"), self.towns.one, required=False)
-
-    def _one_region(self, draft: _Draft, namesake_towns: set[int], namesake: RegionRow | None) -> bool:
-        if namesake is None or not namesake_towns or self._states(draft.towns) & self._states(namesake_towns):
-            return True
-        if draft.seat and namesake.seat_ibge:
-            return draft.seat == namesake.seat_ibge
-        return bool(self.network.distances.table(list(draft.towns), list(namesake_towns)).km.min() < _NEIGHBOURS_KM)
-
-    def _states(self, towns: set[int]) -> set[str]:
-        return {self.network.places[ibge].uf for ibge in towns}
 
 
 def _label(cell: str) -> str:
     """A region's code or name, which a spreadsheet may have taken for a number."""
     return cells.text(re.sub(r"^([0-9]+)[.,]0$", r"\1", cell))
-
-
-def _spelling(label: str) -> str:
-    return fold(label).lstrip("0") or label.lstrip("0")

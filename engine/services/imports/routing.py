@@ -6,6 +6,7 @@ from sqlmodel import col, select
 
 from engine.errors import InputError
 from engine.runtime.deployment import Deployment
+from engine.services.imports.changes import Change, Listed
 from engine.services.imports.distances import Pairs, write_distances
 from engine.services.imports.importer import ImportReport, Kind
 from engine.services.imports.running import Progress
@@ -33,7 +34,8 @@ def fill_from_osrm(
         wanted = Towns(work.network, uf)
         towns = [work.network.places[ibge] for ibge in sorted(work.network.towns) if wanted.keeps(ibge)]
         measured = select(DistanceRow.from_ibge, DistanceRow.to_ibge).where(~col(DistanceRow.estimated))
-        known = set() if replace else set(work.session.exec(measured))
+        stored = set(work.session.exec(measured))
+    known = set() if replace else stored
     if len(towns) < 2:
         raise InputError("The network has no pair of towns to measure. Import regions first, or check --uf.")
     if len(towns) ** 2 > limits.STORED_PAIRS:
@@ -58,6 +60,9 @@ def fill_from_osrm(
         report.notes.append(f"{kept:,} pairs keep the figure that they had. --replace measures them again.")
     if asked > report.rows:
         report.notes.append(f"{asked - report.rows:,} pairs have no route, or lie outside the server's map.")
+    if report.rows:
+        measured_again = sum(1 for origin, ends in pairs.items() for end in ends if (origin, end) in stored)
+        report.changes.append(Change("Distances", Listed(report.rows - measured_again), Listed(measured_again)))
     if not dry_run:
         with deployment.write() as work:
             write_distances(work, pairs)

@@ -1,18 +1,22 @@
 """One import, from files to a report."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 
 from engine.errors import InputError, Phrase, some_of
-from engine.runtime.deployment import Deployment
+from engine.runtime.deployment import Deployment, Work
 from engine.services.imports.agendas import AgendasImporter
+from engine.services.imports.changes import compare
 from engine.services.imports.demand import DemandImporter
+from engine.services.imports.dependents import after_dropping
 from engine.services.imports.distances import DistancesImporter, RoadsImporter
 from engine.services.imports.facilities import FacilitiesImporter
-from engine.services.imports.importer import Importer, ImportOptions, ImportReport, Kind, counted
+from engine.services.imports.holdings import OFFERS
+from engine.services.imports.importer import Importer, ImportOptions, ImportReport, Kind
 from engine.services.imports.offers import OffersImporter
 from engine.services.imports.places import BoundariesImporter, MunicipalitiesImporter
 from engine.services.imports.procedures import ProceduresImporter
@@ -58,7 +62,7 @@ def run_import(
     report = ImportReport(_kind(kind), dry_run)
     _check_options(report.kind, options)
     if not paths:
-        raise InputError("There is nothing to import. Give at least one file.")
+        raise InputError(Phrase("There is nothing to import. Give at least one file."))
     with deployment.read(now) as work:
         importer = IMPORTERS[report.kind](work, options, report)
     for position, path in enumerate(paths):
@@ -70,23 +74,46 @@ def run_import(
         report.notes.clear()
         return report
     if left_out := importer.towns.left_out:
+        states = ", ".join(importer.towns.states)
         if not importer.towns.kept:
-            raise InputError(f"Nothing in it is in {', '.join(importer.towns.states)}. Check --uf, and the file.")
-        report.notes.append(f"Left out {counted(left_out, 'row')} from outside {', '.join(importer.towns.states)}.")
+            nothing = Phrase("Nothing in it is in {states}.", states=states)
+            raise InputError(nothing.hint("Check --uf, and the file.", Phrase("Check the state, and the file.")))
+        importer.note(
+            Phrase.plural(
+                "Left out {n:,} row from outside {states}.",
+                "Left out {n:,} rows from outside {states}.",
+                left_out,
+                states=states,
+            )
+        )
     if strangers := importer.towns.strangers:
         importer.note(
             Phrase(
                 "These names were read as towns outside the network's states: {towns}.", towns=some_of(strangers, 20)
             )
         )
-    if dry_run:
-        with deployment.read(now) as work:
-            importer.rehearse(work)
-    else:
-        with deployment.write(now) as work:
-            importer.write(work)
-            work.network_changed()
+    with suppress(_DryRunEnded), deployment.write(now) as work:
+        _write(work, importer)
+        if dry_run:
+            raise _DryRunEnded
     return report
+
+
+class _DryRunEnded(Exception):
+    """Rolls back what was written."""
+
+
+def _write(work: Work, importer: Importer) -> None:
+    before = {holding: holding.read(work) for holding in importer.touches}
+    importer.write(work)
+    work.network_changed()
+    work.session.flush()
+    for holding, held in before.items():
+        if (now_held := holding.read(work)) == held:
+            continue
+        importer.report.changes.append(compare(holding, held, now_held, work.network))
+        if holding is OFFERS and (dropped := held.keys() - now_held.keys()):
+            importer.report.notes += after_dropping(work, dropped)
 
 
 def _read(importer: Importer, source: Source) -> None:
@@ -94,7 +121,7 @@ def _read(importer: Importer, source: Source) -> None:
     importer.read(source)
     source.problems.raise_if_any()
     if importer.report.rows == rows_before:
-        raise source.problems.fatal("It has a header but no rows. Check that the whole table was saved.")
+        raise source.problems.fatal(Phrase("It has a header but no rows. Check that the whole table was saved."))
 
 
 def _advance(progress: Progress | None, name: str, position: int, files: int, share: float) -> None:

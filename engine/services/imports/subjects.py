@@ -4,12 +4,12 @@ import re
 
 from sqlmodel import select
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase, on_terminal, some_of
 from engine.network.catalogue import Care
 from engine.network.text import fold
 from engine.runtime.deployment import Work
 from engine.services.imports.cares import CBO, PROCEDURE_HEADERS, Cares, with_specialty
-from engine.services.imports.importer import Importer, ImportOptions, ImportReport, some_of
+from engine.services.imports.importer import Importer, ImportOptions, ImportReport
 from engine.sources.table import Column, Table
 from engine.store.tables.network import Offer
 
@@ -44,14 +44,19 @@ class SubjectImporter(Importer):
     def subject_of(self, table: Table, row: int, written: str | None, cbo: str | None) -> str:
         if written and self.chosen and written != self.chosen:
             table.problems.add(
-                row, table.header("procedure"), "It is not the one in --procedure. Leave that option out."
+                row,
+                table.header("procedure"),
+                on_terminal(
+                    "It is not the one in --procedure. Leave that option out.",
+                    Phrase("It is not the one given under “Procedure”. Leave that field blank."),
+                ),
             )
         subject = written or self.chosen or ""
         return str(with_specialty(Care.parse(subject), cbo)) if cbo and subject.isdigit() else subject
 
     def note_unknown(self) -> None:
         if self.unknown:
-            self.note(f"These procedures are not in the catalogue: {some_of(self.unknown)}.")
+            self.note(Phrase("These procedures are not in the catalogue: {names}.", names=some_of(self.unknown)))
             self.unknown.clear()
 
     def _coded(self, cell: str) -> Care:

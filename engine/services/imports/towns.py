@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase
 from engine.network.network import Network
 from engine.network.places import Municipality
 from engine.network.text import fold
@@ -17,6 +17,7 @@ from engine.sources.table import Column, Table
 CODE_HEADERS = (
     *("código ibge", "ibge7", "ibge6", "código ibge do município", "código do município", "código município ibge"),
     *("ibge município", "município ibge", "ibge code", "codmun", "codibge", "codufmun", "code_muni", "geocódigo"),
+    *("código município completo", "muncoddv", "muncod", "co_municdv", "co_municip", "cd_geocmu"),
 )
 NAME_HEADERS = ("município", "nome do município", "cidade", "municipality", "town", "city")
 
@@ -24,6 +25,7 @@ _BRASILIA = 5300108
 _CODE_AND_NAME = re.compile(r"([0-9]{6,7})[ :–-]+\D.*|\D+[ (:–-]([0-9]{6,7})\)?")
 _NOT_RECORDED = re.compile(r"(municipio )?(ignorado|nao informado|exterior)\b.*")
 # A file with this many towns in one state, and hardly any elsewhere, is about that state.
+_AGREEING_SHARE = 0.5
 _TELLING_TOWNS, _TELLING_SHARE = 5, 0.9
 
 
@@ -44,7 +46,8 @@ class Towns:
         # Those of --uf.
         self.states = sorted({uf for given in states for uf in re.split(r"[ ,;]+", given.upper()) if uf})
         if unknown := [uf for uf in self.states if uf not in UF_BY_PREFIX.values()]:
-            raise InputError(f"There is no state {quoted(unknown[0])}. Give --uf two letters, such as RS.")
+            no_state = Phrase("There is no state {text}.", text=quoted(unknown[0]))
+            raise InputError(no_state.hint("Give --uf two letters, such as RS."))
         self._states_of_the_file: Counter[str] = Counter()
         self.kept = self.left_out = 0
         # Codes given as a residence that name no municipality.
@@ -54,7 +57,16 @@ class Towns:
 
     def column(self, *more_headers: str) -> Column:
         """A row's own town, to come first and be followed by STATE, for `rows`."""
-        return Column("ibge", (*CODE_HEADERS, *NAME_HEADERS, *more_headers), self._own_town)
+        return Column(
+            "ibge", (*CODE_HEADERS, *NAME_HEADERS, *more_headers), self._own_town, yields_to=self.are_codes_of
+        )
+
+    def are_codes_of(self, names: Sequence[str], codes: Sequence[str]) -> bool:
+        """Whether a column, whatever its header, has the codes of the towns that another gives by name."""
+        named = [(name, code) for name, code in zip(names, codes, strict=True) if name and not name[0].isdigit()]
+        coded = [(name, self.places.matching(code)) for name, code in named if code[:6].isdigit()]
+        agreeing = sum(1 for name, towns in coded if towns and towns[0] in self.places.matching(name))
+        return bool(coded) and len(coded) >= _AGREEING_SHARE * len(named) and agreeing >= _AGREEING_SHARE * len(coded)
 
     def rows(
         self, table: Table, on_left_out: Callable[[list[Any]], None] | None = None
@@ -66,7 +78,7 @@ class Towns:
             try:
                 ibge = self.choose(mention, uf) if mention.towns else None
             except InputError as error:
-                table.problems.add(row, table.header("ibge"), str(error))
+                table.problems.add(row, table.header("ibge"), error.phrase)
                 continue
             if ibge and self.keeps(ibge):
                 yield row, ibge, values
@@ -111,7 +123,11 @@ class Towns:
         if code := _code(cell):
             if town := self._by_code(code):
                 return Mention((town,))
-            raise InputError(f"No municipality has the code {quoted(code)}. Give its 6 or 7 IBGE digits, or its name.")
+            raise InputError(
+                Phrase(
+                    "No municipality has the code {code}. Give its 6 or 7 IBGE digits, or its name.", code=quoted(code)
+                )
+            )
         if towns := self.places.matching(cell):
             return Mention(tuple(towns), bare=not self.places.is_explicit(cell, towns[0]), written=cell)
         states = self.states or self._states_of_the_file
@@ -135,7 +151,13 @@ class Towns:
         choices = likely if settled else [*likely, *self._shortened_to(likely[0], fold(mention.written))]
         if len(choices) > 1:
             listed = ", ".join(sorted(set(map(str, choices))))
-            raise InputError(f"{quoted(mention.written)} is ambiguous. Add a uf column, or write one of: {listed}.")
+            raise InputError(
+                Phrase(
+                    "{written} is ambiguous. Add a uf column, or write one of: {listed}.",
+                    written=quoted(mention.written),
+                    listed=listed,
+                )
+            )
         if self._network_states and choices[0].uf not in (*self._network_states, *self.states):
             self.strangers.add(choices[0])
         return choices[0].ibge

@@ -11,6 +11,7 @@ from typing import IO, Any, NamedTuple
 
 from sqlmodel import col, delete, insert, select
 
+from engine.errors import to_json
 from engine.referrals.access import Staff, allow
 from engine.referrals.faults import TooLate
 from engine.runtime.deployment import Deployment, Work
@@ -75,7 +76,8 @@ def run_upload(deployment: Deployment, job: Job, progress: Callable[[float], Non
             dry_run=job.kind == JobKind.DRY_RUN,
             progress=lambda _name, share: progress(share),
         )
-    return asdict(report)
+    document: dict[str, Any] = to_json(asdict(report))
+    return document
 
 
 def anything_stale(work: Work) -> bool:

@@ -7,17 +7,21 @@ from itertools import chain
 import numpy as np
 from sqlmodel import col, select
 
+from engine.errors import Phrase, on_terminal
 from engine.network.network import Network
 from engine.network.regions import Level
 from engine.network.scope import Scope
 from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
+from engine.services.network.regulation import empty_scopes, regulated_towns
 from engine.store.tables.network import DistanceRow, Offer, Road
 from engine.store.tables.people import Chat, Grant, Person
 from engine.store.tables.production import Demand
 
 # SIGTAP's drugs, devices and complementary actions, which nobody is referred for.
 _NOT_CARE = ("06", "07", "08")
+_IMPORT_REGIONS = Phrase("Import their regions.")
+_IMPORT_DISTANCES = Phrase("Import their distances.")
 
 
 @dataclass(frozen=True)
@@ -35,48 +39,82 @@ def check_network(work: Work) -> list[Finding]:
     return [
         Finding(
             "missing",
-            "Not imported yet",
-            "Load each with `encaminha import`. Offers also come from production.",
+            Phrase("Not imported yet"),
+            on_terminal(
+                "Load each with `encaminha import`. Offers also come from production.",
+                Phrase("Import each. Offers also come from production."),
+            ),
             [{"name": name} for name in _missing(network)],
         ),
         Finding(
             "towns_in_no_region",
-            "Towns in no region",
-            "They get no regional tiers. Add them with `encaminha import regions`.",
+            Phrase("Towns in no region"),
+            Phrase("They get no regional tiers.").hint("Add them with `encaminha import regions`.", _IMPORT_REGIONS),
             _towns(network, _in_no_region(network)),
         ),
         Finding(
             "towns_missing_a_level",
-            "Towns that lack a level of regions which most others have",
-            "They skip that tier. Add it with `encaminha import regions`.",
+            Phrase("Towns that lack a level of regions which most others have"),
+            Phrase("They skip that tier.").hint("Add it with `encaminha import regions`.", _IMPORT_REGIONS),
             _towns(network, _missing_a_level(network)),
         ),
         Finding(
             "unreachable_towns",
-            "Towns that no imported road or distance joins to the rest",
-            "Their distances are estimates. Add them with `encaminha import roads` or `distances`.",
+            Phrase("Towns that no imported road or distance joins to the rest"),
+            Phrase("Their distances are estimates.").hint(
+                "Add them with `encaminha import roads` or `distances`.", _IMPORT_DISTANCES
+            ),
             _towns(network, _unreachable(work)),
         ),
         Finding(
+            "towns_with_no_road",
+            Phrase("Towns that no highway reaches"),
+            Phrase("Their distances are estimated by the straight line.").hint(
+                "Give real ones with `encaminha import distances`.", _IMPORT_DISTANCES
+            ),
+            _towns(network, _with_no_road(work)),
+        ),
+        Finding(
             "procedures_not_offered",
-            "Procedures that nobody offers",
-            "Their referrals have nowhere to go. Add them with `encaminha import offers`.",
+            Phrase("Procedures that nobody offers"),
+            Phrase("Their referrals have nowhere to go.").hint(
+                "Add them with `encaminha import offers`.", Phrase("Import offers of them.")
+            ),
             _not_offered(work),
         ),
         Finding(
             "destinations_without_contact",
-            "Destinations with neither staff nor phone",
-            "Nobody can ask them. Use `encaminha staff invite`, or `encaminha import facilities` with phones.",
+            Phrase("Destinations with neither staff nor phone"),
+            Phrase("Nobody can ask them.").hint(
+                "Use `encaminha staff invite`, or `encaminha import facilities` with phones.",
+                Phrase("Invite their staff, or import the facilities with phones."),
+            ),
             _without_contact(work),
+        ),
+        Finding(
+            "empty_scopes",
+            Phrase("Roles, invitations and subscriptions whose area is empty"),
+            Phrase(
+                "Their region or facility is no longer in the network, so they see nothing. Give them another area."
+            ),
+            [{**each._asdict(), "name": str(each)} for each in sorted(empty_scopes(work))],
+        ),
+        Finding(
+            "towns_without_regulator",
+            Phrase("Towns that no regulator covers"),
+            Phrase("Nobody decides their escalated cases.").hint(
+                "Use `encaminha staff invite --role regulator`.", Phrase("Invite a regulator for them.")
+            ),
+            _towns(network, set(network.towns - regulated_towns(work))),
         ),
     ]
 
 
 def _missing(network: Network) -> list[str]:
     parts = {
-        "procedures": network.catalogue.procedures,
-        "regions": network.hierarchy.regions,
-        "offers": network.offered,
+        Phrase("procedures"): network.catalogue.procedures,
+        Phrase("regions"): network.hierarchy.regions,
+        Phrase("offers"): network.offered,
     }
     return [name for name, present in parts.items() if not present]
 
@@ -112,6 +150,14 @@ def _unreachable(work: Work) -> set[int]:
     sizes = Counter(part_of[ibge] for ibge in sorted(work.network.towns) if ibge in part_of)
     mainland = max(sizes, key=sizes.__getitem__, default=-1)
     return {ibge for ibge in work.network.towns if part_of.get(ibge) != mainland}
+
+
+def _with_no_road(work: Work) -> set[int]:
+    """Leaving out those with an imported figure."""
+    if not (roadless := {ibge for ibge in work.network.towns if work.network.distances.has_no_road(ibge)}):
+        return roadless
+    ends = (col(Road.from_ibge), col(Road.to_ibge), col(DistanceRow.from_ibge), col(DistanceRow.to_ibge))
+    return roadless.difference(*(work.session.exec(select(end).where(end.in_(roadless)).distinct()) for end in ends))
 
 
 def _not_offered(work: Work) -> list[dict[str, object]]:

@@ -15,7 +15,7 @@ from engine.store.tables.production import AgreedReference, Demand, ServiceLimit
 
 EXAMPLE = "rs-chemotherapy"
 POOL = "Quimioterapia"
-_SOURCE = "Battesini et al. 2018"
+SOURCE = "Battesini et al. 2018"
 # The paper's norms for one unit: at most 500,000 people, and at least 5,300 procedures a year.
 _PEOPLE_PER_UNIT = 500_000
 _MINIMUM_A_MONTH = 440
@@ -78,7 +78,7 @@ def _add_centres(work: Work, centres: _Rows, procedures: _Rows) -> None:
                 name=POOL,
                 slots=int(centre["capacity_current"]),
                 units=int(centre["units"]),
-                declared_by=_SOURCE,
+                declared_by=SOURCE,
                 declared_at=work.now,
             )
         )

@@ -123,3 +123,43 @@ class Offer(SQLModel, table=True):
     estimated_capacity: int | None = None
     suspended_at: datetime | None = None
     suspended_by: str = ""
+
+
+class OfferDecision(SQLModel, table=True):
+    """An offer that staff added or removed, whatever files say. A suspension is kept on the offer itself."""
+
+    __tablename__ = "offer_decision"
+
+    procedure: str = Field(primary_key=True)
+    cbo: str = Field(primary_key=True)
+    ibge: int = Field(primary_key=True)
+    cnes: str = Field(primary_key=True)
+    # A removed offer has no row in `offer`, and this one keeps imports from bringing it back.
+    removed: bool
+    decided_by: str
+    decided_at: datetime
+
+
+class FacilityEdit(SQLModel, table=True):
+    """A detail of a facility that staff set, and that imports leave alone."""
+
+    __tablename__ = "facility_edit"
+    __table_args__ = (one_of("detail", ["name", "phone", "address"]),)
+
+    ibge: int = Field(primary_key=True)
+    cnes: str = Field(primary_key=True)
+    detail: str = Field(primary_key=True)
+    edited_by: str
+    edited_at: datetime
+
+
+class TownPlacement(SQLModel, table=True):
+    """Staff chose this town's region at this level, and imports leave it there."""
+
+    __tablename__ = "town_placement"
+    __table_args__ = (one_of("level", Level),)
+
+    ibge: int = Field(primary_key=True)
+    level: str = Field(primary_key=True)
+    placed_by: str
+    placed_at: datetime
