@@ -104,8 +104,8 @@ def print_report(report: ImportReport) -> None:
     _print_lines([f"Dry run: {what}, and no problems. Nothing was stored." if report.dry_run else f"Imported {what}."])
     for change in report.changes:
         _print_lines(_change_lines(change, in_full=report.dry_run))
-    if report.dry_run and not report.changes:
-        _print_lines(["  It would add, change and drop nothing."])
+    if report.unchanged:
+        _print_lines(["  Nothing is added, changed or dropped."])
     _print_lines([f"  {note}" for note in report.notes])
 
 

@@ -96,6 +96,7 @@ class DistancesImporter(Importer):
     def write(self, work: Work) -> None:
         if change := self._compare(work):
             self.report.changes.append(change)
+        self.report.unchanged = not change
         if self.options.replace:
             work.session.exec(delete(DistanceRow))
         write_distances(work, self.pairs)

@@ -71,8 +71,10 @@ class ImportReport:
     notes: list[str] = field(default_factory=list)
     # The office's own names for procedures that must be mapped first.
     unmapped: list[str] = field(default_factory=list)
-    # What it adds, changes and drops. Empty when everything was already as the files have it.
+    # What it adds, changes and drops.
     changes: list[Change] = field(default_factory=list)
+    # It was compared with what is stored, and everything was already as the files have it.
+    unchanged: bool = False
 
     def record(
         self, what: str, added: Collection[str] = (), changed: Collection[str] = (), dropped: Collection[str] = ()

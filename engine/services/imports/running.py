@@ -114,6 +114,8 @@ def _write(work: Work, importer: Importer) -> None:
         importer.report.changes.append(compare(holding, held, now_held, work.network))
         if holding is OFFERS and (dropped := held.keys() - now_held.keys()):
             importer.report.notes += after_dropping(work, dropped)
+    if before:
+        importer.report.unchanged = not importer.report.changes
 
 
 def _read(importer: Importer, source: Source) -> None:
