@@ -63,6 +63,7 @@ ROUTES = {
     "POST /equipe/convites": ADMIN,
     "POST /equipe/convites/{id}/revogar": ADMIN,
     "GET /importar": ADMIN,
+    "GET /importar/{kind}/planilha": ADMIN,
     "POST /importar": ADMIN,
     "GET /mensagens": ADMIN,
     "POST /mensagens/{id}/arquivar": ADMIN,
@@ -89,7 +90,7 @@ def address(console):
         }
     values = {"code": open_case(deployment).code, "ibge": SANTA_MARIA, "cnes": 2244306, "question": "abrir"}
     return lambda pattern: re.sub(r"(\w+)/{id}", lambda found: f"{found[1]}/{ids[found[1]]}", pattern).format(
-        format="pdf", **values
+        format="pdf", kind="regions", **values
     )
 
 

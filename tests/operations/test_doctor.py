@@ -91,7 +91,7 @@ def test_an_empty_deployment_is_told_to_import_and_to_invite(deployment, doctor)
 
 @on_sqlite
 def test_a_network_with_gaps_is_sent_to_check(example, doctor):
-    assert "neither staff nor phone: 20. `encaminha check`" in doctor()["network"]
+    assert "neither staff nor phone: 20. Towns that no regulator covers: 497. `encaminha check`" in doctor()["network"]
 
 
 def test_a_database_that_is_down_is_reported_without_its_password(doctor):
