@@ -23,6 +23,8 @@ class Capabilities:
     by_phone: bool = False
     # How long after a person's last message it takes free text. After that it takes only templates.
     window: timedelta | None = None
+    # Its ids for what people send come round again, so they must not be remembered for long.
+    reuses_ids: bool = False
     # The setting that holds a message's price, and how many messages without a template are free each month.
     price_setting: str = ""
     free_each_month: int = 0
@@ -39,7 +41,7 @@ class Capabilities:
         return float(getattr(settings, self.price_setting)) if self.priced else 0
 
 
-TELEGRAM = Capabilities("telegram", "Telegram", edits=True, buttons=True, files=True)
+TELEGRAM = Capabilities("telegram", "Telegram", edits=True, buttons=True, files=True, reuses_ids=True)
 WEB = Capabilities("web", later("Web chat"), edits=True, buttons=True, files=True, no_third_party=True)
 WHATSAPP = Capabilities(
     "whatsapp",

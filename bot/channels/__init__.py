@@ -1,1 +1,1 @@
-"""Telegram, web chat and email: they translate and deliver, and decide nothing."""
+"""Telegram, WhatsApp, SMS, the web chat and email: they translate and send, and decide nothing."""

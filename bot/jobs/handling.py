@@ -4,10 +4,10 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import islice
 
+from bot.delivery.answering import Respond, answer
 from bot.i18n import translator
 from bot.jobs.intake import translator_for
 from bot.limits import RateLimit
@@ -16,34 +16,22 @@ from bot.messages import Incoming, Outgoing, Urgency, send
 from bot.metrics import Metrics
 from engine.messaging import inbox, outbox
 from engine.referrals.terms import Role
-from engine.runtime.commit import conclude
-from engine.runtime.deployment import Deployment, Work
+from engine.runtime.deployment import Deployment
 from engine.runtime.storage_faults import storage_fault
 from engine.services.people.audience import chats_with_role
 
 log = logging.getLogger(__name__)
 
-Respond = Callable[[Work, Incoming, datetime], object]
-
 # Messages that wait together share a commit, but not for so long that the first one's reply is held up. Once they
-# are late anyway, longer turns catch up sooner.
+# are late anyway, longer transactions catch up sooner.
 _MOST_AT_ONCE = 40
-_SHORT_TURN_SECONDS, _LONG_TURN_SECONDS = 0.02, 0.15
+_SHORT_BATCH_SECONDS, _LONG_BATCH_SECONDS = 0.02, 0.15
 
 
 class _Crashed(Exception):
     def __init__(self, message: inbox.Stored, position: int) -> None:
         self.message = message
         self.position = position
-
-
-def _incoming(work: Work, message: inbox.Stored) -> Incoming:
-    incoming = Incoming(**message.payload)
-    if not incoming.quoted_digest:
-        return incoming
-    return replace(
-        incoming, reply_to=outbox.original_of(work, incoming.chat, incoming.reply_to, incoming.quoted_digest)
-    )
 
 
 class Handler:
@@ -69,7 +57,7 @@ class Handler:
     def _handle_waiting(self, expected: bool) -> tuple[bool, bool]:
         """Whether it handled any, and whether any still wait."""
         if not expected:
-            # An idle service takes no turn from other writers.
+            # An idle service leaves the write lock alone.
             with self._deployment.read() as work:
                 if not inbox.any_waiting(work):
                     return False, False
@@ -91,16 +79,15 @@ class Handler:
             for message in islice(inbox.ready(work), limit):
                 try:
                     work = inbox.after(work, datetime.now(UTC))
-                    self._respond(work, _incoming(work, message), message.received_at)
-                    conclude(work)
+                    answer(work, self._respond, Incoming(**outbox.unsealed(work, message.payload)), message.received_at)
                     inbox.finish(work, message.id)
                 except Exception as error:
                     if storage_fault(error):
                         raise
                     raise _Crashed(message, len(handled)) from error
                 handled.append(message)
-                late = (work.now - message.received_at).total_seconds() > _LONG_TURN_SECONDS
-                if time.monotonic() - began > (_LONG_TURN_SECONDS if late else _SHORT_TURN_SECONDS):
+                late = (work.now - message.received_at).total_seconds() > _LONG_BATCH_SECONDS
+                if time.monotonic() - began > (_LONG_BATCH_SECONDS if late else _SHORT_BATCH_SECONDS):
                     break
             more = inbox.any_waiting(work)
         for message in handled:

@@ -4,12 +4,13 @@ import asyncio
 from collections.abc import Callable
 from enum import StrEnum
 
+from bot.capabilities import capabilities_of
 from bot.i18n import Translator, translator
 from bot.jobs.loops import GroupCommit
 from bot.limits import RateLimit
 from bot.messages import Incoming, Outgoing, Urgency, send
 from bot.metrics import Metrics
-from engine.messaging import inbox
+from engine.messaging import inbox, outbox
 from engine.runtime.deployment import Deployment, Work
 from engine.services.people.staff import staff_at
 
@@ -24,6 +25,14 @@ class Receipt(StrEnum):
 def translator_for(work: Work, chat: str) -> Translator:
     staff = staff_at(work, chat)
     return translator(staff.language if staff else work.settings.language)
+
+
+def _sealed_unless_staff(work: Work, arrival: inbox.Arrival) -> inbox.Arrival:
+    """Patients write from their phones, and may give a name or a number."""
+    if not capabilities_of(arrival.chat).by_phone or staff_at(work, arrival.chat):
+        return arrival
+    in_clear = {name: arrival.payload[name] for name in ("kind", "reply_to")}
+    return arrival._replace(payload=in_clear | outbox.sealed(work, arrival.payload))
 
 
 class Intake:
@@ -54,7 +63,7 @@ class Intake:
         try:
             is_new = await self._store.submit(inbox.Arrival(event_id, incoming.chat, vars(incoming)))
         finally:
-            # Redeliveries are the channel's doing, and must not use up the person's turns.
+            # Redeliveries are the channel's doing, and must not use up the person's allowance.
             if not is_new:
                 self._messages.refund(incoming.sender)
                 if incoming.invitation_hash:
@@ -63,7 +72,7 @@ class Intake:
 
     def _write(self, arrivals: list[inbox.Arrival]) -> list[bool]:
         with self._deployment.write() as work:
-            return inbox.store(work, arrivals)
+            return inbox.store(work, [_sealed_unless_staff(work, arrival) for arrival in arrivals])
 
     def _warn(self, incoming: Incoming) -> None:
         with self._deployment.write() as work:

@@ -9,11 +9,13 @@ from pydantic import ValidationError
 
 from bot.app import APP, Receipt
 from bot.channels.web import Posted, Transcript
+from bot.delivery.letters import sheets_of
 from bot.i18n import later, translator
 from bot.menu import commands_for
 from bot.messages import LONGEST_TEXT, Outgoing
+from bot.reports.authorization_sheet import Sheet
 from bot.web.pages import download, notice, read, render
-from engine.messaging import webchat
+from engine.messaging import transcript
 from engine.referrals.access import Staff
 from engine.runtime.deployment import Work
 from engine.runtime.keys import digest
@@ -74,10 +76,10 @@ class ChatRoutes:
             await request.app[APP].wait_for_messages(chat, said, POLL_SECONDS)
 
         def transcribe(work: Work, chat: str, staff: Staff) -> object:
-            transcript = Transcript(work, chat, translator(staff.language))
+            bubbles = Transcript(work, chat, translator(staff.language))
             if before is not None:
-                return transcript.before(str(before))
-            return transcript.latest() if said is None else transcript.news(said, heard or 0)
+                return bubbles.before(str(before))
+            return bubbles.latest() if said is None else bubbles.news(said, heard or 0)
 
         response = web.json_response(await self._as_owner(request, transcribe))
         response.enable_compression()
@@ -95,20 +97,20 @@ class ChatRoutes:
         return web.Response(status=204)
 
     async def _authorization(self, request: web.Request) -> web.Response:
-        from bot.reports.authorization import authorization_file
+        from bot.reports.printing import file_of
 
-        def attached(work: Work, chat: str, staff: Staff) -> tuple[str, str]:
-            said = webchat.said_as(work, chat, request.match_info["id"])
-            return Outgoing.load(work, said.payload).authorization if said else "", staff.language
+        def attached(work: Work, chat: str, staff: Staff) -> tuple[list[Sheet], str]:
+            said = transcript.said_as(work, chat, request.match_info["id"])
+            files = Outgoing.load(work, said.payload).attachments if said else []
+            if not files:
+                raise web.HTTPNotFound
+            return [sheet for file in files for sheet in sheets_of(work, file, staff.language)], staff.language
 
-        code, language = await self._as_owner(request, attached)
-        if not code:
-            raise web.HTTPNotFound
-        file = await asyncio.to_thread(authorization_file, request.app[APP].deployment, code, language)
-        if file is None:
+        sheets, language = await self._as_owner(request, attached)
+        if not sheets:
             text = later("The case was cancelled, or its confirmation was undone. See /casos in the chat.")
             return notice(request, later("This authorization is no longer valid"), text, language=language, status=410)
-        return download(*file)
+        return download(*await asyncio.to_thread(file_of, *sheets))
 
 
 def _row_number(request: web.Request, name: str) -> int | None:

@@ -15,12 +15,13 @@ from bot.phrases import ROLES, scope_name
 from bot.web.chat import ChatRoutes
 from bot.web.guards import holds_token
 from bot.web.pages import notice, read, redirect, render, set_cookie, write
-from engine.messaging import webchat
+from engine.messaging import accounts, transcript
 from engine.network.scope import Scope
 from engine.referrals.access import Staff
 from engine.runtime.deployment import Work
 from engine.services.cases.records import Invitation
-from engine.services.people.invitations import code_hash, usable_invitation
+from engine.services.people.chats import sign_out_chat
+from engine.services.people.invitations import code_hash, invitation_user, usable_invitation
 from engine.services.people.staff import staff_at
 
 # Browsers share cookies between ports, so the demo sets a name of its own.
@@ -60,7 +61,7 @@ async def chat_page(request: web.Request) -> web.Response:
 async def sign_out(request: web.Request) -> web.Response:
     chat = _chat_of(request)
     if await read(request, lambda work: staff_at(work, chat)):
-        await write(request, lambda work: webchat.sign_out(work, chat))
+        await write(request, lambda work: sign_out_chat(work, chat))
     response = redirect(CHAT)
     response.del_cookie(_cookie_name(request))
     return response
@@ -81,7 +82,7 @@ class _Arrival(NamedTuple):
 
 def _arrive(work: Work, chat: str, code: str) -> _Arrival:
     invitation, staff = usable_invitation(work, code_hash(code)), staff_at(work, chat)
-    newest_said = webchat.newest_said(work, chat)
+    newest_said = transcript.newest_said(work, chat)
     if staff:
         keeps_cookie = invitation is None or invitation.person_id in (None, staff.id)
     else:
@@ -90,8 +91,8 @@ def _arrive(work: Work, chat: str, code: str) -> _Arrival:
     if invitation and invitation.person_id is None:
         tr = translator(staff.language if staff else work.settings.language)
         post = f"{tr(ROLES[invitation.role])} · {scope_name(tr, work.network, Scope.parse(invitation.scope))}"
-    spent_it = staff is not None and webchat.invitation_user(work, code_hash(code)) == staff.id
-    return _Arrival(invitation, staff, spent_it, keeps_cookie, newest_said, post, work.facts.telegram_username)
+    spent_it = staff is not None and invitation_user(work, code_hash(code)) == staff.id
+    return _Arrival(invitation, staff, spent_it, keeps_cookie, newest_said, post, accounts.name_on(work, "telegram"))
 
 
 @holds_token
@@ -122,7 +123,7 @@ async def _enrol(request: web.Request, arrival: _Arrival, chat: str, code: str) 
     if await app.receive(f"{chat}/{secrets.token_hex(8)}", start) is Receipt.TOO_FAST:
         raise web.HTTPTooManyRequests(headers={"Retry-After": "60"})
     if arrival.signed_in and not arrival.keeps_cookie:
-        await write(request, lambda work: webchat.sign_out(work, _chat_of(request)))
+        await write(request, lambda work: sign_out_chat(work, _chat_of(request)))
     if await app.wait_for_messages(chat, arrival.newest_said, _ENROLMENT_SECONDS):
         return redirect(CHAT)
     text = later("Your invitation was received and is being processed. Reload this page in a moment.")

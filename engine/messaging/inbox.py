@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 from sqlalchemy import bindparam
 from sqlmodel import col, func, insert, select, update
 
-from engine.messaging.outbox import is_on_record
+from engine.messaging.outbox import IS_OWED, is_on_record
 from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.messages import InboxRow, OutboxRow
 
 # How long a reply waits for the message that it quotes to be recorded as sent.
 LONGEST_HOLD = timedelta(seconds=3)
+# And how long a text that quotes nothing waits, since it may name a choice of the message that was just sent.
+_SHORT_HOLD = timedelta(seconds=1)
+_LONGEST_CHOICE = 80
 _LOOK_AHEAD = 100
 _PENDING = col(InboxRow.done_at).is_(None)
 
@@ -29,9 +32,9 @@ _WAITING = Prepared(
 _FINISH = Prepared(update(InboxRow).where(col(InboxRow.id) == bindparam("row"), _PENDING).returning(col(InboxRow.id)))
 _ON_ITS_WAY = Prepared(
     select(OutboxRow.id)
-    .where(col(OutboxRow.done_at).is_(None), OutboxRow.queued_at <= bindparam("since"))
-    # "|| ''" keeps the planner off the chat's whole history.
-    .where(col(OutboxRow.chat).concat("") == bindparam("chat"))
+    .where(IS_OWED, OutboxRow.chat == bindparam("chat"), OutboxRow.queued_at <= bindparam("since"))
+    # The order of the index on owed rows, which keeps the planner off the chat's whole history.
+    .order_by(col(OutboxRow.urgency), col(OutboxRow.id))
     .limit(1)
 )
 
@@ -75,10 +78,18 @@ def ready(work: Work) -> Iterator[Stored]:
 
 
 def _overtook_a_send(work: Work, message: Stored) -> bool:
-    quoted = message.payload.get("reply_to")
-    if not quoted or work.now - message.received_at > LONGEST_HOLD or is_on_record(work, message.chat, quoted):
+    waited, quoted = work.now - message.received_at, message.payload.get("reply_to")
+    if quoted:
+        if waited > LONGEST_HOLD or is_on_record(work, message.chat, quoted):
+            return False
+    elif waited > _SHORT_HOLD or not _may_name_a_choice(message.payload):
         return False
     return bool(work.run(_ON_ITS_WAY, chat=message.chat, since=message.received_at))
+
+
+def _may_name_a_choice(payload: dict[str, Any]) -> bool:
+    text = str(payload.get("text", ""))
+    return payload.get("kind") == "text" and len(text) <= _LONGEST_CHOICE and not text.startswith("/")
 
 
 def finish(work: Work, message_id: int, *, set_aside: bool = False) -> bool:

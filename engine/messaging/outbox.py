@@ -6,17 +6,16 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from sqlalchemy import bindparam
+from sqlalchemy import ColumnElement, bindparam
 from sqlmodel import col, func, select, update
 
 from engine.runtime.deployment import Work
 from engine.runtime.keys import digest
-from engine.services.people.audience import at_destination
 from engine.store.prepared import Prepared
-from engine.store.tables.messages import OutboxRow
+from engine.store.tables.messages import Contact, EarlyReceipt, OutboxRow
 from engine.store.tables.referrals import Attempt
 
-_PENDING = col(OutboxRow.done_at).is_(None) & col(OutboxRow.not_before).is_(None)
+IS_OWED = col(OutboxRow.done_at).is_(None) & col(OutboxRow.not_before).is_(None)
 _COPIES_LOOKED_FOR_AMONG = 500
 _SEALED = "outbox"
 
@@ -44,30 +43,43 @@ class Owed(NamedTuple):
     attempt_id: int | None
     queued_at: datetime
     not_after: datetime | None
+    kind: str
 
+
+class CardShown(NamedTuple):
+    row_id: int
+    message_id: str
+
+
+OWED_COLUMNS = [getattr(OutboxRow, name) for name in Owed._fields]
 
 _OWED = Prepared(
-    select(*(getattr(OutboxRow, name) for name in Owed._fields))
-    .where(_PENDING, col(OutboxRow.id) > bindparam("after"), col(OutboxRow.chat).startswith(bindparam("channel")))
+    select(*OWED_COLUMNS)
+    .where(IS_OWED, col(OutboxRow.id) > bindparam("after"), col(OutboxRow.chat).startswith(bindparam("channel")))
     .order_by(col(OutboxRow.id))
     .limit(bindparam("limit"))
 )
-_IN_CHAT = select(OutboxRow.message_id).where(OutboxRow.chat == bindparam("chat")).limit(1)
+_IN_CHAT = select(OutboxRow.id, OutboxRow.message_id).where(OutboxRow.chat == bindparam("chat")).limit(1)
 _SENT_CARD = (col(OutboxRow.card) == bindparam("card")) & col(OutboxRow.message_id).is_not(None)
 _SHOWN_AS = Prepared(_IN_CHAT.where(_SENT_CARD).order_by(col(OutboxRow.id).desc()))
 _ON_RECORD = Prepared(_IN_CHAT.where(OutboxRow.message_id == bindparam("message")))
 _NEWEST = Prepared(select(func.max(OutboxRow.id)))
-_WRITTEN_TO = Prepared(
-    select(OutboxRow.chat).where(
-        col(OutboxRow.id) > bindparam("after"),
-        col(OutboxRow.id) <= bindparam("up_to"),
-        col(OutboxRow.chat).startswith(bindparam("channel")),
-    )
+_NEW_ON_CHANNEL = (col(OutboxRow.id) > bindparam("after")) & col(OutboxRow.chat).startswith(bindparam("channel"))
+_FIRST_OWED = Prepared(select(OutboxRow.id).where(IS_OWED, _NEW_ON_CHANNEL).order_by(col(OutboxRow.id)).limit(1))
+_DELIVERED = Prepared(
+    select(OutboxRow.chat, OutboxRow.id)
+    .where(_NEW_ON_CHANNEL, col(OutboxRow.done_at).is_not(None))
+    .order_by(col(OutboxRow.id))
+)
+_AFTER = Prepared(
+    select(OutboxRow.id, OutboxRow.state)
+    .where(OutboxRow.chat == bindparam("chat"), col(OutboxRow.id) > bindparam("after"))
+    .order_by(col(OutboxRow.id))
 )
 _FINISH = Prepared(update(OutboxRow).where(col(OutboxRow.id) == bindparam("row")))
 _LAST_OWED = Prepared(
-    select(*(getattr(OutboxRow, name) for name in Owed._fields))
-    .where(_PENDING, OutboxRow.chat == bindparam("chat"), OutboxRow.referral_id == bindparam("case"))
+    select(*OWED_COLUMNS)
+    .where(IS_OWED, OutboxRow.chat == bindparam("chat"), OutboxRow.referral_id == bindparam("case"))
     .where(OutboxRow.queued_at == bindparam("now"))
     .order_by(col(OutboxRow.id).desc())
     .limit(1)
@@ -112,10 +124,77 @@ def owed(work: Work, channel: str, *, after: int = 0, limit: int = 1000) -> list
     return [Owed(*row) for row in work.run(_OWED, channel=channel, after=after, limit=limit)]
 
 
+def card_shown(work: Work, chat: str, card: str) -> CardShown | None:
+    """The last version of a card that was sent to a chat."""
+    return next((CardShown(*row) for row in work.run(_SHOWN_AS, chat=chat, card=card)), None)
+
+
 def shown_as(work: Work, chat: str, card: str) -> str | None:
     """The id of the message that a card last was in a chat."""
-    message_id: str | None = work.value(_SHOWN_AS, chat=chat, card=card)
-    return message_id
+    shown = card_shown(work, chat, card)
+    return shown.message_id if shown else None
+
+
+def chat_of(work: Work, group: str, message_id: str) -> str | None:
+    """Which chat of a group has the message: the group's own, or one of its topics."""
+    query = select(OutboxRow.chat).where(OutboxRow.message_id == message_id, in_group(OutboxRow.chat, group))
+    return work.session.exec(query.limit(1)).first()
+
+
+def in_group(address: str, group: str) -> ColumnElement[bool]:
+    """A topic's address is its group's, a slash and its own id."""
+    return (col(address) == group) | col(address).startswith(f"{group}/")
+
+
+def queue_again(work: Work, row_id: int, **changes: object) -> None:
+    """A copy of the message, owed from now."""
+    kept = {"chat", "payload", "card", "urgency", "kind", "referral_id", "attempt_id", "not_after"}
+    row = work.session.get_one(OutboxRow, row_id, populate_existing=True)
+    work.session.add(OutboxRow(**row.model_dump(include=kept) | changes, queued_at=work.now))
+    work.session.flush()
+
+
+def send_last_skipped(work: Work, chat: str, *, after: int, urgency: int) -> None:
+    """If this transaction queued nothing for the chat but messages that were left out, the last one goes after all."""
+    rows = work.run(_AFTER, chat=chat, after=after)
+    if rows and all(state == State.SKIPPED for _, state in rows):
+        work.run(_FINISH, row=rows[-1][0], state=State.OWED, done_at=None, urgency=urgency)
+
+
+def sent_as_template(
+    work: Work, chat: str, *, row_id: int | None = None, message_id: str = ""
+) -> tuple[int, str] | None:
+    """A message's row and template, if it went as one. With neither id, it is the chat's last message."""
+    query = select(OutboxRow.id, OutboxRow.template).where(
+        OutboxRow.chat == chat, col(OutboxRow.message_id).is_not(None)
+    )
+    query = query.where(row_id is None or OutboxRow.id == row_id, not message_id or OutboxRow.message_id == message_id)
+    found = work.session.exec(query.order_by(col(OutboxRow.id).desc()).limit(1)).first()
+    return (found[0], found[1]) if found and found[1] else None
+
+
+def move(work: Work, old: str, new: str) -> None:
+    """A chat's new address gets what it was still owed, and the cards of the open requests, which stayed behind."""
+    in_old, is_owed = col(OutboxRow.chat) == old, col(OutboxRow.done_at).is_(None)
+    still_open = select(Attempt.id).where(col(Attempt.outcome).is_(None))
+    cards = select(func.max(OutboxRow.id)).where(
+        in_old, OutboxRow.card != "", col(OutboxRow.attempt_id).in_(still_open)
+    )
+    cards = cards.group_by(col(OutboxRow.attempt_id), col(OutboxRow.card))
+    there = select(OutboxRow.attempt_id).where(OutboxRow.chat == new, col(OutboxRow.attempt_id).is_not(None))
+    # A move is announced more than once.
+    left_behind = work.session.exec(cards.where(col(OutboxRow.attempt_id).not_in(there.correlate(None))))
+    for row_id in sorted({*left_behind, *work.session.exec(select(OutboxRow.id).where(in_old, is_owed))}):
+        queue_again(work, row_id, chat=new)
+    work.session.exec(update(OutboxRow).where(in_old, is_owed).values(done_at=work.now, state=State.SKIPPED))
+
+
+def has_arrived_since(work: Work, row: Owed) -> bool:
+    """Whether the chat has shown any sign of life since the message was queued."""
+    contact = work.session.get(Contact, row.chat)
+    if contact and contact.heard_at and contact.heard_at > row.queued_at:
+        return True
+    return any(state in (State.DELIVERED, State.READ) for _, state in work.run(_AFTER, chat=row.chat, after=row.id))
 
 
 def is_on_record(work: Work, chat: str, message_id: str) -> bool:
@@ -133,7 +212,8 @@ def note_parts(work: Work, row_id: int, message_ids: Sequence[str]) -> None:
     """A long text went out as several messages, and a reply to any of them is about the same thing."""
     row = work.session.get_one(OutboxRow, row_id)
     about = row.model_dump(include={"chat", "urgency", "referral_id", "attempt_id", "queued_at"})
-    work.session.add_all(OutboxRow(**about, payload={}, done_at=work.now, message_id=part) for part in message_ids)
+    sent = {"payload": {}, "done_at": work.now, "state": State.SENT}
+    work.session.add_all(OutboxRow(**about, **sent, message_id=part) for part in message_ids)
 
 
 def original_of(work: Work, chat: str, message_id: str, text_digest: str) -> str:
@@ -143,6 +223,13 @@ def original_of(work: Work, chat: str, message_id: str, text_digest: str) -> str
     """
     if is_on_record(work, chat, message_id):
         return message_id
+    if not text_digest:
+        # The channel quotes no text, but its reports on the copy named the row.
+        named = select(EarlyReceipt.outbox_id).where(EarlyReceipt.message_id == message_id)
+        row = work.session.exec(select(OutboxRow).where(col(OutboxRow.id).in_(named), OutboxRow.chat == chat)).first()
+        if row and row.message_id is None:
+            finish(work, [(row.id, message_id)])
+        return (row and row.message_id) or message_id
     about_cases = select(OutboxRow.id, OutboxRow.payload, OutboxRow.message_id).where(
         OutboxRow.chat == chat, col(OutboxRow.referral_id).is_not(None)
     )
@@ -156,20 +243,18 @@ def original_of(work: Work, chat: str, message_id: str, text_digest: str) -> str
     return message_id
 
 
-def asks_for_an_answer(work: Work, message: Owed) -> bool:
-    """Whether it carries a request that is still open to somebody at the destination."""
-    attempt = work.session.get(Attempt, message.attempt_id) if message.attempt_id else None
-    if attempt is None or attempt.outcome is not None:
-        return False
-    return any(recipient.chat == message.chat for recipient in at_destination(work, attempt.destination))
-
-
 def newest_id(work: Work) -> int:
     return work.value(_NEWEST) or 0
 
 
-def chats_written_to(work: Work, channel: str, *, after: int, up_to: int) -> set[str]:
-    return {chat for (chat,) in work.run(_WRITTEN_TO, channel=channel, after=after, up_to=up_to)}
+def first_owed(work: Work, channel: str, *, after: int) -> int | None:
+    row_id: int | None = work.value(_FIRST_OWED, channel=channel, after=after)
+    return row_id
+
+
+def last_delivered(work: Work, channel: str, *, after: int) -> dict[str, int]:
+    """For each chat with a finished row above an id, the last such row."""
+    return {row[0]: row[1] for row in work.run(_DELIVERED, channel=channel, after=after)}
 
 
 def has_delivered(work: Work, chat: str, *, after: int) -> bool:
@@ -181,5 +266,5 @@ def has_delivered(work: Work, chat: str, *, after: int) -> bool:
 
 def backlog(work: Work) -> tuple[int, datetime | None]:
     """How many wait, and since when."""
-    count, oldest = work.session.exec(select(func.count(), func.min(OutboxRow.queued_at)).where(_PENDING)).one()
+    count, oldest = work.session.exec(select(func.count(), func.min(OutboxRow.queued_at)).where(IS_OWED)).one()
     return count, oldest

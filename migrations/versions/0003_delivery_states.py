@@ -20,6 +20,7 @@ def upgrade() -> None:
         "INSERT INTO channel_account (channel, name) "
         "SELECT 'telegram', telegram_username FROM deployment WHERE telegram_username != ''"
     )
+    op.drop_column("deployment", "telegram_username")
     op.create_table(
         "contact",
         sa.Column("address", sa.String(), nullable=False),

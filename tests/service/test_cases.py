@@ -6,12 +6,12 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlmodel import select, update
 
-from bot.channels.telegram import courier
+from bot.delivery import courier
+from bot.delivery.housekeeping import prune_old_messages
 from bot.jobs import deadlines
 from bot.jobs.deadlines import Deadlines
 from bot.messages import Incoming, Outgoing, Urgency
 from bot.transaction import transaction
-from engine.messaging.pruning import prune_messages
 from engine.network.catalogue import Care
 from engine.referrals.terms import Happened, Priority, Role
 from engine.services.cases.answering import confirm
@@ -163,7 +163,7 @@ async def test_pruning_keeps_what_is_owed_recent_or_about_an_open_case(database,
 
     def prune(days):
         with scene.deployment.write(datetime.now(UTC) + timedelta(days=days)) as work:
-            return prune_messages(work, 100)
+            return prune_old_messages(work, 100)
 
     # An update's id is forgotten after Telegram stops redelivering it, and before it can be given out again.
     assert [prune(days) for days in (2, 6)] == [0, 1]

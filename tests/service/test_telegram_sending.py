@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bot.channels.telegram import client, courier, receipts
-from bot.channels.telegram.splitting import split
+from bot.channels import http
+from bot.channels.layout import split
+from bot.delivery import courier, recorder
 from bot.messages import Button, Outgoing, Urgency
 from engine.messaging import outbox
 from engine.messaging.mailbox import subject_of
@@ -43,13 +44,13 @@ async def test_any_character_arrives_as_it_was_written(api, echo):
 
 
 async def test_a_reply_has_the_message_that_it_quotes_recorded_at_once(api, echo, monkeypatch):
-    monkeypatch.setattr(receipts, "_GATHER_SECONDS", 3600)
+    monkeypatch.setattr(recorder, "_GATHER_SECONDS", 3600)
     ana = started(api)
     echo.queue(ana.chat, "primeira")
     await echo.settled(api)
     echo.queue(ana.chat, "segunda")
     second = await ana.sees("segunda")
-    await until(lambda: echo.app.telegram._receipts._waiting)
+    await until(lambda: echo.app.dispatcher.recorder._waiting)
     ana.reply(second, "sim")
 
     def recorded():
@@ -107,7 +108,7 @@ async def test_a_long_text_is_split_and_only_its_end_has_the_buttons(database, a
 @given(st.lists(st.tuples(st.sampled_from(["a", "🚑", " ", "\n", "é b"]), st.integers(1, 3000)), max_size=8))
 def test_splitting_loses_nothing_and_every_piece_fits(runs):
     text = "".join(piece * count for piece, count in runs)
-    pieces = split(text, first=1024)
+    pieces = split(text, 4096, first=1024)
     assert "".join("".join(pieces).split()) == "".join(text.split())
     assert all(0 < len(piece.encode("utf-16-le")) <= 2 * (4096 if at else 1024) for at, piece in enumerate(pieces))
 
@@ -150,7 +151,7 @@ async def test_a_chat_that_hangs_holds_up_no_other(api, echo):
 
 
 async def test_a_send_that_timed_out_is_repeated_a_bounded_number_of_times(api, echo, no_backoff, monkeypatch):
-    monkeypatch.setattr(client, "ANSWER_SECONDS", 0.2)
+    monkeypatch.setattr(http, "ANSWER_SECONDS", 0.2)
     ana = started(api)
     api.chaos = lambda _, parameters: Silence(arrived=True, seconds=5) if parameters.get("text") == "um" else None
     echo.queue(ana.chat, "um", "dois")

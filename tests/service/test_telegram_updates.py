@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy.exc import OperationalError
 
 from bot.messages import Button, Incoming, Outgoing
-from engine.messaging import inbox
+from engine.messaging import accounts, inbox
 from tests.support.bot_api import BOT, Refusal
 from tests.support.echo import started
 from tests.support.serving import until
@@ -128,7 +128,7 @@ async def test_in_a_group_only_what_is_said_to_the_bot_is_heard(api, echo):
 
 async def test_the_username_and_the_menu_are_set_at_start(api, echo):
     with echo.app.deployment.read() as work:
-        assert work.facts.telegram_username == BOT["username"]
+        assert accounts.name_on(work, "telegram") == BOT["username"]
     await until(lambda: len(api.menus) == 3)
     commands = "encaminhar pendentes casos vagas viagens resumo relatorio painel grupo aparelho idioma cancelar ajuda"
     assert all(" ".join(menu) == commands for menu in api.menus.values())

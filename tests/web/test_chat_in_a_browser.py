@@ -3,7 +3,7 @@ from playwright.async_api import expect
 
 from bot.app import APP
 from bot.messages import Button, Outgoing
-from engine.messaging import webchat
+from engine.messaging import transcript
 from engine.services.people.audience import chats_of
 from engine.services.people.removal import remove_person
 from tests.support.browser import assert_usable, chromium, visitor
@@ -48,7 +48,7 @@ def received(deployment):
     """What the chat has stored since the invitation."""
     with deployment.read() as work:
         ((chat, _),) = chats_of(work, enrolled(deployment)[0].id)
-        return [row.payload for row in webchat.heard(work, chat, 100)][1:]
+        return [row.payload for row in transcript.heard(work, chat, 100)][1:]
 
 
 async def test_text_stays_text_and_only_our_own_addresses_are_links(page, example):

@@ -1,118 +1,86 @@
-"""python-telegram-bot's `Bot`, over aiohttp."""
+"""Calls to the Bot API. Making python-telegram-bot's objects of a message and its answer costs more than sending it."""
 
-import os
-from datetime import timedelta
+import json
 from typing import Any
-from urllib.parse import urlsplit
-from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
-from telegram import Bot
-from telegram.error import NetworkError, RetryAfter, TimedOut
-from telegram.request import BaseRequest, RequestData
 from yarl import URL
 
+from bot.channels.contract import ChannelError, Document, Trouble
+from bot.channels.http import Answer, Http
+from bot.channels.telegram.addresses import address_of
+from bot.jobs.faults import Faults
 from config.settings import Settings
 
-# The library's switch for the type that its next version will use. Without it, reading a 429 warns.
-os.environ.setdefault("PTB_TIMEDELTA", "1")
+UPDATE_KINDS = ("message", "edited_message", "callback_query", "message_reaction", "my_chat_member")
+CONFLICT = 409
 
-ANSWER_SECONDS = 10
-UPDATE_KINDS = ("message", "edited_message", "callback_query")
-_CONNECT_SECONDS = 5
-_LOOPBACK = ("localhost", "127.0.0.1", "::1")
-
-
-class NotConnected(NetworkError):
-    """The request never left, so sending it again can't repeat anything."""
-
-    __slots__ = ()
-
-
-class Transport(BaseRequest):
-    """In place of the library's httpx pool, whose cost for each request grows with the number of open connections.
-
-    `TimedOut` is raised for every request that left and got no answer. No error quotes the address, which holds
-    the token.
-    """
-
-    def __init__(self, url: str) -> None:
-        scheme, host = urlsplit(url).scheme, urlsplit(url).hostname or ""
-        self._proxy = None if host in _LOOPBACK or proxy_bypass(host) else getproxies().get(scheme)
-        self._session: aiohttp.ClientSession | None = None
-
-    @property
-    def read_timeout(self) -> float:
-        return ANSWER_SECONDS
-
-    async def initialize(self) -> None:
-        # The sender limits its own requests, so none waits here behind a slow one.
-        self._session = self._session or aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0))
-
-    async def shutdown(self) -> None:
-        session, self._session = self._session, None
-        if session:
-            await session.close()
-
-    async def do_request(
-        self,
-        url: str,
-        method: str,
-        request_data: RequestData | None = None,
-        read_timeout: object = None,
-        write_timeout: object = None,
-        connect_timeout: object = None,
-        pool_timeout: object = None,
-    ) -> tuple[int, bytes]:
-        if self._session is None:
-            raise NotConnected("The connection is closed")
-        form = _form(request_data or RequestData())
-        seconds = read_timeout if isinstance(read_timeout, int | float) else ANSWER_SECONDS
-        timeout = aiohttp.ClientTimeout(total=seconds, connect=_CONNECT_SECONDS)
-        try:
-            async with self._session.request(
-                method, url, data=form, timeout=timeout, proxy=self._proxy, allow_redirects=False
-            ) as response:
-                return response.status, await response.read()
-        except (aiohttp.ClientConnectorError, aiohttp.ConnectionTimeoutError, aiohttp.InvalidURL) as error:
-            raise NotConnected(f"No connection ({type(error).__name__})") from None
-        except (aiohttp.ClientError, TimeoutError) as error:
-            raise TimedOut(f"No answer ({type(error).__name__})") from None
+_GONE = (
+    *("chat not found", "user not found", "peer_id_invalid", "deactivated", "rights to send", "chat_write_forbidden"),
+    *("topic_closed", "topic_deleted", "thread not found"),
+)
+_BAD_TOKEN = "Telegram rejected the token. Check ENCAMINHA_TELEGRAM_TOKEN and ENCAMINHA_TELEGRAM_API_URL."
+_SECOND_POLLER = (
+    "Telegram answered 409 Conflict: another program is polling with this token, or a webhook is set for it. "
+    "Stop the other one, or give each deployment a bot of its own."
+)
 
 
-def _form(request: RequestData) -> aiohttp.FormData | aiohttp.BytesPayload:
-    if not request.contains_files:
-        # FormData's own quoting of accents and emoji is a third of a request's cost.
-        query = URL.build(query=request.json_parameters).raw_query_string
-        return aiohttp.BytesPayload(query.encode(), content_type="application/x-www-form-urlencoded")
-    form = aiohttp.FormData(request.json_parameters)
-    for field, (name, content, kind) in request.multipart_data.items():
-        form.add_field(field, content, filename=name, content_type=kind)
-    return form
-
-
-class Client(Bot):
-    """Call `request.initialize()` first, and `request.shutdown()` last. Neither needs Telegram to be up."""
-
-    __slots__ = ()
-
-    @classmethod
-    def of(cls, settings: Settings) -> "Client":
+class Client:
+    def __init__(self, settings: Settings) -> None:
         assert settings.telegram_token
-        transport = Transport(settings.telegram_api_url)
-        token = settings.telegram_token.get_secret_value().strip()
-        return cls(token, f"{settings.telegram_api_url}/bot", request=transport, get_updates_request=transport)
+        self._token = settings.telegram_token.get_secret_value().strip()
+        self.bot_id = self._token.partition(":")[0] if ":" in self._token else ""
+        self._http = Http(f"{settings.telegram_api_url}/bot{self._token}/")
 
-    async def unparsed(self, method: str, parameters: dict[str, Any]) -> object:
-        """Making the library's objects of a message and its answer costs more than sending it."""
-        return await self._post(method, parameters)
+    async def call(self, method: str, parameters: dict[str, Any] | None = None, seconds: float | None = None) -> Any:
+        """The method's result. Parameters that are None are left out. Raises ChannelError."""
+        answer = await self._http.call("POST", method, data=_form(parameters or {}), seconds=seconds)
+        if answer.status == 200 and "result" in answer.body:
+            return answer.body["result"]
+        raise self._error(answer)
 
-    async def unparsed_updates(self, offset: int | None, seconds: int) -> list[dict[str, Any]]:
-        """`get_updates` fails on the whole batch if it can't read one update, and would so fail for ever."""
-        parameters = {"offset": offset, "timeout": seconds, "allowed_updates": UPDATE_KINDS}
-        return list(await self._post("getUpdates", parameters, read_timeout=seconds + ANSWER_SECONDS))
+    async def close(self) -> None:
+        await self._http.close()
+
+    def _error(self, answer: Answer) -> ChannelError:
+        status, said = answer.status, str(answer.body.get("description", ""))
+        reason = said.replace(self._token, "…")[:200] or f"not the Bot API's answer (HTTP {status})"
+        match answer.body.get("parameters"):
+            case {"migrate_to_chat_id": int(chat_id)}:
+                return ChannelError(Trouble.MOVED, reason, status=status, moved_to=address_of(chat_id))
+            case {"retry_after": int(seconds) | float(seconds)}:
+                return ChannelError(Trouble.THROTTLED, reason, status=status, wait_seconds=seconds)
+        if status in (401, 404):
+            # While the token works, a 404 is about the method, unless an outage has only just ended.
+            return ChannelError(Trouble.PASSING, reason, _BAD_TOKEN, status, most_tries=2 if status == 404 else None)
+        if said and status in (400, 403):
+            gone = status == 403 or any(words in said.lower() for words in _GONE)
+            return ChannelError(Trouble.UNREACHABLE if gone else Trouble.REFUSED, reason, status=status)
+        return ChannelError(Trouble.PASSING, reason, _SECOND_POLLER if status == CONFLICT else "", status)
 
 
-def seconds_to_wait(error: RetryAfter) -> float:
-    wait = error.retry_after
-    return wait.total_seconds() if isinstance(wait, timedelta) else wait
+def report(faults: Faults, error: Exception) -> None:
+    """For a request that will be made again."""
+    if isinstance(error, ChannelError):
+        advice = error.advice or "Telegram is not answering. It will be tried again."
+        faults.report("telegram", advice, reason=error.reason)
+    else:
+        faults.caught("telegram", error)
+
+
+def _form(parameters: dict[str, Any]) -> aiohttp.FormData | aiohttp.BytesPayload:
+    documents = {name: value for name, value in parameters.items() if isinstance(value, Document)}
+    fields = {
+        name: value if isinstance(value, str) else json.dumps(value)
+        for name, value in parameters.items()
+        if value is not None and name not in documents
+    }
+    if not documents:
+        # FormData's own quoting of accents and emoji is a third of a request's cost.
+        query = URL.build(query=fields).raw_query_string
+        return aiohttp.BytesPayload(query.encode(), content_type="application/x-www-form-urlencoded")
+    form = aiohttp.FormData(fields)
+    for name, document in documents.items():
+        form.add_field(name, document.content, filename=document.name, content_type="application/pdf")
+    return form

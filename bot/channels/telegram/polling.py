@@ -5,11 +5,10 @@ import logging
 import time
 from contextlib import suppress
 
-from telegram.error import Conflict, RetryAfter, TelegramError
-
-from bot.channels.telegram.client import Client, seconds_to_wait
+from bot.channels import http
+from bot.channels.contract import ChannelError, backoff
+from bot.channels.telegram.client import CONFLICT, UPDATE_KINDS, Client, report
 from bot.channels.telegram.receiver import Receiver
-from bot.channels.telegram.troubles import backoff, report
 from bot.jobs.faults import Faults
 
 log = logging.getLogger(__name__)
@@ -41,18 +40,20 @@ class Poller:
             try:
                 await self._poll()
                 failures = 0
-            except RetryAfter as error:
-                await asyncio.sleep(seconds_to_wait(error))
             except Exception as error:
                 failures += 1
-                if not (isinstance(error, Conflict) and await self._clear_webhook(error)):
+                if isinstance(error, ChannelError) and error.wait_seconds:
+                    await asyncio.sleep(error.wait_seconds)
+                elif not await self._clear_webhook(error):
                     report(self._faults, error)
                     await asyncio.sleep(backoff(failures))
 
     async def _poll(self) -> None:
         started = time.monotonic()
         confirming = self._offset is not None and started >= self._insist_until
-        updates = await self._client.unparsed_updates(self._offset, 0 if confirming else _LONG_POLL_SECONDS)
+        seconds = 0 if confirming else _LONG_POLL_SECONDS
+        parameters = {"offset": self._offset, "timeout": seconds, "allowed_updates": UPDATE_KINDS}
+        updates = await self._client.call("getUpdates", parameters, seconds + http.ANSWER_SECONDS)
         ids = {update["update_id"] for update in updates}
         if confirming and not ids:
             self._offset = None
@@ -67,12 +68,13 @@ class Poller:
             self._offset, self._last_stored = max(ids) + 1, ids
         await asyncio.sleep(_GATHER_SECONDS if is_news else started + _SHORTEST_ROUND_SECONDS - time.monotonic())
 
-    async def _clear_webhook(self, conflict: Conflict) -> bool:
+    async def _clear_webhook(self, error: Exception) -> bool:
         """Once only: one that comes back belongs to another running deployment, and the two must not fight."""
-        if not self._may_delete_webhook or "webhook" not in conflict.message.lower():
+        is_in_the_way = isinstance(error, ChannelError) and error.status == CONFLICT and "webhook" in error.reason
+        if not (self._may_delete_webhook and is_in_the_way):
             return False
-        with suppress(TelegramError):
-            await self._client.delete_webhook()
+        with suppress(ChannelError):
+            await self._client.call("deleteWebhook")
             self._may_delete_webhook = False
             log.warning("Telegram answered 409 Conflict, since a webhook was set. It was deleted, to allow polling.")
         return not self._may_delete_webhook

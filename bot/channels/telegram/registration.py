@@ -4,11 +4,8 @@ import asyncio
 import logging
 import re
 
-from telegram import BotCommand
-from telegram.error import BadRequest, InvalidToken, RetryAfter, TelegramError
-
-from bot.channels.telegram.client import UPDATE_KINDS, Client, seconds_to_wait
-from bot.channels.telegram.troubles import backoff, reason_of, report
+from bot.channels.contract import ChannelError, Trouble, backoff
+from bot.channels.telegram.client import UPDATE_KINDS, Client, report
 from bot.i18n import LANGUAGES, translator
 from bot.jobs.faults import Faults
 from bot.logs import fields
@@ -41,14 +38,14 @@ async def set_menu(client: Client, usual_language: str) -> None:
         try:
             for phone_language in (None, *LANGUAGES):
                 tr = translator(phone_language or usual_language)
-                menu = [BotCommand(command, tr(text)) for command, text in COMMON_COMMANDS]
-                await client.set_my_commands(menu, language_code=phone_language)
+                menu = [{"command": command, "description": tr(text)} for command, text in COMMON_COMMANDS]
+                await client.call("setMyCommands", {"commands": menu, "language_code": phone_language})
             return
-        except TelegramError as error:
-            if isinstance(error, BadRequest | InvalidToken) or failures == _MENU_TRIES:
-                log.warning("The command menu could not be set.", extra=fields(reason=reason_of(error)))
+        except ChannelError as error:
+            if error.status in (400, 401, 404) or failures == _MENU_TRIES:
+                log.warning("The command menu could not be set.", extra=fields(reason=error.reason))
                 return
-            await asyncio.sleep(seconds_to_wait(error) if isinstance(error, RetryAfter) else backoff(failures))
+            await asyncio.sleep(error.wait_seconds or backoff(failures))
 
 
 async def set_webhook(client: Client, url: str, secret: str, faults: Faults) -> None:
@@ -56,16 +53,15 @@ async def set_webhook(client: Client, url: str, secret: str, faults: Faults) -> 
     failures = 0
     while True:
         try:
-            await client.set_webhook(url, secret_token=secret, allowed_updates=UPDATE_KINDS)
+            await client.call("setWebhook", {"url": url, "secret_token": secret, "allowed_updates": UPDATE_KINDS})
             log.info("Telegram's webhook is set.", extra=fields(url=url))
             return
-        except RetryAfter as error:
-            await asyncio.sleep(seconds_to_wait(error))
-        except BadRequest as error:
-            advice = "Telegram refused the webhook. Set ENCAMINHA_PUBLIC_URL to an https address that it can reach."
-            faults.report("telegram", advice, reason=reason_of(error))
-            await asyncio.sleep(_REFUSED_WAIT_SECONDS)
-        except Exception as error:
+        except ChannelError as error:
             failures += 1
-            report(faults, error)
-            await asyncio.sleep(backoff(failures))
+            if error.trouble is Trouble.REFUSED:
+                advice = "Telegram refused the webhook. Set ENCAMINHA_PUBLIC_URL to an https address that it can reach."
+                faults.report("telegram", advice, reason=error.reason)
+                await asyncio.sleep(_REFUSED_WAIT_SECONDS)
+            else:
+                report(faults, error)
+                await asyncio.sleep(error.wait_seconds or backoff(failures))

@@ -3,7 +3,16 @@
 import re
 from dataclasses import dataclass, replace
 
-from telegram import CallbackQuery, Message, Update
+from telegram import (
+    CallbackQuery,
+    ChatMemberRestricted,
+    ChatMemberUpdated,
+    MaybeInaccessibleMessage,
+    Message,
+    MessageReactionUpdated,
+    ReactionTypeEmoji,
+    Update,
+)
 
 from bot.channels.telegram.addresses import address_of
 from bot.messages import Incoming
@@ -20,10 +29,22 @@ class Moved:
     new: str
 
 
-def meaning_of(update: Update, username: str) -> Incoming | Moved | None:
+@dataclass(frozen=True)
+class Membership:
+    """The bot was added to a group or unblocked, or else removed or blocked."""
+
+    chat: str
+    is_member: bool
+
+
+def meaning_of(update: Update, username: str) -> Incoming | Moved | Membership | None:
     """None for whatever is not somebody speaking to this bot. `username` is the bot's, or empty while unknown."""
     if update.callback_query:
         return _tap(update.callback_query)
+    if update.message_reaction:
+        return _reaction(update.message_reaction)
+    if update.my_chat_member:
+        return _membership(update.my_chat_member)
     message = update.message or update.edited_message
     if message is None:
         return None
@@ -36,10 +57,17 @@ def meaning_of(update: Update, username: str) -> Incoming | Moved | None:
     if message.from_user is None or message.from_user.is_bot:
         return None
     text = _without_our_name(message.text or "", username)
-    if text is None or _is_for_a_colleague(message, named=text != (message.text or "")):
+    if text is None or _is_for_a_colleague(message, username, named=text != (message.text or "")):
         return None
     quoted = _quoted(message)
-    incoming = Incoming(chat, address_of(message.from_user.id), "text", reply_to=f"{quoted.id:d}" if quoted else "")
+    incoming = Incoming(
+        _chat_of(message),
+        address_of(message.from_user.id),
+        "text",
+        reply_to=f"{quoted.id:d}" if quoted else "",
+        forwarded=message.forward_origin is not None,
+        quotes_elsewhere=message.external_reply is not None,
+    )
     if update.edited_message:
         # A live location is edited every few seconds.
         return replace(incoming, kind="edit") if message.text else None
@@ -57,7 +85,27 @@ def _tap(query: CallbackQuery) -> Incoming | None:
     sender = address_of(query.from_user.id)
     if query.message is None:
         return Incoming(sender, sender, "tap", query.data)
-    return Incoming(address_of(query.message.chat.id), sender, "tap", query.data, f"{query.message.message_id:d}")
+    return Incoming(_chat_of(query.message), sender, "tap", query.data, f"{query.message.message_id:d}")
+
+
+def _reaction(reaction: MessageReactionUpdated) -> Incoming | None:
+    added = [new for new in reaction.new_reaction if new not in reaction.old_reaction]
+    if reaction.user is None or not added or not isinstance(added[0], ReactionTypeEmoji):
+        return None
+    chat, sender = address_of(reaction.chat.id), address_of(reaction.user.id)
+    return Incoming(chat, sender, "reaction", added[0].emoji, f"{reaction.message_id:d}")
+
+
+def _membership(change: ChatMemberUpdated) -> Membership:
+    now = change.new_chat_member
+    is_muted = isinstance(now, ChatMemberRestricted) and not (now.is_member and now.can_send_messages)
+    return Membership(address_of(change.chat.id), now.status not in (now.LEFT, now.BANNED) and not is_muted)
+
+
+def _chat_of(message: MaybeInaccessibleMessage) -> str:
+    # Outside forums, a thread is only a chain of replies.
+    in_topic = isinstance(message, Message) and message.is_topic_message and message.chat.id < 0
+    return address_of(message.chat.id, message.message_thread_id if isinstance(message, Message) and in_topic else None)
 
 
 def _without_our_name(text: str, username: str) -> str | None:
@@ -74,9 +122,14 @@ def _quoted(message: Message) -> Message | None:
     return None if quoted is None or quoted.forum_topic_created else quoted
 
 
-def _is_for_a_colleague(message: Message, *, named: bool) -> bool:
+def _is_for_a_colleague(message: Message, username: str, *, named: bool) -> bool:
     """A bot that is a group's admin hears everything, and a "sim" said to a colleague must confirm nothing."""
     quoted = _quoted(message)
     if message.chat.id > 0 or named or (message.text or "").startswith("/"):
         return False
-    return bool(quoted and quoted.from_user and not quoted.from_user.is_bot)
+    if quoted is None or quoted.from_user is None:
+        return bool(quoted and quoted.sender_chat)
+    # An anonymous admin's messages come from a bot's account, with the group as `sender_chat`.
+    author = quoted.from_user
+    is_another_bot = bool(username and author.username and author.username.lower() != username.lower())
+    return not author.is_bot or quoted.sender_chat is not None or is_another_bot

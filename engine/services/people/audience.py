@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sqlalchemy import bindparam
+from sqlalchemy import bindparam, exists
+from sqlalchemy.orm import aliased
 from sqlmodel import col, select
 
 from engine.network.options import Destination
@@ -14,8 +15,19 @@ from engine.store.prepared import Prepared
 from engine.store.tables.people import Chat, Grant, Person
 from engine.store.tables.referrals import Referral
 
+_Other = aliased(Chat)
+_CHOSE_ANOTHER = exists().where(
+    col(_Other.person_id) == Chat.person_id,
+    col(_Other.address) != Chat.address,
+    col(_Other.chosen_at).is_not(None),
+    col(_Other.unreachable_at).is_(None),
+)
+# A person's messages go to the chat that she chose for as long as it can be reached, and otherwise to all of hers.
 _REACHABLE = (
-    select(Chat.address, Person.language).join(Person).where(col(Chat.unreachable_at).is_(None)).order_by(Chat.address)
+    select(Chat.address, Person.language)
+    .join(Person)
+    .where(col(Chat.unreachable_at).is_(None), ~_CHOSE_ANOTHER)
+    .order_by(Chat.address)
 )
 _GRANTED = (col(Grant.role) == bindparam("role")) & col(Grant.scope).in_(bindparam("scopes"))
 _OF_PERSON = Prepared(_REACHABLE.where(Person.id == bindparam("person")))

@@ -1,18 +1,29 @@
 """Which chats can be written to, and which groups answer for a destination."""
 
-from sqlalchemy import bindparam
-from sqlmodel import col, select, update
+from datetime import datetime
+from typing import NamedTuple
 
+from sqlalchemy import bindparam
+from sqlmodel import col, delete, select, update
+
+from engine.messaging import outbox
 from engine.network.scope import Scope, ScopeKind
 from engine.referrals.access import Staff, allow
 from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
 from engine.services.cases.reach import reconsider_reach
+from engine.services.people.audience import at_destination
 from engine.store.prepared import Prepared
-from engine.store.tables.messages import DialogState, OutboxRow
+from engine.store.tables.messages import DialogState
 from engine.store.tables.people import Chat
+from engine.store.tables.referrals import Attempt
 
 _UNREACHABLE_AT = Prepared(select(Chat.unreachable_at).where(Chat.address == bindparam("address")))
+
+
+class OwnChat(NamedTuple):
+    address: str
+    is_chosen: bool
 
 
 def mark_unreachable(work: Work, address: str) -> None:
@@ -23,9 +34,52 @@ def mark_unreachable(work: Work, address: str) -> None:
         reconsider_reach(work)
 
 
-def heard_from(work: Work, address: str) -> None:
-    if work.value(_UNREACHABLE_AT, address=address):
+def heard_from(work: Work, address: str, as_of: datetime | None = None) -> None:
+    """The chat works, or did at `as_of`."""
+    unreachable_at = work.value(_UNREACHABLE_AT, address=address)
+    if unreachable_at and (as_of is None or as_of >= unreachable_at):
         work.session.get_one(Chat, address).unreachable_at = None
+        reconsider_reach(work)
+
+
+def set_reachable(work: Work, group: str, is_reachable: bool) -> None:
+    """The service was added to a chat or removed from it, which goes for a group's topics too."""
+    for address in work.session.exec(select(Chat.address).where(outbox.in_group(Chat.address, group))).all():
+        (heard_from if is_reachable else mark_unreachable)(work, address)
+
+
+def awaits_answer_from(work: Work, address: str, attempt_id: int | None) -> bool:
+    """Whether the request is still open, and the chat is one of its destination's."""
+    attempt = work.session.get(Attempt, attempt_id) if attempt_id else None
+    if attempt is None or attempt.outcome is not None:
+        return False
+    return any(recipient.chat == address for recipient in at_destination(work, attempt.destination))
+
+
+def own_chats(work: Work, staff: Staff) -> list[OwnChat]:
+    rows = work.session.exec(select(Chat).where(Chat.person_id == staff.id).order_by(Chat.address))
+    return [OwnChat(chat.address, chat.chosen_at is not None) for chat in rows]
+
+
+def choose_chat(work: Work, staff: Staff, address: str | None) -> None:
+    """Where the person's requests and notices go. None is all her chats."""
+    hers = work.session.exec(select(Chat).where(Chat.person_id == staff.id)).all()
+    allow(address is None or any(chat.address == address for chat in hers))
+    for chat in hers:
+        chat.chosen_at = work.now if chat.address == address else None
+
+
+def passed_over_for(work: Work, address: str) -> list[str]:
+    """The reachable chats that do not get a person's messages, because she chose this one."""
+    chosen = select(Chat.person_id).where(Chat.address == address, col(Chat.chosen_at).is_not(None)).correlate(None)
+    others = select(Chat.address).where(col(Chat.person_id).in_(chosen), Chat.address != address)
+    return list(work.session.exec(others.where(col(Chat.unreachable_at).is_(None)).order_by(Chat.address)))
+
+
+def sign_out_chat(work: Work, address: str) -> None:
+    """The person stays enrolled. Requests that nobody else can answer fall back to the phone."""
+    work.session.exec(delete(DialogState).where(col(DialogState.chat) == address))
+    if work.session.exec(delete(Chat).where(col(Chat.address) == address)).rowcount:
         reconsider_reach(work)
 
 
@@ -60,10 +114,9 @@ def unlink_group(work: Work, staff: Staff, address: str) -> None:
 
 
 def move_group(work: Work, old: str, new: str) -> None:
-    """Follows a group to its new address, with the messages that it is still owed."""
+    """Follows a group to its new address, with the messages that it is still owed and its open requests."""
     if chat := work.session.get(Chat, old):
         work.session.merge(Chat(address=new, group_scope=chat.group_scope))
         work.session.delete(chat)
         work.session.exec(update(DialogState).where(col(DialogState.chat) == old).values(chat=new))
-    owed = (col(OutboxRow.chat) == old) & col(OutboxRow.done_at).is_(None)
-    work.session.exec(update(OutboxRow).where(owed).values(chat=new))
+    outbox.move(work, old, new)

@@ -15,6 +15,5 @@ class DeploymentRow(SQLModel, table=True):
     # Raised by each import or adoption, so that running processes reload the network.
     network_version: int = 0
     key_fingerprint: str = ""
-    telegram_username: str = ""
     # Its staff and cases were made up for the demo, and every report and page says so.
     simulated: bool = False

@@ -1,15 +1,13 @@
-"""A web chat has no store of its own: it is read back from the inbox and the outbox."""
+"""A chat read back from the inbox and the outbox, for a channel that keeps no history of its own."""
 
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement
-from sqlmodel import col, delete, func, select
+from sqlmodel import col, func, select
 
 from engine.runtime.deployment import Work
-from engine.services.cases.reach import reconsider_reach
-from engine.store.tables.messages import DialogState, InboxRow, OutboxRow
-from engine.store.tables.people import Chat, Invitation
+from engine.store.tables.messages import InboxRow, OutboxRow
 
 
 class Said(NamedTuple):
@@ -88,18 +86,3 @@ def heard(
         until is None or col(InboxRow.received_at) < until,
     )
     return [Heard(*row) for row in work.session.exec(query.order_by(col(InboxRow.id).desc()).limit(limit))][::-1]
-
-
-def invitation_user(work: Work, hashed_code: str) -> int | None:
-    """The person who spent it."""
-    spent = select(Invitation.person_id).where(
-        Invitation.code_hash == hashed_code, col(Invitation.used_at).is_not(None)
-    )
-    return work.session.exec(spent).first()
-
-
-def sign_out(work: Work, chat: str) -> None:
-    """The person stays enrolled. Requests that nobody else can answer fall back to the phone."""
-    work.session.exec(delete(DialogState).where(col(DialogState.chat) == chat))
-    if work.session.exec(delete(Chat).where(col(Chat.address) == chat)).rowcount:
-        reconsider_reach(work)

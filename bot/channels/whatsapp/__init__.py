@@ -1,0 +1,1 @@
+"""WhatsApp, through the Cloud API of Meta or of a provider."""

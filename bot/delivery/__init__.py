@@ -1,0 +1,1 @@
+"""One dispatcher for every chat channel: order, pace, retries, receipts and falling back."""

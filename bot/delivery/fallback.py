@@ -1,0 +1,48 @@
+"""What is tried next when a message does not arrive: a template, another channel, and then the telephone."""
+
+from datetime import datetime
+
+from bot.capabilities import capabilities_of, phone_channels
+from bot.channels.contract import Trouble
+from bot.messages import Kind, Urgency
+from engine.messaging import contacts, outbox
+from engine.messaging.outbox import Owed
+from engine.runtime.deployment import Work
+from engine.services.people import chats
+
+
+def after_failure(work: Work, row: Owed, trouble: Trouble, template: str, sent_at: datetime) -> None:
+    if trouble is Trouble.WINDOW_CLOSED and not template:
+        contacts.close_window(work, row.chat, sent_at)
+        outbox.queue_again(work, row.id)
+    elif Kind(row.kind).to_patient:
+        _to_next_channel(work, row)
+    elif trouble is Trouble.UNREACHABLE or chats.awaits_answer_from(work, row.chat, row.attempt_id):
+        _to_other_chats(work, row)
+        # A request that never arrived must not sit out its deadline: with nobody else to ask, the origin phones.
+        chats.mark_unreachable(work, row.chat)
+    else:
+        _to_other_chats(work, row)
+
+
+def after_drop(work: Work, row: Owed) -> None:
+    """The month's ceiling is about money, so a free channel still gets it."""
+    if not Kind(row.kind).to_patient:
+        _to_other_chats(work, row, only_free=True)
+
+
+def _to_other_chats(work: Work, row: Owed, *, only_free: bool = False) -> None:
+    if row.urgency != Urgency.REPLY:
+        for chat in chats.passed_over_for(work, row.chat):
+            if not (only_free and capabilities_of(chat).priced):
+                outbox.queue_again(work, row.id, chat=chat)
+
+
+def _to_next_channel(work: Work, row: Owed) -> None:
+    """After the last channel the row stays failed, which puts the patient on her clerk's list of calls."""
+    channels, failed = phone_channels(work.settings), capabilities_of(row.chat)
+    later = channels[channels.index(failed) + 1 :] if failed in channels else []
+    in_time = row.not_after is None or work.now < row.not_after
+    phone = contacts.phone_of(work, row.chat) if later and in_time else None
+    if phone and (chat := contacts.address_for(work, later[0].name, phone)):
+        outbox.queue_again(work, row.id, chat=chat)
