@@ -19,7 +19,7 @@ from benchmarks.imports import FLOWS, encaminha, rio_grande_do_sul
 from benchmarks.month_data import add_referrals
 from bot.channels.web import address_of
 from config.settings import Settings
-from engine.messaging import webchat
+from engine.messaging import transcript
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.terms import Role
 from engine.runtime.deployment import Deployment
@@ -70,7 +70,7 @@ def cpu_seconds(pid: int) -> float:
 async def ask(deployment: Deployment, session: aiohttp.ClientSession) -> float:
     """The seconds that /resumo takes to be answered."""
     with deployment.read() as work:
-        said = webchat.newest_said(work, address_of(_COOKIE))
+        said = transcript.newest_said(work, address_of(_COOKIE))
     started = time.perf_counter()
     await session.post("/chat/messages", json={"id": secrets.token_hex(8), "kind": "text", "text": "/resumo"})
     async with session.get("/chat/messages", params={"said": said, "wait": 1}) as answer:

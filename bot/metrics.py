@@ -15,6 +15,9 @@ class Metrics:
         self.sent = Counter(
             "encaminha_telegram_sends", "Tries to send a message to Telegram.", ["result"], registry=registry
         )
+        self.sends = Counter(
+            "encaminha_sends", "Tries to send a message, on any channel.", ["channel", "result"], registry=registry
+        )
         self.failures = Counter("encaminha_failures", "Faults, by where they happened.", ["part"], registry=registry)
         self.latency = Histogram(
             "encaminha_latency_seconds",
@@ -29,6 +32,9 @@ class Metrics:
         self.queue_age = Gauge(
             "encaminha_queue_age_seconds", "How long the oldest has waited.", ["queue"], registry=registry
         )
+        self.duties = Gauge(
+            "encaminha_duty", "1 on the replica that sends on a channel.", ["channel"], registry=registry
+        )
         self.on_duty = Gauge("encaminha_telegram_duty", "1 on the replica that sends to Telegram.", registry=registry)
         self.database_up = Gauge("encaminha_database_up", "1 if the database can be read.", registry=registry)
         self.database_writable = Gauge("encaminha_database_writable", "1 if it takes writes.", registry=registry)
@@ -39,3 +45,13 @@ class Metrics:
         self.jobs_paused = Gauge(
             "encaminha_jobs_paused", "1 while a kind's outside service is in trouble.", ["kind"], registry=registry
         )
+
+    def count_send(self, channel: str, result: str) -> None:
+        self.sends.labels(channel, result).inc()
+        if channel == "telegram":
+            self.sent.labels(result).inc()
+
+    def set_duty(self, channel: str, is_held: bool) -> None:
+        self.duties.labels(channel).set(is_held)
+        if channel == "telegram":
+            self.on_duty.set(is_held)

@@ -46,12 +46,14 @@ COMMANDS = {
     "plan list": "plan_adoption:list_plans",
     "plan adopt": "plan_adoption:adopt",
     "plan undo": "plan_adoption:undo",
+    "whatsapp templates": "whatsapp:templates",
 }
 GROUPS = {
     "names": "Say once what an office's own names for procedures mean, for imports.",
     "staff": "Invite, list and remove people.",
     "referrals": "List, export and erase cases.",
     "plan": "Optimize flows and regions, and adopt the result.",
+    "whatsapp": "Set up WhatsApp.",
 }
 
 

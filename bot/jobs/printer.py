@@ -22,14 +22,14 @@ class Printer:
         # Taken before the clock starts, so that a sheet is not charged for those ahead of it.
         self._one_at_a_time = asyncio.Lock()
 
-    async def print(self, sheet: Sheet) -> tuple[str, bytes]:
+    async def print(self, *sheets: Sheet) -> tuple[str, bytes]:
         """The file's name and content."""
         async with self._one_at_a_time:
             # The process may have died since the last sheet, through no fault of this one.
             for _ in range(2):
                 try:
-                    async with asyncio.timeout(_PATIENCE_SECONDS):
-                        return await self._child.call(partial(file_of, sheet))
+                    async with asyncio.timeout(_PATIENCE_SECONDS + len(sheets) - 1):
+                        return await self._child.call(partial(file_of, *sheets))
                 except (ProcessDied, TimeoutError):
                     continue
                 except ProcessFailed as fault:

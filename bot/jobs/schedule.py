@@ -5,20 +5,20 @@ import time
 from collections.abc import Awaitable, Callable
 from functools import partial
 
+from bot.delivery.housekeeping import prune_old_messages
+from bot.delivery.reports import fall_back_from_overdue, overdue_requests
 from bot.dialog.capacity import ask_for_capacity
 from bot.jobs import console_jobs, mail, month
 from bot.jobs.deadlines import Deadlines
 from bot.jobs.faults import Faults
 from bot.jobs.loops import finish
 from bot.jobs.transactions import Transactions
-from engine.messaging.pruning import prune_messages
 from engine.runtime.deployment import Deployment, Work
 from engine.runtime.jobs import prune_jobs
 from engine.services.operations.health import try_writing
 from engine.services.patients import erase_expired
 from engine.services.plans.expiry import prune_plan
 
-_PRUNED_AT_ONCE = 200
 # Between batches of housekeeping, so that it takes a small share of the writers' time.
 _BREATH_SECONDS = 0.05
 # Owed messages go first after a restart.
@@ -41,7 +41,8 @@ class Schedule:
             "month": (10, partial(month.tick, deployment)),
             "capacity": (300, partial(self._in_batches, ask_for_capacity)),
             "erasure": (3600, partial(self._in_batches, erase_expired)),
-            "pruning": (3600, partial(self._in_batches, partial(prune_messages, limit=_PRUNED_AT_ONCE))),
+            "pruning": (3600, partial(self._in_batches, prune_old_messages)),
+            "undelivered": (30, partial(self._when, overdue_requests, fall_back_from_overdue)),
             "storage": (10, self._try_writing),
             "old-jobs": (3600, partial(self._in_batches, prune_jobs)),
             "old-plans": (3600, partial(self._in_batches, prune_plan)),

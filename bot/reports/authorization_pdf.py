@@ -20,26 +20,39 @@ _LONGEST_VALUE = 280
 _TYPE_SIZES = (10.5, 9, 7.5, 6)
 
 
-def draw(sheet: Sheet) -> bytes:
-    cells = chain.from_iterable(chain.from_iterable(sheet.sections.values()))
-    texts = [*(part for part in astuple(sheet) if isinstance(part, str)), *sheet.sections, *cells]
-    wording = "".join([*texts, *sheet.notes, *sheet.signatures])
-    for size in _TYPE_SIZES:
-        pdf = Document(f"{sheet.title} {sheet.code}", sheet.language, wording, any_font=True)
+def draw(*sheets: Sheet) -> bytes:
+    """A page for each sheet, in the largest type that fits it."""
+    wording, steps_down = "".join(map(_wording, sheets)), [0] * len(sheets)
+    while True:
+        pdf = Document(f"{sheets[0].title} {sheets[0].code}", sheets[0].language, wording, any_font=True)
         pdf.set_margins(_MARGIN, _MARGIN)
         pdf.set_auto_page_break(False)
         pdf.c_margin = 0
-        pdf.add_page()
-        _head(pdf, sheet)
-        for title, rows in sheet.sections.items():
-            _section(pdf, title, rows, size)
-        _notes(pdf, sheet.notes, size)
-        fits = pdf.y <= _SIGNATURES_AT - 12
-        _foot(pdf, sheet)
+        tried = list(steps_down)
+        for page, sheet in enumerate(sheets):
+            if not _page(pdf, sheet, _TYPE_SIZES[tried[page]]):
+                steps_down[page] = min(tried[page] + 1, len(_TYPE_SIZES) - 1)
         content = pdf.as_bytes()
-        if fits:
-            break
-    return content
+        if steps_down == tried:
+            return content
+
+
+def _wording(sheet: Sheet) -> str:
+    cells = chain.from_iterable(chain.from_iterable(sheet.sections.values()))
+    texts = [*(part for part in astuple(sheet) if isinstance(part, str)), *sheet.sections, *cells]
+    return "".join([*texts, *sheet.notes, *sheet.signatures])
+
+
+def _page(pdf: Document, sheet: Sheet, size: float) -> bool:
+    """Whether it fits."""
+    pdf.add_page()
+    _head(pdf, sheet)
+    for title, rows in sheet.sections.items():
+        _section(pdf, title, rows, size)
+    _notes(pdf, sheet.notes, size)
+    fits = pdf.y <= _SIGNATURES_AT - 12
+    _foot(pdf, sheet)
+    return fits
 
 
 def _head(pdf: Document, sheet: Sheet) -> None:

@@ -3,7 +3,8 @@
 from bot.reports.authorization_sheet import Sheet
 
 
-def file_of(sheet: Sheet) -> tuple[str, bytes]:
+def file_of(*sheets: Sheet) -> tuple[str, bytes]:
+    """A page for each sheet."""
     from bot.reports.authorization_pdf import draw
 
-    return sheet.filename, draw(sheet)
+    return sheets[0].filename.replace(".pdf", f"+{len(sheets) - 1}.pdf" if sheets[1:] else ".pdf"), draw(*sheets)

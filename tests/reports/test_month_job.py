@@ -5,11 +5,10 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from bot.jobs import mail, month, month_steps
-from bot.jobs.web_delivery import WebDelivery
 from bot.reports.monthly import compose
 from bot.reports.summary import month_so_far
 from engine.errors import InputError
-from engine.messaging import webchat
+from engine.messaging import outbox, transcript
 from engine.network.scope import Scope
 from engine.runtime import jobs
 from engine.services.cases import requesting
@@ -105,15 +104,17 @@ def test_no_write_grows_with_the_number_of_subscribers_or_of_chats(settled, monk
 
 
 @on_sqlite
-async def test_a_summary_is_dated_when_it_is_queued_and_a_resumed_job_shows_no_second_one(settled, monkeypatch):
+def test_a_summary_is_dated_when_it_is_queued_and_a_resumed_job_shows_no_second_one(settled, monkeypatch):
     close(settled, now=MONDAY)
     with monkeypatch.context() as patch, pytest.raises(RuntimeError):
         patch.setattr(runs, "finish", broken)
         close(settled)
     close(settled)
-    await WebDelivery(settled).step()
-    with settled.read() as work:
-        partial, closed = webchat.said_after(work, "web:clerk", 0, 10)
+    with settled.write() as work:
+        for row in outbox.owed(work, "web:"):
+            edited = None if row.payload["fresh"] else outbox.shown_as(work, row.chat, row.card)
+            outbox.finish(work, [(row.id, edited or str(row.id))])
+        partial, closed = transcript.said_after(work, "web:clerk", 0, 10)
     assert "parcial" in partial.payload["text"] and "parcial" not in closed.payload["text"]
     assert closed.at > APRIL_FIRST
 

@@ -9,6 +9,7 @@ from typing import Any
 from sqlmodel import col, select, update
 
 from engine.errors import InputError
+from engine.messaging import accounts
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.access import Staff, allow
 from engine.referrals.faults import BadInvitation, TooLate
@@ -82,7 +83,7 @@ def _issue(work: Work, valid_for: timedelta, **details: Any) -> Invited:
     code = "".join(secrets.choice(_LETTERS) for _ in range(20))
     invitation = Invitation(code_hash=code_hash(code), expires_at=work.now + valid_for, **details)
     work.session.add(invitation)
-    bot = work.facts.telegram_username
+    bot = accounts.name_on(work, "telegram")
     telegram_link = f"https://t.me/{bot}?start={code}" if bot else None
     return Invited(code, f"{work.settings.base_url}/convite/{code}", telegram_link, invitation.expires_at)
 
@@ -105,6 +106,12 @@ def revoke(work: Work, by: Staff | None, invitation_id: int) -> None:
 def usable_invitation(work: Work, hashed_code: str) -> Invitation | None:
     invitation = work.session.exec(select(Invitation).where(Invitation.code_hash == hashed_code)).first()
     return invitation if invitation and not invitation.used_at and invitation.expires_at > work.now else None
+
+
+def invitation_user(work: Work, hashed_code: str) -> int | None:
+    """The person who spent it."""
+    spent = select(Invitation.person_id).filter_by(code_hash=hashed_code).where(col(Invitation.used_at).is_not(None))
+    return work.session.exec(spent).first()
 
 
 def enrol(work: Work, hashed_code: str, address: str) -> Staff:
