@@ -76,6 +76,12 @@ ROLES: dict[str, str] = {
     Role.REGULATOR: later("regulator"),
     Role.ADMIN: later("admin"),
 }
+_WHO_MAY: dict[str, str] = {
+    Role.REQUESTER: later("a requester of the patient's municipality"),
+    Role.PROVIDER: later("a provider at the destination"),
+    Role.REGULATOR: later("a regulator of the region"),
+    Role.ADMIN: later("an admin"),
+}
 _PARTS_OF_DAY = {
     "morning": later("in the morning"),
     "afternoon": later("in the afternoon"),
@@ -83,7 +89,7 @@ _PARTS_OF_DAY = {
 }
 _FAULTS: dict[type[faults.RuleError], str] = {
     faults.NotAllowed: later("Your role doesn't allow that."),
-    faults.TooLate: later("That no longer applies: the situation has changed."),
+    faults.Conflict: later("That no longer applies: the situation has changed."),
     faults.NotFound: later("I couldn't find that. It may have been removed."),
     faults.Invalid: later("That is not a valid choice."),
     faults.AlreadyAnswered: later("That request is no longer open."),
@@ -123,6 +129,9 @@ def fault_text(tr: Translator, fault: faults.RuleError) -> str:
     if isinstance(fault.phrase, Phrase):
         return tr.say(fault)
     match fault:
+        case faults.NotAllowed() if fault.roles:
+            who = ", ".join(tr(_WHO_MAY[role]) for role in fault.roles)
+            return f"{tr(_FAULTS[faults.NotAllowed])} {tr('Who may: {who}.', who=who)}"
         case faults.NoSlot():
             return tr(
                 "No declared slot is left for the period of {day} (declared: {slots}).",

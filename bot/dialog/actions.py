@@ -8,14 +8,15 @@ from enum import StrEnum
 
 from bot.messages import Button
 from engine.network.options import Destination
-from engine.services.cases.records import Attempt, Referral
 
 
 class Tap(StrEnum):
     # Drafting a referral.
     NEW = "new"
     DRAFT = "draft"
+    # Any question: leaving it, or answering it with the words that the button's message holds.
     LEAVE = "leave"
+    ANSWER = "answer"
     # A destination's answer.
     YES = "yes"
     NO = "no"
@@ -25,9 +26,12 @@ class Tap(StrEnum):
     ONE_MORE = "one-more"
     YES_ON = "yes-on"
     WRITE = "write"
+    WHICH = "which"
+    UNEXPLAIN = "unexplain"
     # The origin's side of the walk.
     CALL = "call"
     SAID = "said"
+    WHICH_CALL = "which-call"
     SKIP = "skip"
     SKIP_FOR = "skip-for"
     JUMP = "jump"
@@ -37,7 +41,13 @@ class Tap(StrEnum):
     ESCALATE = "escalate"
     # After the confirmation.
     DATE = "date"
+    SET_DATE = "set-date"
+    INSTRUCTIONS = "instructions"
     CAME = "came"
+    ALL_CAME = "all-came"
+    UNDO_CAME = "undo-came"
+    UNDO_ALL_CAME = "undo-all-came"
+    VISITS = "visits"
     PERIODS = "periods"
     PROTOCOL = "protocol"
     NOTE = "note"
@@ -45,6 +55,10 @@ class Tap(StrEnum):
     IDENTITY = "identity"
     CANCEL = "cancel"
     CANCEL_FOR = "cancel-for"
+    # Correcting what was typed at the start.
+    CORRECT = "correct"
+    CORRECT_ORIGIN = "correct-origin"
+    CORRECT_PROCEDURE = "correct-procedure"
     # The regulator.
     TAKE = "take"
     ASSIGN = "assign"
@@ -57,7 +71,9 @@ class Tap(StrEnum):
     MORE = "more"
     HISTORY = "history"
     CASES = "cases"
+    FOUND = "found"
     PENDING = "pending"
+    AWAITING = "awaiting"
     TRIPS = "trips"
     # Capacity.
     PLACES = "places"
@@ -83,10 +99,11 @@ class Ask(StrEnum):
     """Questions whose answer is typed."""
 
     # These are optional: a text that doesn't fit is read as if they had not been asked.
-    SURE = "sure"
     WHY = "why"
     WHEN = "when"
     SLOTS_NOW = "slots-now"
+    # A yes or a no to it is read by a rule of its own.
+    CONFIRMATION = "confirmation"
     # These take the next text.
     REASON = "reason"
     YES_ON = "yes-on"
@@ -94,10 +111,14 @@ class Ask(StrEnum):
     NAME = "name"
     SKIP = "skip"
     DATE = "date"
+    INSTRUCTIONS = "instructions"
     PERIODS = "periods"
     PROTOCOL = "protocol"
     NOTE = "note"
     CANCEL = "cancel"
+    LABEL = "label"
+    ORIGIN = "origin"
+    PROCEDURE = "procedure"
     ASSIGN = "assign"
     ASSIGN_TO = "assign-to"
     PRIORITY = "priority"
@@ -109,15 +130,18 @@ class Ask(StrEnum):
 
 Rows = list[list[Button]]
 
-_LONGEST_LABEL = 48
-
 
 def action(name: StrEnum, *arguments: object) -> str:
     return ":".join([name, *map(_written, arguments)]).rstrip(":")
 
 
 def button(label: str, tap: StrEnum, *arguments: object) -> Button:
-    return Button(label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…", action(tap, *arguments))
+    return Button(label, action(tap, *arguments))
+
+
+def answer_button(label: str, question: StrEnum, *arguments: object) -> Button:
+    """Answers a question with the words that its message holds."""
+    return button(label, Tap.ANSWER, action(question, *arguments))
 
 
 def one_a_row(buttons: list[Button]) -> Rows:
@@ -139,10 +163,9 @@ def _written(argument: object) -> str:
     match argument:
         case None:
             return ""
-        case Attempt() | Referral():
-            return str(argument.id)
         case Destination():
             return f"{argument.ibge}-{argument.cnes}"
         case int():
             return str(int(argument))
-    return str(argument)
+    # A case or a request is written as its id.
+    return str(getattr(argument, "id", argument))

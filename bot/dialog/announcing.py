@@ -1,45 +1,67 @@
 """Telling people what happened to their cases: cards are redrawn, and whoever has something to do is notified."""
 
 from collections import defaultdict
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
 
+from bot.dialog.attendance import ask_who_attended
 from bot.dialog.cards import keys
 from bot.dialog.cards.call import call_card
-from bot.dialog.cards.notices import Side, Wording, notices
-from bot.dialog.cards.parts import Card, heading, paragraphs, title
-from bot.dialog.cards.request import request_card
+from bot.dialog.cards.notices import News, Notice, Side, notices
+from bot.dialog.cards.parts import heading, paragraphs, place, title
+from bot.dialog.cards.request import request_card, request_values, result
 from bot.dialog.cards.status import status_card
-from bot.i18n import Translator, translator
-from bot.messages import Outgoing, Urgency, send
+from bot.dialog.labels import fitted
+from bot.i18n import translator
+from bot.messages import Kind, Outgoing, Urgency, send
 from engine.messaging import mailbox
-from engine.referrals.terms import Happened, Outcome, Priority, Status
+from engine.referrals.actors import CLOCK, Actor, AtDestination, Origin, Regulation
+from engine.referrals.acts import Act
+from engine.referrals.terms import Happened, Outcome, Priority
 from engine.runtime.deployment import Work
-from engine.services.cases.lookup import attempts_of, case_by_id
-from engine.services.cases.records import Attempt, Event
+from engine.services.cases.records import Event
+from engine.services.cases.views import AttemptView, CaseView, EventView, view_case, view_event
 from engine.services.people import audience
 from engine.services.people.audience import Recipient
 from engine.services.people.staff import staff_at, staff_by_id
 
-_ON_THE_AUTHORIZATION = (Happened.SCHEDULED, Happened.EXTENDED, Happened.PROTOCOL)
+# Each tells of a step's events in its own way, such as one list for a whole round, and returns the (case id, side)
+# pairs that it has told. Those sides then get no new message about the case, though cards they have are redrawn.
+ANNOUNCERS: tuple[Callable[[Work, Sequence[Event]], Collection[tuple[int, Side]]], ...] = ()
+
+_ON_THE_AUTHORIZATION = (
+    *(Happened.SCHEDULED, Happened.UNSCHEDULED, Happened.INSTRUCTED, Happened.EXTENDED, Happened.PROTOCOL),
+)
+_ORIGIN, _REGULATION = Origin(), Regulation()
 
 
 def announce(work: Work) -> None:
-    by_case: dict[int, list[Event]] = defaultdict(list)
-    for event in work.events:
-        by_case[event.referral_id].append(event)
+    events = list(work.events)
     work.events.clear()
-    for case_id, events in by_case.items():
-        _Announcement(work, case_id, events).make()
+    told = {pair for announcer in ANNOUNCERS for pair in announcer(work, events)} if events else set()
+    by_case: dict[int, list[Event]] = defaultdict(list)
+    for event in events:
+        by_case[event.referral_id].append(event)
+    for case_id, its_events in by_case.items():
+        _Announcement(work, case_id, its_events, {side for side in Side if (case_id, side) in told}).make()
+
+
+def redraw_status(work: Work, case_id: int) -> None:
+    """For a change that is no event of the case, such as its request being read."""
+    _Announcement(work, case_id, [], {Side.ORIGIN}).draw_status()
 
 
 class _Announcement:
     """One case's news. Cards show where it stands now, however many steps led there."""
 
-    def __init__(self, work: Work, case_id: int, events: list[Event]) -> None:
-        self.work, self.events = work, events
-        self.case = case_by_id(work, case_id)
-        self.attempts = {attempt.id: attempt for attempt in attempts_of(work, self.case)}
-        self.just_opened = events[0].kind == Happened.OPENED
+    def __init__(self, work: Work, case_id: int, events: list[Event], told: set[Side]) -> None:
+        self.work, self.told, self._events = work, told, events
+        self._views: dict[Actor, CaseView] = {}
+        self.case_id = case_id
+        self.case = self._seen_by(_ORIGIN)
+        self.events = [seen for event in events if (seen := view_event(CLOCK, self.case, event))]
+        self.just_opened = bool(events) and events[0].kind == Happened.OPENED
         self.shown = set() if self.just_opened else mailbox.cards_shown(work, case_id)
 
     @cached_property
@@ -47,7 +69,8 @@ class _Announcement:
         """A colleague who made the call in the owner's place needs the next call, or the authorization, too."""
         recipients = audience.at_origin(self.work, self.case)
         for event in self.events:
-            phoned = event.kind == Happened.ANSWERED and event.attempt_id and self.attempts[event.attempt_id].phoned
+            attempt = self.case.attempt(event.attempt_id)
+            phoned = event.kind == Happened.ANSWERED and attempt and attempt.phoned
             if phoned and event.actor_id and event.actor_id != self.case.owner_id:
                 caller = staff_by_id(self.work, event.actor_id)
                 if caller and caller.requests(self.case):
@@ -55,81 +78,102 @@ class _Announcement:
         return list(dict.fromkeys(recipients))
 
     def make(self) -> None:
-        self._draw_status()
+        self.draw_status()
         for attempt_id in dict.fromkeys(event.attempt_id for event in self.events):
-            if attempt_id:
-                self._draw_request(self.attempts[attempt_id])
-                self._draw_call(self.attempts[attempt_id])
-        for event in self.events:
-            self._notify(event)
+            if attempt := self.case.attempt(attempt_id):
+                self._draw_request(attempt)
+                self._draw_call(attempt)
+                self._close_reminder(attempt)
+        for event, seen in zip(self._events, self.events, strict=True):
+            for notice in notices(self.case, seen, self.events):
+                self._notify(notice, event, seen)
+            if event.kind == Happened.CHASED:
+                ask_who_attended(self.work, self.case)
         self._send_authorization()
 
-    def _draw_status(self) -> None:
-        key, attempts = keys.status_key(self.case), list(self.attempts.values())
-        for chat in sorted({*(recipient.chat for recipient in self.origin), *self._showing(key)}):
+    def draw_status(self) -> None:
+        key, case = keys.status_key(self.case), self.case
+        showing = self._showing(key)
+        # A case that came from a file has no card until somebody asks for it: its notices say all that is needed.
+        first_time = {one.chat for one in self.origin} if self.just_opened and Side.ORIGIN not in self.told else set()
+        for chat in sorted(showing | first_time):
             viewer = staff_at(self.work, chat)
-            if viewer and viewer.oversees(self.case):
-                card = status_card(self.work, viewer, self.case, attempts)
-                self._send(
-                    chat, Outgoing(*card, card=key, silent=not self.just_opened), attempts[-1] if attempts else None
+            if viewer and viewer.oversees(case):
+                seen = (
+                    case if viewer.requests(case) and not viewer.regulates(case) else view_case(self.work, viewer, case)
                 )
+                card = status_card(translator(viewer.language), self.work, seen, chat)
+                message = Outgoing(*card, card=key, silent=not self.just_opened, news=chat not in showing)
+                self._send(chat, message, case.attempts[-1] if case.attempts else None)
 
-    def _draw_request(self, attempt: Attempt) -> None:
+    def _draw_request(self, attempt: AttemptView) -> None:
         key = keys.request_key(attempt)
         showing, asking = self._showing(key), attempt.outcome is None and self._happened(Happened.ASKED, attempt)
         # One that was accepted automatically is news to the destination too.
         booked = attempt.id == self.case.confirmed_attempt_id and self._happened(Happened.ANSWERED, attempt)
-        if showing or asking or booked:
-            for chat, language in audience.at_destination(self.work, attempt.destination):
-                if chat in showing or asking or booked:
-                    card = request_card(translator(language), self.work, self.case, attempt)
-                    self._send(chat, Outgoing(*card, card=key), attempt)
+        is_news = (asking or booked) and Side.DESTINATION not in self.told
+        if not (showing or is_news):
+            return
+        for chat, language in audience.at_destination(self.work, attempt.destination):
+            if chat in showing or is_news:
+                tr, case = translator(language), self._seen_by(AtDestination(attempt.destination))
+                card = request_card(tr, self.work, case, case.attempt(attempt.id) or attempt, chat)
+                message = Outgoing(*card, card=key, news=chat not in showing)
+                self._send(chat, self._as_request(message, attempt, chat, language) if asking else message, attempt)
 
-    def _draw_call(self, attempt: Attempt) -> None:
+    def _draw_call(self, attempt: AttemptView) -> None:
         key = keys.call_key(attempt)
-        to_phone = attempt.outcome is None and attempt.by_phone
         # A new case's status card is itself the notification.
-        newly = not self.just_opened and any(
-            self._happened(kind, attempt) for kind in (Happened.ASKED, Happened.UNREACHABLE)
-        )
-        for chat, language in self.origin:
-            if (to_phone and newly) or (chat, key) in self.shown:
-                card = call_card(translator(language), self.work, self.case, attempt, labelled=True)
-                self._send(chat, Outgoing(*card, card=key, fresh=to_phone and newly), attempt)
+        is_news = attempt.outcome is None and attempt.by_phone and not self.just_opened and Side.ORIGIN not in self.told
+        is_news &= any(self._happened(kind, attempt) for kind in (Happened.ASKED, Happened.UNREACHABLE))
+        for chat, language in self.origin if is_news or self._showing(key) else ():
+            if is_news or (chat, key) in self.shown:
+                card = call_card(translator(language), self.work, self.case, attempt)
+                self._send(chat, Outgoing(*card, card=key, fresh=is_news, news=is_news), attempt)
 
-    def _notify(self, event: Event) -> None:
-        attempt = self.attempts[event.attempt_id] if event.attempt_id else None
-        for side, word in notices(self.work, self.case, event, attempt, self.events).items():
-            # Whoever did it has had her own reply. The origin always gets the confirmation.
-            doer = event.actor_id if event.kind != Happened.ANSWERED else None
-            own = {recipient.chat for recipient in audience.chats_of(self.work, doer)} if doer else set()
-            card = self._key_of_notice(event)
-            for chat, language in self._recipients(side, attempt):
-                if chat not in own:
-                    message = self._headed(side, translator(language), word)
-                    self._send(chat, Outgoing(*message, card=card, fresh=bool(card)), attempt)
+    def _close_reminder(self, attempt: AttemptView) -> None:
+        key = keys.reminder_key(attempt)
+        if attempt.outcome is None or not self._showing(key):
+            return
+        for chat, language in dict.fromkeys([*self.origin, *audience.at_destination(self.work, attempt.destination)]):
+            if (chat, key) in self.shown:
+                tr = translator(language)
+                lines = [title(tr, replace(self.case, label="")), place(self.work, attempt), result(tr, attempt)]
+                self._send(chat, Outgoing(paragraphs(lines), card=key, news=False), attempt)
 
-    def _key_of_notice(self, event: Event) -> str:
-        """Only a notice that asks something has one, by which a reply to it is read."""
-        if event.kind == Happened.CHASED and self.case.visit_day:
-            return keys.ATTENDANCE
-        return keys.QUESTION if event.kind == Happened.QUESTION else ""
+    def _notify(self, notice: Notice, event: Event, without_note: EventView) -> None:
+        if notice.side in self.told:
+            return
+        attempt = self.case.attempt(event.attempt_id)
+        # Whoever did it has had a reply of their own. The origin always gets the confirmation.
+        doer = event.actor_id if event.kind != Happened.ANSWERED else None
+        own = {recipient.chat for recipient in audience.chats_of(self.work, doer)} if doer else set()
+        viewer, recipients = self._readers(notice.side, attempt)
+        for chat, language in recipients:
+            if chat in own:
+                continue
+            tr, case = translator(language), self._seen_by(viewer)
+            text, buttons = notice.wording(News(tr, self.work, case, view_event(viewer, case, event) or without_note))
+            # The reader may never have had this case's card, so anything that asks for a decision names it in full.
+            in_full = notice.side is Side.REGULATOR or not self._has_a_card(chat)
+            text = paragraphs(heading(tr, self.work, case, chat), [text]) if in_full else f"{title(tr, case)}\n{text}"
+            message = Outgoing(text, buttons, card=notice.key, fresh=bool(notice.key))
+            if attempt and notice.side is Side.DESTINATION and notice.key.startswith(keys.REMINDER):
+                message = self._as_request(message, attempt, chat, language)
+            self._send(chat, message, attempt)
 
-    def _recipients(self, side: Side, attempt: Attempt | None) -> list[Recipient]:
-        if side is Side.DESTINATION:
-            return audience.at_destination(self.work, attempt.destination) if attempt else []
-        return self.origin if side is Side.ORIGIN else audience.regulating(self.work, self.case)
-
-    def _headed(self, side: Side, tr: Translator, word: Wording) -> Card:
-        text, buttons = word(tr)
-        if side is Side.REGULATOR:
-            return Card(paragraphs(heading(tr, self.work, self.case, labelled=False), [text]), buttons)
-        return Card(f"{title(tr, self.case, labelled=side is Side.ORIGIN)}\n{text}", buttons)
+    def _readers(self, side: Side, attempt: AttemptView | None) -> tuple[Actor, list[Recipient]]:
+        if side is Side.DESTINATION and attempt:
+            return AtDestination(attempt.destination), audience.at_destination(self.work, attempt.destination)
+        if side is Side.ORIGIN:
+            return _ORIGIN, self.origin
+        return _REGULATION, audience.regulating(self.work, self.case)
 
     def _send_authorization(self) -> None:
         confirmed = any(event.kind == Happened.ANSWERED and event.detail == Outcome.CONFIRMED for event in self.events)
         changed = any(event.kind in _ON_THE_AUTHORIZATION for event in self.events)
-        if self.case.status == Status.CONFIRMED and (confirmed or changed):
+        expected = self.case.can(Act.SCHEDULE) and not self.case.can(Act.UNDO_ATTENDANCE)
+        if expected and (confirmed or changed) and Side.ORIGIN not in self.told:
             for chat, language in self.origin:
                 tr, code = translator(language), self.case.code
                 caption = (
@@ -139,12 +183,25 @@ class _Announcement:
                 )
                 self._send(chat, Outgoing(caption, authorization=code, language=language, silent=True), None)
 
+    def _as_request(self, message: Outgoing, attempt: AttemptView, chat: str, language: str) -> Outgoing:
+        values = request_values(translator(language), self.work, self.case, attempt, chat)
+        return replace(message, kind=Kind.REQUEST, values=values, language=language)
+
+    def _seen_by(self, viewer: Actor) -> CaseView:
+        if viewer not in self._views:
+            self._views[viewer] = view_case(self.work, viewer, self.case_id)
+        return self._views[viewer]
+
+    def _has_a_card(self, chat: str) -> bool:
+        return self.just_opened or any(shown_in == chat for shown_in, _ in self.shown)
+
     def _showing(self, key: str) -> set[str]:
         return {chat for chat, card in self.shown if card == key}
 
-    def _happened(self, kind: Happened, attempt: Attempt) -> bool:
+    def _happened(self, kind: Happened, attempt: AttemptView) -> bool:
         return any(event.kind == kind and event.attempt_id == attempt.id for event in self.events)
 
-    def _send(self, chat: str, message: Outgoing, attempt: Attempt | None) -> None:
+    def _send(self, chat: str, message: Outgoing, attempt: AttemptView | None) -> None:
         urgency = Urgency.RED if self.case.priority == Priority.RED else Urgency.NOTICE
+        message = replace(message, buttons=fitted(message.buttons))
         send(self.work, chat, message, urgency, referral_id=self.case.id, attempt_id=attempt.id if attempt else None)

@@ -1,6 +1,6 @@
 """Calls a handler with an action's arguments, read by the handler's annotations.
 
-An action is whatever a client sent, so this is also where a case that is not hers is refused.
+An action is whatever a client sent, so this is also where a case that is not the sender's to see is refused.
 """
 
 from collections.abc import Callable
@@ -13,12 +13,9 @@ from typing import Any, TypeVar, get_args
 
 from bot.dialog.exchange import Exchange
 from engine.network.options import Destination
-from engine.referrals.access import allow
-from engine.referrals.faults import TooLate
+from engine.referrals.faults import Invalid, NotFound
 from engine.referrals.visit import Visit
-from engine.services.cases.lists import may_see, was_sent
-from engine.services.cases.lookup import attempt_by_id, case_by_id
-from engine.services.cases.records import Attempt, Referral
+from engine.services.cases.views import AttemptView, CaseView
 
 _Result = TypeVar("_Result")
 
@@ -26,8 +23,10 @@ _Result = TypeVar("_Result")
 def call(handler: Callable[..., _Result], exchange: Exchange, action: str) -> _Result:
     written = action.split(":")[1:]
     parameters = _parameters(handler)
+    if parameters and parameters[0].kind is Parameter.VAR_POSITIONAL:
+        return handler(exchange, *written)
     if len(written) > len(parameters):
-        raise TooLate
+        raise Invalid
     return handler(exchange, *(_read(exchange, *pair) for pair in zip_longest(parameters, written, fillvalue="")))
 
 
@@ -44,29 +43,23 @@ def _parameters(handler: Callable[..., object]) -> list[Parameter]:
 def _read(exchange: Exchange, parameter: Any, text: str) -> object:
     if not text:
         if parameter.default is Parameter.empty:
-            raise TooLate
+            raise Invalid
         return parameter.default
     kind = (get_args(parameter.annotation) or [parameter.annotation])[0]
-    if kind is Referral:
-        case = case_by_id(exchange.work, _number(text))
-        allow(may_see(exchange.work, exchange.staff, case))
-        exchange.set_subject(case)
-        return case
-    if kind is Attempt:
-        attempt = attempt_by_id(exchange.work, _number(text))
-        case = case_by_id(exchange.work, attempt.referral_id)
-        allow(exchange.staff.oversees(case) or (exchange.staff.answers_for(attempt.destination) and was_sent(attempt)))
-        exchange.set_subject(case, attempt)
-        return attempt
+    if kind is CaseView:
+        exchange.set_subject(exchange.view(_number(text)))
+        return exchange.case
+    if kind is AttemptView:
+        return exchange.attend_to(_number(text))
     if kind is Destination:
         ibge, _, cnes = text.partition("-")
         if _number(ibge) not in exchange.work.network.places:
-            raise TooLate
+            raise NotFound
         return Destination(int(ibge), cnes)
     try:
         return _plain(kind, text)
     except ValueError:
-        raise TooLate from None
+        raise Invalid from None
 
 
 def _plain(kind: type[Any], text: str) -> object:
@@ -80,5 +73,5 @@ def _plain(kind: type[Any], text: str) -> object:
 def _number(text: str) -> int:
     number = whole_number(text)
     if number is None:
-        raise TooLate
+        raise Invalid
     return number

@@ -5,17 +5,17 @@ from dataclasses import replace
 from datetime import datetime
 
 from bot.dialog.actions import Tap
-from bot.dialog.arguments import call
 from bot.dialog.exchange import Exchange
 from bot.dialog.memory import Memory
-from bot.dialog.topics import COMMANDS, GROUP_COMMANDS, TAPS, account, drafting
-from bot.dialog.typed import read_text
+from bot.dialog.pressing import press
+from bot.dialog.routing import read_text
+from bot.dialog.topics import COMMANDS, GROUP_COMMANDS, account, answering, drafting
 from bot.i18n import translator
 from bot.messages import Incoming, Outgoing, Urgency, send
 from bot.phrases import fault_text
 from engine.network.text import fold
 from engine.referrals.access import Staff
-from engine.referrals.faults import BadInvitation, NotAllowed, RuleError, TooLate
+from engine.referrals.faults import BadInvitation, Conflict, NotAllowed, NotFound, RuleError
 from engine.runtime.deployment import Work
 from engine.services.people import chats
 from engine.services.people.invitations import enrol
@@ -25,7 +25,7 @@ _COMMAND = re.compile(r"/\s?(\w+)(?:@\w+)?(.*)", re.DOTALL)
 
 
 def respond(work: Work, incoming: Incoming, received_at: datetime) -> None:
-    """Acts on one message and queues the replies. The caller then announces what happened to cases."""
+    """Acts on one message and queues the replies."""
     if incoming.invitation_hash and not incoming.in_group:
         _enrol(work, incoming, received_at)
         return
@@ -51,12 +51,23 @@ def respond(work: Work, incoming: Incoming, received_at: datetime) -> None:
     try:
         _route(exchange)
     except RuleError as fault:
-        if incoming.kind == "text" and not isinstance(fault, TooLate | NotAllowed):
-            # She can put it right by typing again.
+        if incoming.kind == "text" and not isinstance(fault, Conflict | NotFound | NotAllowed):
+            # The question stays open, so that typing again puts it right.
             exchange.memory = remembered
         exchange.say(fault_text(exchange.tr, fault))
-    if exchange.memory != remembered:
-        exchange.memory.save(work, incoming.chat, staff.id)
+    _remember(exchange)
+
+
+def _remember(exchange: Exchange) -> None:
+    memory, now, case = exchange.memory, exchange.work.now.timestamp(), exchange.case
+    if not exchange.replied and not exchange.work.events:
+        # Talk in a group, or a reaction that means nothing.
+        return
+    if case and memory.asked_at != now and (memory.question_case_id != case.id or exchange.work.events):
+        # The person has turned to another case, or has settled this one in another way.
+        memory.question = ""
+    memory.last_at, memory.last_case_id, memory.last_choice = now, case.id if case else None, exchange.choice
+    memory.save(exchange.work, exchange.incoming.chat, exchange.staff.id)
 
 
 def _enrol(work: Work, incoming: Incoming, received_at: datetime) -> None:
@@ -71,7 +82,7 @@ def _enrol(work: Work, incoming: Incoming, received_at: datetime) -> None:
 
 
 def _as_member(work: Work, incoming: Incoming, staff: Staff) -> Staff | None:
-    """In a group she is its destination's provider and nothing else, so nothing else of hers is shown there."""
+    """In a group, a member is only a provider of its destination, so none of their other work is shown there."""
     tapped = incoming.text.partition(":")[0] if incoming.kind == "tap" else ""
     if _command(incoming)[0] in ("grupo", "group") or tapped in (Tap.GROUP, Tap.UNGROUP):
         return staff
@@ -80,7 +91,7 @@ def _as_member(work: Work, incoming: Incoming, staff: Staff) -> Staff | None:
 
 
 def _command(incoming: Incoming) -> tuple[str, str]:
-    found = _COMMAND.fullmatch(incoming.text) if incoming.kind == "text" else None
+    found = _COMMAND.fullmatch(incoming.text) if incoming.kind == "text" and not incoming.forwarded else None
     return (fold(found[1]), found[2].strip()) if found else ("", "")
 
 
@@ -88,11 +99,9 @@ def _route(exchange: Exchange) -> None:
     incoming, tr = exchange.incoming, exchange.tr
     name, rest = _command(incoming)
     if incoming.kind == "tap":
-        exchange.memory.question, exchange.text = "", ""
-        handler = TAPS.get(incoming.text.partition(":")[0])
-        if handler is None:
-            raise TooLate
-        call(handler, exchange, incoming.text)
+        press(exchange, incoming.text, exchange.quoted)
+    elif incoming.kind == "reaction":
+        answering.read_reaction(exchange)
     elif name:
         exchange.memory.question, exchange.text = "", rest
         if incoming.in_group and name not in GROUP_COMMANDS:

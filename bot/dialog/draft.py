@@ -1,5 +1,6 @@
 """A referral that is being put together, and how typed text fills it in."""
 
+import re
 import secrets
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -12,11 +13,12 @@ from engine.referrals.access import Staff
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import Priority
 from engine.runtime.deployment import Work
-from engine.services.cases.lists import recent_cares
 from engine.services.cases.requesting import LONGEST_LABEL
+from engine.services.cases.worklists import recent_cares
 
 MOST_CHOICES = 6
 
+_COMMAND_AGAIN = re.compile(r"(?:^|\s)/\s?(?:encaminhar|refer|novo)\b(?:@\w+)?", re.IGNORECASE)
 _PRIORITY_WORDS = {
     word: priority
     for priority, words in {
@@ -43,14 +45,16 @@ class Draft:
     care: str | None = None
     priority: int | None = None
     label: str | None = None
-    # What the last text may have meant, for her to choose from.
+    # What the last text may have meant, for the clerk to choose from.
     towns: list[int] = field(default_factory=list)
     cares: list[str] = field(default_factory=list)
     # The steps whose last text meant nothing.
     missed: list[str] = field(default_factory=list)
-    # Written in one line, so she sees a summary before it opens.
+    # Written in one line, so a summary is shown before it opens.
     reviewed: bool = False
     shown_at: float = 0
+    # The other referrals that were pasted with this one, each to be reviewed after it.
+    lines_left: list[str] = field(default_factory=list)
     # In its buttons, so that an earlier draft's can't change it.
     nonce: str = field(default_factory=lambda: secrets.token_hex(3))
 
@@ -86,12 +90,11 @@ class Draft:
         self.missed = [other for other in self.missed if other != step] + ([] if understood else [step])
 
     def _fill_origin(self, work: Work, text: str) -> bool:
-        places, network = work.network.places, work.network.towns
-        found = places.matching(text, network) or places.similar(text, network) or places.similar(text)
-        self.towns = [town.ibge for town in found[:MOST_CHOICES]]
-        # A lone guess is taken, since every later step shows it.
-        self.origin = self.towns[0] if len(self.towns) == 1 else None
-        return bool(found)
+        found = work.network.find_town(text, MOST_CHOICES)
+        self.towns = [town.ibge for town in found.choices]
+        # A lone guess inside the network is taken, since every later step shows it. One outside must be chosen.
+        self.origin = self.towns[0] if len(self.towns) == 1 and not found.outside else None
+        return bool(self.towns)
 
     def _fill_care(self, work: Work, staff: Staff, text: str) -> bool:
         offered = work.network.offered
@@ -103,6 +106,33 @@ class Draft:
         self.care = str(matches[0].care) if exact else None
         self.cares = [] if exact else [str(match.care) for match in matches]
         return bool(matches)
+
+
+def split_referrals(text: str) -> list[str]:
+    """One text a referral. Line breaks inside a referral may stand for its semicolons."""
+    pasted = [part.strip() for part in _COMMAND_AGAIN.split(text)]
+    lines = [line for part in pasted for line in _lines_if_each_is_whole(part)]
+    return [line for line in lines if line] or [""]
+
+
+def one_line_fields(work: Work, text: str) -> dict[Step, str]:
+    """Reads "procedure; origin; priority; label". The priority is known by its word, so the origin may be left out."""
+    procedure, *rest = (part.strip() for part in re.split(r"[;\n]", text))
+    is_priority = [
+        fold(part).removeprefix("prioridade ") in _PRIORITY_WORDS or part in _PRIORITY_WORDS for part in rest
+    ]
+    if is_priority[:1] == [True] and is_priority[1:2] != [True]:
+        # "cardiologista; verde; Agudo; B2" has the origin after it.
+        has_origin = len(rest) > 2 and work.network.find_town(rest[1]).town is not None
+        rest = [rest[1], rest[0], *rest[2:]] if has_origin else ["", *rest]
+    origin, priority, *label = [*rest, "", ""]
+    fields = {Step.PROCEDURE: procedure, Step.ORIGIN: origin, Step.PRIORITY: priority}
+    return {**fields, Step.LABEL: "; ".join(filter(None, label))}
+
+
+def _lines_if_each_is_whole(text: str) -> list[str]:
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    return lines if all(line.rstrip(";").count(";") for line in lines) else [text]
 
 
 def read_priority(text: str) -> Priority | None:

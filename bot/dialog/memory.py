@@ -13,11 +13,22 @@ _FORGOTTEN_AFTER = timedelta(days=1)
 
 @dataclass
 class Memory:
-    # The action of the question that is open, and when it was put, in Unix time.
+    """Moments are in Unix time."""
+
+    # The action of the question that is open, when it was put, and the case that it is about.
     question: str = ""
     asked_at: float = 0
+    question_case_id: int | None = None
     # A referral being drafted. It outlives other questions, and is replaced whole, never changed in place.
     draft: dict[str, Any] = field(default_factory=dict)
+    # The person's last message: when it was handled, its case, and the button or number that it chose, if any.
+    last_at: float = 0
+    last_case_id: int | None = None
+    last_choice: str = ""
+
+    @property
+    def question_name(self) -> str:
+        return self.question.partition(":")[0]
 
     @classmethod
     def load(cls, work: Work, chat: str, person_id: int) -> "Memory":
@@ -25,5 +36,5 @@ class Memory:
         return cls(**state.data) if state and work.now - state.updated_at < _FORGOTTEN_AFTER else cls()
 
     def save(self, work: Work, chat: str, person_id: int) -> None:
-        step = self.question.partition(":")[0] or ("draft" if self.draft else "")
+        step = self.question_name or ("draft" if self.draft else "idle")
         mailbox.save_dialog_state(work, chat, person_id, step, vars(self))

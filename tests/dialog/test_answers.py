@@ -46,15 +46,17 @@ def test_an_answer_counts_at_once_and_its_reason_or_date_can_follow(chats, clerk
     assert (chats.case(code).visit_day, chats.case(code).visit_part) == (date(2026, 3, 10), "morning")
 
 
-def test_a_reason_does_not_refuse_an_older_request_but_does_a_newer_one(chats, clerk, first):
+def test_a_reason_refuses_no_other_request(chats, clerk, first):
     older, refused = clerk.refer(), clerk.refer()
     first.say("não", first.card(refused))
     first.say("sem vaga")
     assert (chats.outcomes(older), chats.attempts(refused)[0].reason) == ([None], "no-slots")
-    first.say("não")
+    first.say("não", first.card(older))
     newer = clerk.refer()
-    first.say("sem vaga")
-    assert (chats.attempts(older)[0].reason, chats.outcomes(newer)[0]) == ("", "refused")
+    assert newer in first.say("sem vaga")
+    assert (chats.attempts(older)[0].reason, chats.outcomes(newer)) == ("", [None])
+    first.say("não")
+    assert (chats.outcomes(newer)[0], chats.attempts(newer)[0].reason) == ("refused", "no-slots")
 
 
 def test_with_two_requests_open_an_answer_must_say_which(chats, clerk, first):
@@ -67,9 +69,11 @@ def test_with_two_requests_open_an_answer_must_say_which(chats, clerk, first):
     assert [chats.outcomes(code)[0] for code in codes] == ["confirmed", "confirmed", "refused"]
 
 
-def test_a_reply_to_an_unknown_message_answers_the_only_open_request(chats, clerk, first):
+def test_a_reply_to_an_unknown_message_is_asked_back(chats, clerk, first):
     code = clerk.refer()
     first.say("sim", Shown("987654", None))
+    assert chats.outcomes(code) == [None]
+    first.say("sim")
     assert chats.outcomes(code) == ["confirmed"]
 
 

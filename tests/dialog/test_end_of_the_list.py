@@ -68,6 +68,7 @@ def test_a_freed_slot_starts_the_next_walk(chats, clerk, first, exhausted):
     first.tap("Mais", first.card(booked))
     first.tap("Cancelar o caso")
     first.say("transferido")
+    first.say("sim")
     assert chats.attempts(exhausted)[-1].ibge == CACHOEIRA
     assert chats.case(exhausted).status == "searching"
     assert authorization_file(chats.deployment, booked, "pt") is None

@@ -2,18 +2,17 @@ from datetime import date
 
 import pytest
 
-from bot.transaction import transaction
 from engine.services.people.chats import mark_unreachable
 from tests.support.small_network import CACHOEIRA, SANTA_CRUZ
 
 
-def test_phoned_answers_keep_who_gave_them_whichever_message_is_replied_to(chats, clerk):
+def test_phoned_answers_keep_who_gave_them_in_reply_to_the_call_or_the_status_card(chats, clerk):
     code = clerk.refer()
     card = clerk.card(code)
     assert "Ligue" in card.text
     clerk.say("não Maria Souza, sem vaga", card)
     assert "Santa Cruz" in clerk.screen.rang[-1].text
-    clerk.say("não Pedro", clerk.screen.shown[-2])
+    clerk.say("não Pedro", clerk.last)
     clerk.say("sim Dr. João 14/04 9h", card)
     answers = [(one.outcome, one.answered_by, one.reason, one.phoned) for one in chats.attempts(code)]
     assert answers == [
@@ -65,7 +64,7 @@ def test_she_can_phone_a_destination_that_has_a_chat(chats, clerk, first):
 
 def test_a_destination_that_cannot_be_reached_is_phoned_until_it_is_heard_from(chats, clerk, first):
     code = clerk.refer()
-    with transaction(chats.deployment, chats.now) as work:
+    with chats.deployment.write(chats.now) as work:
         mark_unreachable(work, first.address)
     chats.deliver()
     assert "Ligue" in clerk.screen.rang[-1].text
@@ -79,7 +78,6 @@ def test_a_call_that_outlasted_the_deadline_is_not_booked_at_the_next_destinatio
     assert "Qual destino" in clerk.say("sim Maria", clerk.card(code))
     assert chats.outcomes(code) == ["expired", None]
     clerk.tap("Caridade")
-    clerk.say("Maria")
     confirmed = chats.attempts(code)[-1]
     assert (confirmed.ibge, confirmed.outcome, confirmed.phoned) == (CACHOEIRA, "confirmed", True)
 

@@ -27,6 +27,7 @@ INVOLVED = {*BOTH_ENDS, "admin"}
 EVERYBODY = {*INVOLVED, "other clerk", "other provider", "other regulator"}
 # Which person is speaking is all that these depend on.
 PERSONAL = {Tap.DRAFT, Tap.LEAVE, Tap.CASES, Tap.PENDING, Tap.PLACES, Tap.LANGUAGE, Tap.UNSUBSCRIBE}
+PERSONAL |= {Tap.FOUND, Tap.AWAITING, Tap.WHICH, Tap.WHICH_CALL, Tap.VISITS, Tap.ALL_CAME, Tap.UNDO_ALL_CAME}
 DENIED = "Sua função não permite isso."
 
 
@@ -61,6 +62,7 @@ def table(chats, people):
     _, lapsed = walk(chats.let_expire, says("sim"))
     booked, confirmed = walk(says("sim"))
     _, refused = walk(says("não"))
+    attended, _ = walk(says("sim"), says("compareceu"))
     escalated, _ = walk(lambda code: clerk.send("tap", action(Tap.ESCALATE, chats.case(code))))
     exhausted, _ = walk(lambda code: clerk.send("tap", action(Tap.ESCALATE, chats.case(code))))
     people["regulator"].send("tap", action(Tap.RETURN, exhausted))
@@ -72,7 +74,8 @@ def table(chats, people):
         ({*ORIGIN, "other clerk"}, "", [(Tap.NEW,), (Tap.TRIPS, date(2026, 3, 10))]),
         (INVOLVED, "", [(tap, case) for tap in (Tap.CASE, Tap.MORE, Tap.HISTORY)]),
         ({"provider"}, "", [(tap, asked) for tap in (Tap.YES, Tap.NO, Tap.ONE_MORE, Tap.YES_ON)]),
-        ({"provider"}, "", [(Tap.WHY, asked, "no-slots"), (Tap.WHY, refused, "no-slots"), (Tap.FULL, refused)]),
+        ({"provider"}, "", [(Tap.WHY, asked, "no-slots"), (Tap.WHY, refused, "no-slots")]),
+        (declaring, "", [(Tap.FULL, refused)]),
         ({"provider"}, "", [(Tap.UNDO, confirmed), (Tap.UNDO, refused), (Tap.NOTE, booked)]),
         ({"provider"}, "sim amanhã", [(Ask.YES_ON, asked), (Ask.REASON, refused), (Ask.NOTE, booked)]),
         (BOTH_ENDS, "", [(Tap.WRITE, asked), (Tap.CAME, booked, True), (Tap.CANCEL_FOR, booked, "mistake")]),
@@ -83,8 +86,16 @@ def table(chats, people):
         (STEERING, "", [(Tap.SKIP_FOR, asked, "patient"), (Tap.JUMP, asked, Destination(SANTA_CRUZ))]),
         (STEERING, "", [(Tap.WAIT, exhausted), (Tap.AGAIN, exhausted), (Tap.ESCALATE, case), (Tap.PROTOCOL, case)]),
         (STEERING, "", [(Tap.CANCEL_FOR, case, "mistake")]),
-        (STEERING, "Maria", [(Ask.NAME, asked, True), (Ask.SKIP, asked), (Ask.PROTOCOL, case)]),
-        (ORIGIN, "", [(Tap.IDENTITY, case)]),
+        (STEERING, "Maria", [(Ask.NAME, asked, True), (Ask.SKIP, asked)]),
+        (STEERING, "123", [(Ask.PROTOCOL, case)]),
+        (ORIGIN, "", [(Tap.IDENTITY, case), (Tap.CORRECT, case, "label")]),
+        (ORIGIN, "AB", [(Ask.LABEL, case)]),
+        (STEERING, "", [(Tap.CORRECT_ORIGIN, case, LAJEADO), (Tap.CORRECT_PROCEDURE, case, "0304020044")]),
+        (STEERING, "Agudo", [(Ask.ORIGIN, case), (Ask.PROCEDURE, case)]),
+        (BOTH_ENDS, "", [(Tap.SET_DATE, booked), (Tap.INSTRUCTIONS, booked), (Tap.UNDO_CAME, attended)]),
+        (BOTH_ENDS, "trazer exames", [(Ask.INSTRUCTIONS, booked)]),
+        (STEERING, "", [(Tap.ANSWER, action(Ask.PROTOCOL, case))]),
+        ({"provider"}, "", [(Tap.UNEXPLAIN, refused)]),
         ({*ORIGIN, "provider"}, "", [(Tap.IDENTITY, booked)]),
         ({"regulator"}, "", [(tap, escalated) for tap in (Tap.TAKE, Tap.ASSIGN, Tap.PRIORITY, Tap.RETURN)]),
         ({"regulator"}, "", [(Tap.ASSIGN_TO, escalated, far), (Tap.PRIORITY_TO, escalated, 1)]),
@@ -119,21 +130,22 @@ def try_out(chats, person, text, *, question=""):
 
 
 def test_every_action_has_one_handler():
-    assert set(TAPS) == set(Tap)
-    assert sorted([*ANSWERS, *FOLLOW_UPS]) == sorted(Ask)
+    assert set(TAPS) >= set(Tap)
+    assert {*ANSWERS, *FOLLOW_UPS} >= set(Ask) - {Ask.CONFIRMATION}
+    assert not ANSWERS.keys() & FOLLOW_UPS.keys()
 
 
 def test_each_action_is_open_to_exactly_its_roles(chats, people, table):
     covered = {(type(name), name) for _, _, actions in table for name, *_ in actions}
-    assert covered == {(Tap, tap) for tap in set(Tap) - PERSONAL} | {(Ask, ask) for ask in ANSWERS}
+    assert covered == {(Tap, tap) for tap in set(Tap) - PERSONAL} | {(Ask, ask) for ask in Ask if ask in ANSWERS}
     for allowed, text, actions in table:
         for name, *arguments in actions:
             written, let_in = action(name, *arguments), set()
             for role, person in people.items():
                 replies, changed = try_out(chats, person, text or written, question=written if text else "")
-                if replies and replies[0].endswith(DENIED):
+                if replies and DENIED in replies[0]:
                     assert not changed
-                    assert role in INVOLVED or replies == [DENIED], (written, role)
+                    assert role in INVOLVED or (len(replies) == 1 and replies[0].startswith(DENIED)), (written, role)
                 else:
                     assert not any("não vale mais: a situação" in reply for reply in replies), (written, role)
                     let_in.add(role)
@@ -152,7 +164,7 @@ def test_commands_are_open_to_exactly_their_roles(chats, people):
     }
     allowed = {COMMANDS[name]: roles for name, roles in limited.items()}
     for name, handler in COMMANDS.items():
-        let_in = {role for role, person in people.items() if try_out(chats, person, f"/{name}")[0] != [DENIED]}
+        let_in = {role for role, person in people.items() if DENIED not in try_out(chats, person, f"/{name}")[0][0]}
         assert let_in == allowed.get(handler, EVERYBODY), name
 
 

@@ -89,15 +89,16 @@ def test_a_reply_to_an_earlier_question_or_much_later_to_the_card_cancels_nothin
     clerk.say("aguardando retorno", clerk.card(code))
     assert chats.case(code).status == "searching"
     clerk.say("mudou de estado", why_cancel)
+    clerk.say("sim")
     assert chats.case(code).status == "cancelled"
 
 
 @pytest.mark.parametrize(("text", "status"), [("sim", "attended"), ("não", "no-show"), ("não veio", "no-show")])
 def test_either_end_can_answer_whether_the_patient_came_in_a_word(chats, clerk, first, text, status):
-    for person in (clerk, first):
+    for person, days in ((first, 2), (clerk, 7)):
         code = clerk.refer()
         first.say("sim amanhã 8h")
-        chats.wait(days=2)
+        chats.wait(days=days)
         person.say(text, person.last)
         assert chats.case(code).status == status
 

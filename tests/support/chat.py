@@ -7,7 +7,6 @@ from datetime import timedelta
 from bot.dialog.capacity import ask_for_capacity
 from bot.dialog.conversation import respond
 from bot.messages import Incoming, Outgoing
-from bot.transaction import transaction
 from engine.messaging import outbox
 from engine.referrals.terms import Role
 from engine.services.cases import clock
@@ -65,7 +64,7 @@ class Chats:
 
     def receive(self, incoming, received_at=None):
         self.now += timedelta(seconds=1)
-        with transaction(self.deployment, self.now) as work:
+        with self.deployment.write(self.now) as work:
             respond(work, incoming.for_storage(), received_at or self.now)
         self.deliver()
 
@@ -73,11 +72,11 @@ class Chats:
         """Moves the clock in one leap, as after the service was down, and runs what is due."""
         self.now = until or self.now + timedelta(**span)
         for _ in range(20):
-            with transaction(self.deployment, self.now) as work:
+            with self.deployment.write(self.now) as work:
                 due = clock.due_cases(work, 1000)
                 ask_for_capacity(work)
             for case_id in due:
-                with transaction(self.deployment, self.now) as work:
+                with self.deployment.write(self.now) as work:
                     clock.look_at(work, case_id)
             if not due:
                 self.deliver()

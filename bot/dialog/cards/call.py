@@ -4,19 +4,20 @@ from bot.dialog.actions import Rows, Tap, button
 from bot.dialog.cards.parts import Card, deadline, paragraphs, place, title, trip
 from bot.history import outcome_text
 from bot.i18n import Translator
+from engine.referrals.acts import Act
 from engine.runtime.deployment import Work
-from engine.services.cases.records import Attempt, Referral
+from engine.services.cases.views import AttemptView, CaseView
 
 
-def call_card(tr: Translator, work: Work, case: Referral, attempt: Attempt, *, labelled: bool) -> Card:
-    name = title(tr, case, labelled=labelled)
-    if attempt.outcome:
+def call_card(tr: Translator, work: Work, case: CaseView, attempt: AttemptView) -> Card:
+    name = title(tr, case)
+    if not attempt.can(Act.RECORD_PHONED):
         return Card(f"{name}\n📞 {place(work, attempt)}: {outcome_text(tr, attempt)}", [])
     where = [name, f"{place(work, attempt)} ({trip(tr, attempt)})"]
     return Card(paragraphs(where, call_lines(tr, work, attempt)), call_buttons(tr, attempt))
 
 
-def call_lines(tr: Translator, work: Work, attempt: Attempt) -> list[str]:
+def call_lines(tr: Translator, work: Work, attempt: AttemptView) -> list[str]:
     facility = work.network.facilities.get(attempt.destination)
     until = deadline(tr, work, attempt)
     return [
@@ -27,7 +28,9 @@ def call_lines(tr: Translator, work: Work, attempt: Attempt) -> list[str]:
     ]
 
 
-def call_buttons(tr: Translator, attempt: Attempt) -> Rows:
+def call_buttons(tr: Translator, attempt: AttemptView) -> Rows:
+    if not attempt.can(Act.RECORD_PHONED):
+        return []
     return [
         [
             button(tr("✅ They said yes"), Tap.SAID, attempt, True),

@@ -1,16 +1,15 @@
 """The draft's card: what is settled so far, and the next question."""
 
 from bot.dialog.actions import Rows, Tap, button, in_pairs, one_a_row
-from bot.dialog.cards.parts import Card, paragraphs, place, priority_name, samu, trip
+from bot.dialog.cards.parts import Card, paragraphs, place, priority_name, procedure, samu, town_name, trip
 from bot.dialog.draft import Draft, Step
 from bot.i18n import Translator, later, translator
 from bot.messages import Button
-from bot.phrases import discreet_name
 from engine.network.catalogue import Care
 from engine.referrals.access import Staff
 from engine.referrals.terms import Priority
 from engine.runtime.deployment import Work
-from engine.services.cases.lists import recent_cares
+from engine.services.cases.worklists import recent_cares
 from engine.services.network.options import option_list
 
 _RECENT_SHOWN = 3
@@ -22,15 +21,20 @@ _NOT_UNDERSTOOD = {
 }
 
 
-def draft_card(work: Work, staff: Staff, draft: Draft) -> Card:
+def draft_card(work: Work, staff: Staff, draft: Draft, chat: str) -> Card:
     tr, step = translator(staff.language), draft.step
     lines, buttons = _QUESTIONS[step](tr, work, staff, draft)
     back = [] if step is Step.ORIGIN else [_choice(tr("⬅️ Back"), draft, "back")]
     text = paragraphs(
         [samu(tr)] if draft.priority == Priority.RED else [],
-        [tr("New referral"), *_settled(tr, work, draft)],
+        [tr("New referral"), *_settled(tr, work, draft, chat)],
         _first_options(tr, work, draft) if step in (Step.LABEL, Step.SUMMARY) else [],
         [tr(_NOT_UNDERSTOOD[step]) if step in draft.missed else "", *lines],
+        [
+            tr("More referrals to review after this one: {count}.", count=len(draft.lines_left))
+            if draft.lines_left
+            else ""
+        ],
     )
     return Card(text, [*buttons, [*back, _choice(tr("✖️ Cancel"), draft, "leave")]])
 
@@ -39,11 +43,13 @@ def _choice(label: str, draft: Draft, name: str, *values: object) -> Button:
     return button(label, Tap.DRAFT, draft.nonce, name, *values)
 
 
-def _settled(tr: Translator, work: Work, draft: Draft) -> list[str]:
+def _settled(tr: Translator, work: Work, draft: Draft, chat: str) -> list[str]:
     care = Care.parse(draft.care) if draft.care else None
     return [
-        tr("Origin: {town}", town=work.network.places[draft.origin]) if draft.origin else "",
-        tr("Procedure: {name}", name=discreet_name(tr, work, care, work.network.catalogue.name(care))) if care else "",
+        tr("Origin: {town}", town=town_name(tr, work, draft.origin)) if draft.origin else "",
+        tr("Procedure: {name}", name=procedure(tr, work, care, work.network.catalogue.name(care), chat))
+        if care
+        else "",
         tr("Priority: {priority}", priority=priority_name(tr, draft.priority)) if draft.priority is not None else "",
         tr("Label: {label}", label=draft.label) if draft.label else "",
     ]
@@ -63,9 +69,9 @@ def _first_options(tr: Translator, work: Work, draft: Draft) -> list[str]:
 
 
 def _ask_origin(tr: Translator, work: Work, staff: Staff, draft: Draft) -> tuple[list[str], Rows]:
-    towns = [
-        _choice(str(work.network.places[ibge]), draft, "origin", ibge) for ibge in draft.towns or staff.offices[:6]
-    ]
+    towns = [_choice(town_name(tr, work, ibge), draft, "origin", ibge) for ibge in draft.towns or staff.offices[:6]]
+    if len(draft.towns) == 1:
+        return [tr("Does the patient live in {town}?", town=town_name(tr, work, draft.towns[0]))], one_a_row(towns)
     if draft.towns:
         return [tr("Which of these municipalities?")], one_a_row(towns)
     return [tr("Where does the patient live? Type the municipality or its IBGE code, or share a location.")], one_a_row(

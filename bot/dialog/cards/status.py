@@ -1,65 +1,76 @@
 """The status card: the whole case, for its origin and for whoever oversees it."""
 
-from bot.dialog.actions import Rows, Tap, button
+from bot.dialog.actions import Rows, Tap, button, in_pairs, one_a_row
 from bot.dialog.cards.call import call_buttons, call_lines
-from bot.dialog.cards.parts import Card, booking, deadline, heading, paragraphs, place, quoted, samu, trip
+from bot.dialog.cards.line import line_lines
+from bot.dialog.cards.parts import Card, booking, deadline, heading, paragraphs, place, samu, trip
 from bot.dialog.cards.visit import visit_buttons
 from bot.history import outcome_text
-from bot.i18n import Translator, translator
+from bot.i18n import Translator, later
+from bot.messages import Button
 from bot.phrases import CANCEL_REASONS, STATUSES
-from engine.referrals.access import Staff
-from engine.referrals.terms import UNPLACED, Outcome, Priority, Status
+from engine.messaging import outbox
+from engine.referrals.acts import Act
+from engine.referrals.terms import Outcome, Priority, Status
 from engine.runtime.deployment import Work
-from engine.services.cases.records import Attempt, Referral
-from engine.services.cases.waiting import place_in_line
+from engine.services.cases.views import AttemptView, CaseView
 from engine.services.cases.walk import shortcut
 
 _EARLIER_SHOWN = 8
+_PROGRESS = {
+    outbox.State.DELIVERED: later("✓✓ The request was delivered, and has not been read yet."),
+    outbox.State.READ: later("👀 The request was delivered and read."),
+    outbox.State.FAILED: later("⚠️ The request could not be delivered."),
+}
 
 
-def status_card(work: Work, viewer: Staff, case: Referral, attempts: list[Attempt]) -> Card:
-    tr = translator(viewer.language)
-    if case.status == Status.SEARCHING:
-        lines, buttons = _searching(tr, work, case, attempts)
-    elif case.status in UNPLACED:
-        lines, buttons = _stalled(tr, work, case, attempts), stalled_buttons(tr, case)
+def status_card(tr: Translator, work: Work, case: CaseView, chat: str) -> Card:
+    if case.cancel_reason:
+        lines, buttons = ["🚫 " + tr("Cancelled: {detail}", detail=tr(CANCEL_REASONS[case.cancel_reason]))], Rows()
+    elif case.booked:
+        lines, buttons = _booked(tr, work, case, case.booked), visit_buttons(tr, case)
+    elif case.asking:
+        lines, buttons = _searching(tr, work, case, case.asking)
     else:
-        lines, buttons = _settled(tr, work, case, attempts)
-    if viewer.regulates(case) and case.status in UNPLACED and (case.status == Status.ESCALATED or case.overdue):
+        lines, buttons = _stalled(tr, work, case), stalled_buttons(tr, case)
+    if case.can(Act.RETURN) or case.overdue:
         buttons = [*buttons, *regulator_buttons(tr, case)]
-    emergency = case.priority == Priority.RED and case.status in UNPLACED
-    text = paragraphs(
-        [samu(tr)] if emergency else [],
-        heading(tr, work, case, labelled=viewer.requests(case)),
-        lines,
-        _earlier(tr, work, attempts),
+    emergency = case.priority == Priority.RED and not (case.booked or case.cancel_reason)
+    text = paragraphs([samu(tr)] if emergency else [], heading(tr, work, case, chat), lines, _earlier(tr, work, case))
+    return Card(text, [*buttons, [button(tr("⋯ More"), Tap.MORE, case)]])
+
+
+def stalled_buttons(tr: Translator, case: CaseView) -> Rows:
+    return one_a_row(
+        case_buttons(
+            case,
+            (Act.WAIT, tr("⏳ Join the waiting list"), Tap.WAIT),
+            (Act.ESCALATE, tr("📨 Send to the regulator"), Tap.ESCALATE),
+            (Act.TRY_AGAIN, tr("🔄 Ask everyone again"), Tap.AGAIN),
+        )
     )
-    return Card(text, [*(buttons if viewer.steers(case) else []), [button(tr("⋯ More"), Tap.MORE, case)]])
 
 
-def stalled_buttons(tr: Translator, case: Referral) -> Rows:
-    if case.status == Status.ESCALATED:
-        return []
-    wait = [[button(tr("⏳ Join the waiting list"), Tap.WAIT, case)]] if case.status == Status.EXHAUSTED else []
-    return [
-        *wait,
-        [button(tr("📨 Send to the regulator"), Tap.ESCALATE, case)],
-        [button(tr("🔄 Ask everyone again"), Tap.AGAIN, case)],
-    ]
+def regulator_buttons(tr: Translator, case: CaseView) -> Rows:
+    return in_pairs(
+        case_buttons(
+            case,
+            (Act.TAKE, tr("Take the case"), Tap.TAKE),
+            (Act.ASSIGN, tr("Choose a destination"), Tap.ASSIGN),
+            (Act.REPRIORITIZE, tr("Change priority"), Tap.PRIORITY),
+            (Act.RETURN, tr("Return to the origin"), Tap.RETURN),
+        )
+    )
 
 
-def regulator_buttons(tr: Translator, case: Referral) -> Rows:
-    back = [button(tr("Return to the origin"), Tap.RETURN, case)] if case.status == Status.ESCALATED else []
-    return [
-        [button(tr("Take the case"), Tap.TAKE, case), button(tr("Choose a destination"), Tap.ASSIGN, case)],
-        [button(tr("Change priority"), Tap.PRIORITY, case), *back],
-    ]
+def case_buttons(case: CaseView, *offered: tuple[Act, str, Tap]) -> list[Button]:
+    """A button for each of these acts that the viewer can do now."""
+    return [button(label, tap, case) for act, label, tap in offered if case.can(act)]
 
 
-def _searching(tr: Translator, work: Work, case: Referral, attempts: list[Attempt]) -> tuple[list[str], Rows]:
-    asked = attempts[-1]
+def _searching(tr: Translator, work: Work, case: CaseView, asked: AttemptView) -> tuple[list[str], Rows]:
     lines = [
-        tr("🔎 Option {position} of {count}", position=asked.position + 1, count=len(case.options)),
+        tr("🔎 Option {position} of {count}", position=asked.position + 1, count=case.option_count),
         place(work, asked),
         trip(tr, asked),
     ]
@@ -68,46 +79,41 @@ def _searching(tr: Translator, work: Work, case: Referral, attempts: list[Attemp
         buttons = call_buttons(tr, asked)
     else:
         lines.append(tr("Asked in their chat. They have until {deadline}.", deadline=deadline(tr, work, asked)))
+        if (progress := outbox.progress(work, asked.id)) and progress in _PROGRESS:
+            lines.append(tr(_PROGRESS[progress]))
         buttons = [[button(tr("📞 Phone them"), Tap.CALL, asked), button(tr("⏭ Skip this one"), Tap.SKIP, asked)]]
-    if nearer := shortcut(work, case, attempts):
+    if nearer := shortcut(work, case):
         km, town = tr.km(nearer.km, nearer.estimated), work.network.places[nearer.ibge].name
         lines.append(
             tr("💡 {place} is much nearer ({km}), though later on the list.", place=place(work, nearer), km=km)
         )
         buttons.append([button(tr("Jump to {town} ({km})", town=town, km=km), Tap.JUMP, asked, nearer.destination)])
-    return lines, buttons
+    return lines, buttons if asked.can(Act.SKIP) else []
 
 
-def _stalled(tr: Translator, work: Work, case: Referral, attempts: list[Attempt]) -> list[str]:
-    if case.status == Status.WAITING:
-        return [
-            tr("⏳ On the waiting list, in position {position}.", position=place_in_line(work, case)),
-            tr("I'll search again by myself when a slot opens or a new period starts."),
-        ]
-    if case.status == Status.ESCALATED:
-        return [tr("📨 With the regulator, who decides the next step.")]
-    why = tr("⚠️ No slot was found.") if attempts else tr("⚠️ Nobody in the network offers this procedure.")
+def _stalled(tr: Translator, work: Work, case: CaseView) -> list[str]:
+    match case.status:
+        case Status.WAITING:
+            return line_lines(tr, work, case)
+        case Status.ESCALATED:
+            return [tr("📨 With the regulator, who decides the next step.")]
+    why = tr("⚠️ No slot was found.") if case.attempts else tr("⚠️ Nobody in the network offers this procedure.")
     return [why, tr("Wait for the next period, or send the case to the regulator?")]
 
 
-def _settled(tr: Translator, work: Work, case: Referral, attempts: list[Attempt]) -> tuple[list[str], Rows]:
-    if case.status == Status.CANCELLED:
-        return ["🚫 " + tr("Cancelled: {detail}", detail=tr(CANCEL_REASONS[case.cancel_reason]))], []
-    attempt = next(attempt for attempt in attempts if attempt.id == case.confirmed_attempt_id)
+def _booked(tr: Translator, work: Work, case: CaseView, attempt: AttemptView) -> list[str]:
     facility = work.network.facilities.get(attempt.destination)
-    lines = [
+    return [
         f"{'⚠️' if case.status == Status.NO_SHOW else '✅'} {tr(STATUSES[case.status])}",
         f"{place(work, attempt)}: {outcome_text(tr, attempt)}",
         " · ".join(filter(None, (facility.address, facility.phone))) if facility else "",
         trip(tr, attempt),
-        quoted(attempt.note),
         *booking(tr, case),
     ]
-    return lines, visit_buttons(tr, work, case)
 
 
-def _earlier(tr: Translator, work: Work, attempts: list[Attempt]) -> list[str]:
-    closed = [attempt for attempt in attempts if attempt.outcome not in (None, Outcome.CONFIRMED, Outcome.WITHDRAWN)]
+def _earlier(tr: Translator, work: Work, case: CaseView) -> list[str]:
+    closed = [one for one in case.attempts if one.outcome not in (None, Outcome.CONFIRMED, Outcome.WITHDRAWN)]
     if not closed:
         return []
     hidden = len(closed) - _EARLIER_SHOWN

@@ -2,19 +2,23 @@
 
 from bot.dialog.actions import Rows, Tap, button
 from bot.i18n import Translator
-from engine.referrals.terms import Status
-from engine.runtime.deployment import Work
-from engine.services.cases.records import Referral
+from engine.referrals.acts import Act
+from engine.services.cases.views import CaseView
 
 
-def visit_buttons(tr: Translator, work: Work, case: Referral) -> Rows:
-    if case.status == Status.NO_SHOW:
-        return [[button(tr("📅 Reschedule"), Tap.DATE, case)]]
-    if case.status != Status.CONFIRMED:
+def visit_buttons(tr: Translator, case: CaseView) -> Rows:
+    if not case.can(Act.SCHEDULE):
         return []
-    rows = [[button(tr("📅 Change the date") if case.visit_day else tr("📅 Set the date"), Tap.DATE, case)]]
-    return rows if case.visit_day and case.visit_day > work.today else [*rows, *attendance_buttons(tr, case)]
+    if case.can(Act.UNDO_ATTENDANCE):
+        return [[button(tr("📅 Reschedule"), Tap.DATE, case)]]
+    date = button(tr("📅 Change the date") if case.visit else tr("📅 Set the date"), Tap.DATE, case)
+    return [[date], *attendance_buttons(tr, case)]
 
 
-def attendance_buttons(tr: Translator, case: Referral) -> Rows:
-    return [[button(tr("Attended"), Tap.CAME, case, True), button(tr("Did not attend"), Tap.CAME, case, False)]]
+def attendance_buttons(tr: Translator, case: CaseView) -> Rows:
+    offered = (
+        (Act.RECORD_ATTENDED, button(tr("Attended"), Tap.CAME, case, True)),
+        (Act.RECORD_NO_SHOW, button(tr("Did not attend"), Tap.CAME, case, False)),
+    )
+    row = [one for act, one in offered if case.can(act)]
+    return [row] if row else []

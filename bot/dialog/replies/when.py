@@ -21,7 +21,7 @@ _PART = re.compile(
     r"(?<!boa )(?<!good )(?<!mais )\b(?:(?:de|da|a|na|pela|in the|at) )?"
     rf"(?P<word>{'|'.join(_PART_WORDS.values())})\b"
 )
-_HOURS_OF: dict[Part, range] = {"morning": range(13), "afternoon": range(12, 20), "evening": range(17, 24)}
+HOURS_OF: dict[str, range] = {"morning": range(13), "afternoon": range(12, 20), "evening": range(17, 24)}
 _HOUR_WORDS = (
     "uma",
     "duas",
@@ -145,7 +145,7 @@ def _time(found: re.Match[str], part: Part | None) -> time | None:
         hour += 12 if hour in _AFTERNOON_HOURS and not written.startswith("0") else 0
     elif part != "morning" and hour < 12:
         hour += 12
-    possible = hour in (_HOURS_OF[part] if part else range(24)) and minute < 60
+    possible = hour in (HOURS_OF[part] if part else range(24)) and minute < 60
     return time(hour, minute) if possible else None
 
 
@@ -154,4 +154,4 @@ def _is_ahead(when: When, now: datetime) -> bool:
         return now.date() < when.day <= now.date() + days.FURTHEST
     if when.time:
         return when.time >= time(now.hour, now.minute)
-    return when.part is None or now.hour < _HOURS_OF[when.part].stop
+    return when.part is None or now.hour < HOURS_OF[when.part].stop

@@ -2,34 +2,45 @@
 
 from collections.abc import Callable
 
+from bot.dialog.actions import Tap
+from bot.dialog.arguments import call
+from bot.dialog.exchange import Exchange
 from bot.dialog.topics import (
     account,
     answering,
+    attending,
     capacity,
+    correcting,
     drafting,
     groups,
     looking,
     phoning,
     refusals,
     regulating,
+    scheduling,
     steering,
     team,
     visits,
     writing,
 )
+from engine.referrals.faults import NotFound
 
+_DOUBLE_TAP_SECONDS = 20
 _TOPICS = [
     module.TOPIC
     for module in (
         account,
         answering,
+        attending,
         capacity,
+        correcting,
         drafting,
         groups,
         looking,
         phoning,
         refusals,
         regulating,
+        scheduling,
         steering,
         team,
         visits,
@@ -47,3 +58,19 @@ GROUP_COMMANDS = frozenset(
     name for name, handler in COMMANDS.items() if any(handler in topic.in_groups for topic in _TOPICS)
 )
 NUMERIC_QUESTIONS = frozenset(ask for topic in _TOPICS for ask in topic.numeric)
+
+
+def _answer_by_button(exchange: Exchange, *question: str) -> None:
+    """The words that the button's message holds are the answer to the question that its action names."""
+    memory = exchange.memory
+    if not question or question[0] not in ANSWERS:
+        raise NotFound
+    tapped_twice = memory.last_choice == exchange.choice and exchange.incoming.kind == "tap"
+    if tapped_twice and exchange.work.now.timestamp() - memory.last_at <= _DOUBLE_TAP_SECONDS:
+        # Unlike a value that is set twice, a message that is sent twice arrives twice.
+        exchange.say(exchange.tr("That is already done."))
+    else:
+        call(ANSWERS[question[0]], exchange, ":".join(question))
+
+
+TAPS[Tap.ANSWER] = _answer_by_button

@@ -13,8 +13,7 @@ from bot.reports.summary import month_so_far
 from engine.errors import InputError
 from engine.network.scope import Scope
 from engine.network.text import fold
-from engine.referrals.access import allow
-from engine.referrals.faults import TooLate
+from engine.referrals.faults import Invalid
 from engine.referrals.terms import Role
 from engine.services.people import sessions, subscriptions
 from engine.services.people.invitations import invite_own_device
@@ -80,7 +79,7 @@ def choose_language(exchange: Exchange) -> None:
 
 def change_language(exchange: Exchange, language: str) -> None:
     if language not in LANGUAGES:
-        raise TooLate
+        raise Invalid
     set_language(exchange.work, exchange.staff, language)
     exchange.staff = replace(exchange.staff, language=language)
     exchange.say(exchange.tr("From now on I'll write to you in English."))
@@ -127,7 +126,6 @@ def console_link(exchange: Exchange) -> None:
 
 
 def another_device(exchange: Exchange) -> None:
-    allow(not exchange.incoming.in_group)
     invited = invite_own_device(exchange.work, exchange.staff)
     text = exchange.tr(
         "Open one of these on your other phone or browser, within 30 minutes. Whoever opens it acts as you:"

@@ -1,41 +1,36 @@
 """/encaminhar: step by step, or in one line."""
 
-import re
+from dataclasses import replace
 
 from bot.dialog.actions import Tap
 from bot.dialog.arguments import whole_number
+from bot.dialog.cards import keys
 from bot.dialog.cards.draft import draft_card
-from bot.dialog.draft import Draft, Step
+from bot.dialog.draft import Draft, Step, one_line_fields, read_priority, split_referrals
 from bot.dialog.exchange import Exchange
 from bot.dialog.replies import Verdict, read_phoned
+from bot.dialog.replies.intents import looks_like_initials
 from bot.dialog.topic import Topic
+from bot.messages import Outgoing
 from engine.network.catalogue import Care
 from engine.network.distances import nearest_town
 from engine.network.text import fold
-from engine.referrals.access import allow
-from engine.referrals.faults import TooLate
-from engine.referrals.terms import Priority
+from engine.referrals.faults import Conflict
+from engine.referrals.terms import Priority, Role
 from engine.services.cases.requesting import open_case
 
-CARD = "draft"
-
-_ONE_LINE = (Step.PROCEDURE, Step.ORIGIN, Step.PRIORITY, Step.LABEL)
 # A summary is asked "open it?", so these agree, though they would not confirm a slot.
 _AGREEMENT = ("ok", "abrir", "abre", "pode abrir", "open", "open it", "isso", "certo", "confirmar")
 
 
 def start(exchange: Exchange) -> None:
-    allow(bool(exchange.staff.offices))
-    draft = Draft(origin=exchange.staff.offices[0], reviewed=bool(exchange.text))
-    for step, text in zip(_ONE_LINE, re.split(r";\s*|\n", exchange.text, maxsplit=3), strict=False):
-        if text := text.strip():
-            draft.fill(exchange.work, exchange.staff, step, text)
-    _go_on(exchange, draft)
+    exchange.require_role(Role.REQUESTER)
+    _begin(exchange, split_referrals(exchange.text))
 
 
 def take_text(exchange: Exchange) -> None:
     draft, words = _draft(exchange), fold(exchange.text)
-    number, verdict = whole_number(words) or 0, exchange.reply.verdict
+    verdict = exchange.reply.verdict if exchange.plain_yes_or_no else None
     if words in ("voltar", "volta", "back"):
         draft.go_back()
     elif draft.step is Step.SUMMARY:
@@ -43,14 +38,12 @@ def take_text(exchange: Exchange) -> None:
             _open(exchange, draft)
             return
         if verdict is Verdict.NO:
-            _leave(exchange)
+            _leave(exchange, draft)
             return
-    elif draft.step is Step.PROCEDURE and 1 <= number <= len(draft.cares):
-        draft.care = draft.cares[number - 1]
-    elif draft.step is Step.PROCEDURE and len(draft.cares) == 1 and words in ("sim", "yes"):
+    elif draft.step is Step.PROCEDURE and len(draft.cares) == 1 and verdict is Verdict.YES:
         draft.care = draft.cares[0]
-    elif draft.step is Step.ORIGIN and 1 <= number <= len(draft.towns):
-        draft.origin = draft.towns[number - 1]
+    elif draft.step is Step.ORIGIN and len(draft.towns) == 1 and verdict:
+        draft.origin, draft.towns = draft.towns[0] if verdict is Verdict.YES else None, []
     elif draft.step is Step.LABEL and _is_a_phoned_answer(exchange):
         exchange.say(
             exchange.tr("For which case? Reply to one of its messages, or add its code. /pendentes lists them.")
@@ -62,17 +55,17 @@ def take_text(exchange: Exchange) -> None:
 
 def from_location(exchange: Exchange) -> None:
     """A shared location is the origin: of the draft, or of a new one."""
-    allow(bool(exchange.staff.offices))
+    exchange.require_role(Role.REQUESTER)
     draft = _draft(exchange) if exchange.memory.draft else Draft(origin=None)
     town = nearest_town(exchange.work.network.places, exchange.incoming.lat, exchange.incoming.lon)
-    draft.origin, draft.towns, draft.missed = town.ibge if town else None, [], [] if town else [Step.ORIGIN]
+    draft.fill(exchange.work, exchange.staff, Step.ORIGIN, str(town.ibge) if town else "")
     _go_on(exchange, draft)
 
 
 def choose(exchange: Exchange, nonce: str, name: str, value: str = "", cbo: str = "") -> None:
     draft, network = _draft(exchange), exchange.work.network
     if nonce != draft.nonce:
-        raise TooLate
+        raise Conflict
     number, draft.missed = whole_number(value), []
     match name:
         case "origin" if number in network.places:
@@ -93,14 +86,14 @@ def choose(exchange: Exchange, nonce: str, name: str, value: str = "", cbo: str 
             _open(exchange, draft)
             return
         case "leave":
-            _leave(exchange)
+            _leave(exchange, draft)
             return
     _go_on(exchange, draft)
 
 
 def redraw(exchange: Exchange) -> None:
     exchange.case = exchange.attempt = None
-    exchange.show(CARD, *draft_card(exchange.work, exchange.staff, _draft(exchange)))
+    exchange.show(keys.DRAFT, *draft_card(exchange.work, exchange.staff, _draft(exchange), exchange.incoming.chat))
 
 
 def resume(exchange: Exchange) -> None:
@@ -111,10 +104,21 @@ def could_take_answer(exchange: Exchange) -> bool:
     """Whether a text that reads as a yes or a no also fits the draft's question. "S" may be an initial."""
     draft = _draft(exchange)
     if draft.step is Step.LABEL:
-        return len(exchange.text) <= 2 and exchange.text.isalpha()
-    return exchange.plain_yes_or_no and (
-        draft.step is Step.SUMMARY or (draft.step is Step.PROCEDURE and len(draft.cares) == 1)
-    )
+        return looks_like_initials(exchange.text)
+    lone_guess = len(draft.cares if draft.step is Step.PROCEDURE else draft.towns) == 1
+    return exchange.plain_yes_or_no and (draft.step is Step.SUMMARY or (lone_guess and draft.step is not Step.PRIORITY))
+
+
+def clearly_fits(exchange: Exchange) -> bool:
+    """Whether the text is for the draft even though the person has dealt with a case since it was shown."""
+    match _draft(exchange).step:
+        case Step.LABEL:
+            return looks_like_initials(exchange.text) or (exchange.text.isupper() and not exchange.decisive)
+        case Step.PRIORITY:
+            return read_priority(exchange.text) is not None
+        case Step.SUMMARY:
+            return "abr" in fold(exchange.text) or "open" in fold(exchange.text)
+    return not exchange.decisive
 
 
 def shown_at(exchange: Exchange) -> float:
@@ -123,13 +127,22 @@ def shown_at(exchange: Exchange) -> float:
 
 def _draft(exchange: Exchange) -> Draft:
     if not exchange.memory.draft:
-        raise TooLate
+        raise Conflict
     return Draft(**exchange.memory.draft)
 
 
+def _begin(exchange: Exchange, lines: list[str]) -> None:
+    draft = Draft(origin=exchange.staff.offices[0], reviewed=bool(lines[0]), lines_left=lines[1:])
+    for step, text in one_line_fields(exchange.work, lines[0]).items():
+        if text:
+            draft.fill(exchange.work, exchange.staff, step, text)
+    _go_on(exchange, draft)
+
+
 def _is_a_phoned_answer(exchange: Exchange) -> bool:
+    """Only with the whole word, since "S.M." and "N Silva" are labels."""
     said = read_phoned(exchange.text, exchange.work.local_now)
-    return bool(said and said.name)
+    return bool(said and said.name) and fold(exchange.text).partition(" ")[0] in ("sim", "nao", "yes", "no")
 
 
 def _go_on(exchange: Exchange, draft: Draft) -> None:
@@ -145,15 +158,25 @@ def _open(exchange: Exchange, draft: Draft) -> None:
     """The case's own card is the reply."""
     assert draft.origin and draft.care and draft.priority is not None
     care, priority = Care.parse(draft.care), Priority(draft.priority)
-    exchange.set_subject(open_case(exchange.work, exchange.staff, draft.origin, care, priority, draft.label or ""))
+    case = open_case(exchange.work, exchange.staff, draft.origin, care, priority, draft.label or "")
+    exchange.set_subject(case, case.asking)
     exchange.memory.draft = {}
-    if exchange.incoming.kind == "tap" and exchange.case:
-        exchange.show(CARD, exchange.tr("Case {code} is open.", code=exchange.case.code), [])
+    if exchange.incoming.kind == "tap":
+        exchange.post(Outgoing(exchange.tr("Case {code} is open.", code=case.code), card=keys.DRAFT, news=False))
+    _begin_the_next(exchange, draft)
 
 
-def _leave(exchange: Exchange) -> None:
+def _leave(exchange: Exchange, draft: Draft) -> None:
     exchange.memory.draft = {}
-    exchange.show(CARD, exchange.tr("No case was opened. Start again with /encaminhar."), [])
+    exchange.show(keys.DRAFT, exchange.tr("No case was opened. Start again with /encaminhar."), [])
+    _begin_the_next(exchange, draft)
+
+
+def _begin_the_next(exchange: Exchange, finished: Draft) -> None:
+    if finished.lines_left:
+        # In a message of its own, so that a second tap on the last one's button does not land on its button.
+        exchange.incoming = replace(exchange.incoming, reply_to="")
+        _begin(exchange, finished.lines_left)
 
 
 TOPIC = Topic(commands={"encaminhar refer novo": start}, taps={Tap.NEW: start, Tap.DRAFT: choose})

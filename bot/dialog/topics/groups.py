@@ -4,14 +4,14 @@ from bot.dialog.actions import Tap, button, one_a_row
 from bot.dialog.exchange import Exchange
 from bot.dialog.topic import Topic
 from engine.network.scope import Scope, ScopeKind
-from engine.referrals.access import allow
+from engine.referrals.faults import NotAllowed
 from engine.referrals.terms import Role
 from engine.services.people import chats
 
 
 def offer_link(exchange: Exchange) -> None:
-    tr, name, hers = exchange.tr, exchange.work.network.scope_name, exchange.staff.scopes(Role.PROVIDER)
-    allow(bool(hers) or exchange.staff.has(Role.ADMIN))
+    tr, name, own = exchange.tr, exchange.work.network.scope_name, exchange.staff.scopes(Role.PROVIDER)
+    exchange.require_role(Role.PROVIDER, Role.ADMIN)
     if not exchange.incoming.in_group:
         exchange.say(tr("To answer as a team, add me to your Telegram group and write /grupo there."))
     elif linked := chats.group_scope(exchange.work, exchange.incoming.chat):
@@ -20,8 +20,8 @@ def offer_link(exchange: Exchange) -> None:
             [[button(tr("Stop sending them here"), Tap.UNGROUP)]],
         )
     else:
-        allow(bool(hers))
-        buttons = [button(name(scope), Tap.GROUP, scope) for scope in hers]
+        exchange.require_role(Role.PROVIDER)
+        buttons = [button(name(scope), Tap.GROUP, scope) for scope in own]
         exchange.say(
             tr(
                 "Whose requests should come to this group? Everyone here will see them, but only enrolled staff "
@@ -32,15 +32,20 @@ def offer_link(exchange: Exchange) -> None:
 
 
 def link(exchange: Exchange, kind: ScopeKind, key: str) -> None:
-    allow(exchange.incoming.in_group)
+    _only_in_a_group(exchange)
     chats.link_group(exchange.work, exchange.staff, exchange.incoming.chat, Scope(kind, key))
     offer_link(exchange)
 
 
 def unlink(exchange: Exchange) -> None:
-    allow(exchange.incoming.in_group)
+    _only_in_a_group(exchange)
     chats.unlink_group(exchange.work, exchange.staff, exchange.incoming.chat)
     exchange.say(exchange.tr("This group no longer gets requests."))
+
+
+def _only_in_a_group(exchange: Exchange) -> None:
+    if not exchange.incoming.in_group:
+        raise NotAllowed
 
 
 TOPIC = Topic(

@@ -1,114 +1,134 @@
 """Finding cases: /casos, /pendentes and /viagens."""
 
+from collections.abc import Callable
 from datetime import date, timedelta
+from enum import StrEnum
 from itertools import groupby
 
-from bot.dialog.actions import Rows, Tap, button, in_pairs, one_a_row, page_buttons
+from bot.capabilities import capabilities_of
+from bot.dialog.actions import Rows, Tap, button, in_pairs, one_a_row
 from bot.dialog.cards.keys import request_key, status_key
 from bot.dialog.cards.menu import case_menu
-from bot.dialog.cards.parts import DOTS, paragraphs, title
+from bot.dialog.cards.parts import paragraphs, procedure, title
 from bot.dialog.cards.request import request_card
+from bot.dialog.cards.rows import PAGE_SIZE, arrows, case_name, case_rows, count_line
 from bot.dialog.cards.status import status_card
 from bot.dialog.exchange import Exchange
 from bot.dialog.replies import read_when
 from bot.dialog.topic import Topic
+from bot.dialog.topics import attending
 from bot.history import event_text
-from bot.phrases import STATUSES, visit_text
-from engine.referrals.access import allow
-from engine.referrals.terms import Happened, Outcome, Role
-from engine.services.cases import lists
-from engine.services.cases.lookup import attempts_of, case_by_id, history_of
-from engine.services.cases.records import Attempt, Event, Referral
-from engine.services.cases.visits import visit_of
+from bot.i18n import later
+from bot.phrases import visit_text
+from engine.referrals.access import Staff
+from engine.referrals.acts import Act
+from engine.referrals.terms import Role
+from engine.runtime.deployment import Work
+from engine.runtime.paging import Page, page_of
+from engine.services.cases import worklists
+from engine.services.cases.views import AttemptView, CaseView, view_history
 
-_PAGE = 8
 _REQUESTS_REDRAWN = 5
 _EVENTS_SHOWN = 40
+_PASSENGERS_A_PAGE = 20
+
+
+class Awaiting(StrEnum):
+    ANSWER = "answer"
+    ORIGIN = "origin"
+    REGULATOR = "regulator"
+
+
+def _awaiting_an_answer(work: Work, staff: Staff, page: int, size: int) -> Page[CaseView]:
+    return worklists.open_requests(work, staff, page, size).map(lambda request: request.case)
+
+
+_PENDING: dict[Awaiting, tuple[Role, str, Callable[[Work, Staff, int, int], Page[CaseView]]]] = {
+    Awaiting.ANSWER: (Role.PROVIDER, later("Requests awaiting your answer:"), _awaiting_an_answer),
+    Awaiting.ORIGIN: (Role.REQUESTER, later("Awaiting your call or your choice:"), worklists.awaiting_origin),
+    Awaiting.REGULATOR: (Role.REGULATOR, later("Awaiting a regulator:"), worklists.awaiting_regulator),
+}
 
 
 def cases(exchange: Exchange) -> None:
-    if not exchange.text:
+    if exchange.text:
+        show_found(exchange)
+    else:
         show_page(exchange)
-        return
-    found = lists.find_cases(exchange.work, exchange.staff, exchange.text, _PAGE)
-    if len(found) == 1:
-        show_with_history(exchange, found[0])
-    elif found:
-        exchange.say(paragraphs([exchange.tr("Which of these?")], _lines(exchange, found)), _buttons(exchange, found))
+
+
+def show_found(exchange: Exchange, page_number: int = 0) -> None:
+    page = worklists.find_cases(exchange.work, exchange.staff, exchange.text, page_number + 1, PAGE_SIZE)
+    if page.total == 1:
+        show_with_history(exchange, page.items[0])
+    elif page.total:
+        _show_list(exchange, "found", exchange.tr("Which of these?"), page, arrows(page, Tap.FOUND))
     else:
         exchange.say(exchange.tr("I found no case of yours with that code or label."))
 
 
-def show_page(exchange: Exchange, page: int = 0) -> None:
-    found = lists.cases_of(exchange.work, exchange.staff, limit=_PAGE + 1, offset=page * _PAGE)
-    top = exchange.tr("Your open cases, newest first:") if found else exchange.tr("You have no open cases.")
-    hint = exchange.tr("To find any case, write /casos and its code or label.")
-    buttons = [*_buttons(exchange, found[:_PAGE]), *page_buttons(page, len(found) > _PAGE, Tap.CASES)]
-    exchange.show("cases", paragraphs([top], _lines(exchange, found[:_PAGE]), [hint]), buttons)
+def show_page(exchange: Exchange, page_number: int = 0) -> None:
+    tr, page = exchange.tr, worklists.open_cases(exchange.work, exchange.staff, page_number + 1, PAGE_SIZE)
+    hint = tr("To find any case, write /casos and its code or label.")
+    if page.total:
+        _show_list(exchange, "cases", tr("Your open cases, newest first:"), page, arrows(page, Tap.CASES), hint)
+    else:
+        exchange.say(paragraphs([tr("You have no open cases.")], [hint]))
 
 
 def pending(exchange: Exchange) -> None:
-    work, staff, tr = exchange.work, exchange.staff, exchange.tr
+    """The most urgent requests come whole, to be answered at once. Where each message is paid for, only a lone one."""
     requests = exchange.requests
-    sections = {
-        tr("More requests awaiting your answer:"): [
-            case_by_id(work, one.referral_id) for one in requests[_REQUESTS_REDRAWN:][:_PAGE]
-        ],
-        tr("Awaiting your call or your choice:"): lists.awaiting_origin(work, staff)[:_PAGE],
-        tr("Awaiting a regulator:"): lists.awaiting_regulator(work, staff, _PAGE) if staff.has(Role.REGULATOR) else [],
-    }
-    if not requests and not any(sections.values()):
-        exchange.say(tr("Nothing awaits you. 👍"))
-    for top, found in sections.items():
-        if found:
-            more = (
-                [tr("These are the most urgent. Others may follow once they are settled.")]
-                if len(found) == _PAGE
-                else []
-            )
-            exchange.say(paragraphs([top], _lines(exchange, found), more), _buttons(exchange, found))
-    for attempt in requests[:_REQUESTS_REDRAWN]:
-        _show_request(exchange, case_by_id(work, attempt.referral_id), attempt)
+    redrawn = requests[:_REQUESTS_REDRAWN]
+    if capabilities_of(exchange.incoming.chat).priced and len(requests) > 1:
+        redrawn = []
+    for kind, (role, _, _) in _PENDING.items():
+        if exchange.staff.has(role) and (kind is not Awaiting.ANSWER or len(requests) > 1):
+            _show_awaiting(exchange, kind, 0)
+    attending.show_list(exchange)
+    for request in redrawn:
+        attempt = exchange.attend_to(request.id)
+        _show_request(exchange, exchange.view(request.referral_id), attempt)
+    if len(redrawn) > 1:
+        exchange.case = exchange.attempt = None
+    if not exchange.replied:
+        exchange.say(exchange.tr("Nothing awaits you. 👍"))
 
 
-def show_case(exchange: Exchange, case: Referral) -> None:
-    hers = lists.own_attempts(exchange.work, exchange.staff, case)
-    oversees = exchange.staff.oversees(case)
-    if oversees:
-        attempts = attempts_of(exchange.work, case)
-        exchange.set_subject(case, attempts[-1] if attempts else None)
-        exchange.show(status_key(case), *status_card(exchange.work, exchange.staff, case, attempts))
-    if hers and (not oversees or hers[-1].outcome is None):
-        _show_request(exchange, case, hers[-1])
+def show_awaiting(exchange: Exchange, kind: Awaiting, page_number: int = 0) -> None:
+    if not _show_awaiting(exchange, kind, page_number):
+        exchange.say(exchange.tr("Nothing awaits you. 👍"))
 
 
-def show_with_history(exchange: Exchange, case: Referral) -> None:
+def show_case(exchange: Exchange, case: CaseView) -> None:
+    if case.whole:
+        exchange.set_subject(case, case.attempts[-1] if case.attempts else None)
+        exchange.show(status_key(case), *status_card(exchange.tr, exchange.work, case, exchange.incoming.chat))
+    if case.attempts and (not case.whole or case.attempts[-1].can(Act.ANSWER)):
+        _show_request(exchange, case, case.attempts[-1])
+
+
+def show_with_history(exchange: Exchange, case: CaseView) -> None:
     exchange.set_subject(case)
     show_history(exchange, case)
     show_case(exchange, case)
 
 
-def show_history(exchange: Exchange, case: Referral) -> None:
-    work, tr, whole = exchange.work, exchange.tr, exchange.staff.oversees(case)
-    attempts = {
-        one.id: one for one in (attempts_of(work, case) if whole else lists.own_attempts(work, exchange.staff, case))
-    }
-    events = [event for event in history_of(work, case) if whole or _meant_for_destination(event, attempts)]
+def show_history(exchange: Exchange, case: CaseView) -> None:
+    work, tr = exchange.work, exchange.tr
+    events = view_history(work, exchange.staff, case)
     lines = [
         f"{tr.moment(event.at, work.settings.zone)} · "
-        + event_text(tr, work.network, event, attempts.get(event.attempt_id or 0))
+        + event_text(tr, work.network, event, case.attempt(event.attempt_id))
         for event in events[-_EVENTS_SHOWN:]
     ]
     cut = tr("Only the latest events are shown. The console has them all.") if len(events) > _EVENTS_SHOWN else ""
     exchange.say(paragraphs([tr("🕘 History of case {code}", code=case.code), cut], lines))
 
 
-def show_menu(exchange: Exchange, case: Referral) -> None:
-    name = title(exchange.tr, case, labelled=exchange.staff.requests(case))
-    exchange.say(
-        f"{name}\n{exchange.tr('What would you like to do?')}",
-        case_menu(exchange.staff, case, attempts_of(exchange.work, case)),
-    )
+def show_menu(exchange: Exchange, case: CaseView) -> None:
+    text = f"{title(exchange.tr, case)}\n{exchange.tr('What would you like to do?')}"
+    exchange.say(text, case_menu(exchange.staff, case))
 
 
 def trips(exchange: Exchange) -> None:
@@ -119,54 +139,51 @@ def trips(exchange: Exchange) -> None:
         show_trips(exchange, when.day if when else exchange.work.today + timedelta(days=1))
 
 
-def show_trips(exchange: Exchange, day: date) -> None:
-    allow(bool(exchange.staff.offices))
+def show_trips(exchange: Exchange, day: date, page_number: int = 0) -> None:
+    exchange.require_role(Role.REQUESTER)
     work, tr = exchange.work, exchange.tr
-    travelling = lists.travelling_on(work, exchange.staff, day)
+    page = page_of(worklists.travelling_on(work, exchange.staff, day), page_number + 1, _PASSENGERS_A_PAGE)
     blocks = [
         [f"📍 {work.network.destination_name(place)}", *(_passenger(exchange, case) for case in group)]
-        for place, group in groupby(travelling, key=lambda case: case.destination)
+        for place, group in groupby(page.items, key=lambda case: case.destination)
         if place
     ]
-    top = tr.plural("🚐 {day}: {n} patient travels", "🚐 {day}: {n} patients travel", len(travelling), day=tr.day(day))
+    top = tr.plural("🚐 {day}: {n} patient travels", "🚐 {day}: {n} patients travel", page.total, day=tr.day(day))
     near = [
         max(day, work.today + timedelta(days=1)) - timedelta(days=1),
         min(day, date.max - timedelta(days=1)) + timedelta(days=1),
     ]
-    exchange.show(
-        "trips",
-        paragraphs([top], *blocks),
-        in_pairs([button(tr.day(one), Tap.TRIPS, one) for one in near if one != day]),
-    )
+    pages = arrows(page, Tap.TRIPS, day)
+    other_days = in_pairs([button(tr.day(one), Tap.TRIPS, one) for one in near if one != day])
+    exchange.show("trips", paragraphs([top, count_line(tr, page) if pages else ""], *blocks), [*pages, *other_days])
 
 
-def _passenger(exchange: Exchange, case: Referral) -> str:
-    visit = visit_of(case)
-    return " · ".join(filter(None, (f"• {case.code}", case.label, visit_text(exchange.tr, visit) if visit else "")))
+def _passenger(exchange: Exchange, case: CaseView) -> str:
+    care = procedure(exchange.tr, exchange.work, case.care, case.procedure_name, exchange.incoming.chat)
+    when = visit_text(exchange.tr, case.visit) if case.visit else ""
+    return " · ".join(filter(None, (f"• {case.code}", case.label, when, care)))
 
 
-def _show_request(exchange: Exchange, case: Referral, attempt: Attempt) -> None:
+def _show_awaiting(exchange: Exchange, kind: Awaiting, page_number: int) -> bool:
+    _, top, find = _PENDING[kind]
+    page = find(exchange.work, exchange.staff, page_number + 1, PAGE_SIZE)
+    if page.total:
+        _show_list(exchange, f"awaiting:{kind}", exchange.tr(top), page, arrows(page, Tap.AWAITING, kind))
+    return bool(page.total)
+
+
+def _show_list(exchange: Exchange, card: str, top: str, page: Page[CaseView], pages: Rows, hint: str = "") -> None:
+    tr, work = exchange.tr, exchange.work
+    text = paragraphs([top, count_line(tr, page)], case_rows(tr, work, page, exchange.incoming.chat), [hint])
+    buttons = one_a_row([button(case_name(work, case), Tap.CASE, case) for case in page.items])
+    exchange.show(card, text, [*buttons, *pages], held=exchange.text if pages else "")
+
+
+def _show_request(exchange: Exchange, case: CaseView, attempt: AttemptView) -> None:
     exchange.set_subject(case, attempt)
-    exchange.show(request_key(attempt), *request_card(exchange.tr, exchange.work, case, attempt))
-
-
-def _meant_for_destination(event: Event, hers: dict[int, Attempt]) -> bool:
-    """Why the origin skipped it, or a regulator changed the priority, may speak of the patient."""
-    skipped = event.kind == Happened.ANSWERED and event.detail == Outcome.SKIPPED
-    return event.attempt_id in hers and not skipped and event.kind != Happened.REPRIORITIZED
-
-
-def _name(exchange: Exchange, case: Referral) -> str:
-    label = case.label if exchange.staff.requests(case) else ""
-    return f"{DOTS[case.priority]} {case.code} · {label or exchange.work.network.places[case.origin].name}"
-
-
-def _lines(exchange: Exchange, found: list[Referral]) -> list[str]:
-    return [f"{_name(exchange, case)} — {exchange.tr(STATUSES[case.status])}" for case in found]
-
-
-def _buttons(exchange: Exchange, found: list[Referral]) -> Rows:
-    return one_a_row([button(_name(exchange, case), Tap.CASE, case) for case in found])
+    exchange.show(
+        request_key(attempt), *request_card(exchange.tr, exchange.work, case, attempt, exchange.incoming.chat)
+    )
 
 
 TOPIC = Topic(
@@ -177,7 +194,9 @@ TOPIC = Topic(
         Tap.MORE: show_menu,
         Tap.HISTORY: show_history,
         Tap.CASES: show_page,
+        Tap.FOUND: show_found,
         Tap.PENDING: pending,
+        Tap.AWAITING: show_awaiting,
         Tap.TRIPS: show_trips,
     },
 )

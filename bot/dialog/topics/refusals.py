@@ -1,23 +1,29 @@
 """What follows a refusal, which has already counted: its reason, and marking the offer full."""
 
-from bot.dialog.actions import Ask, Tap, button, one_a_row
-from bot.dialog.cards.parts import paragraphs, place
+from bot.dialog.actions import Ask, Tap, answer_button, button, one_a_row
+from bot.dialog.cards.parts import paragraphs, place, quoted
+from bot.dialog.cards.request import undo_buttons
 from bot.dialog.exchange import Exchange
 from bot.dialog.replies import Verdict, read_phoned
+from bot.dialog.replies.intents import backs_out, hesitates, says_something
 from bot.dialog.topic import Topic
 from bot.history import outcome_text
 from bot.phrases import REFUSAL_REASONS, period_name
-from engine.referrals.access import allow
-from engine.referrals.terms import Outcome, Reason
+from engine.referrals.acts import Act
+from engine.referrals.terms import Reason
 from engine.services.capacity import declaring, ledger
 from engine.services.cases import answering
-from engine.services.cases.lookup import attempt_by_id, case_by_id
-from engine.services.cases.records import Attempt
-from engine.services.cases.second_thoughts import can_undo
+from engine.services.cases.views import AttemptView
 
 
-def follow_refusal(exchange: Exchange, attempt: Attempt) -> None:
-    tr, work = exchange.tr, exchange.work
+def as_asked_now(exchange: Exchange, attempt: AttemptView) -> AttemptView:
+    """After an Undo the same destination is asked again, and the earlier request's buttons mean the new one."""
+    asking = exchange.view(attempt.referral_id).asking
+    return exchange.attend_to(asking.id) if asking and asking.destination == attempt.destination else attempt
+
+
+def follow_refusal(exchange: Exchange, refused: AttemptView, *, reason_came_later: bool = False) -> None:
+    tr, work, attempt = exchange.tr, exchange.work, exchange.attend_to(refused.id)
     lines = [tr("Recorded. {place}: {outcome}", place=place(work, attempt), outcome=outcome_text(tr, attempt))]
     buttons = []
     if not attempt.reason:
@@ -25,20 +31,21 @@ def follow_refusal(exchange: Exchange, attempt: Attempt) -> None:
         lines.append(tr("What is the reason? Tap one, or write it."))
         buttons = [button(tr(REFUSAL_REASONS[reason]), Tap.WHY, attempt, reason) for reason in Reason]
     elif attempt.reason == Reason.NO_SLOTS and exchange.staff.answers_for(attempt.destination):
-        period = period_name(
-            tr, ledger.period_of(ledger.find_pool(work, attempt.destination, attempt.pool), work.today)
-        )
+        period = _this_period(exchange, attempt)
         lines.append(tr("If you are full for {period}, tap below and I'll stop asking until then.", period=period))
         buttons = [button(tr("Mark as full"), Tap.FULL, attempt)]
     elif attempt.reason == Reason.DISCONTINUED:
         lines.append(tr("This offer is suspended. The destination can resume it in /vagas."))
-    if can_undo(case_by_id(work, attempt.referral_id), attempt):
-        buttons.append(button(tr("↩️ Undo"), Tap.UNDO, attempt))
-    exchange.say(paragraphs(lines), one_a_row(buttons))
+    rows = [*one_a_row(buttons), *undo_buttons(tr, attempt)]
+    if attempt.reason and (reason_came_later or not attempt.can(Act.UNDO)):
+        rows.append([button(tr("↩️ Undo only the reason"), Tap.UNEXPLAIN, attempt)])
+    exchange.say(paragraphs(lines), rows)
 
 
-def choose_reason(exchange: Exchange, attempt: Attempt, reason: Reason) -> None:
-    if attempt.outcome is None:
+def choose_reason(exchange: Exchange, attempt: AttemptView, reason: Reason) -> None:
+    if not attempt.can(Act.EXPLAIN):
+        attempt = as_asked_now(exchange, attempt)
+    if attempt.can(Act.ANSWER):
         answering.refuse(exchange.work, exchange.staff, attempt, reason)
     else:
         answering.explain(exchange.work, exchange.staff, attempt, reason)
@@ -48,57 +55,72 @@ def choose_reason(exchange: Exchange, attempt: Attempt, reason: Reason) -> None:
         follow_refusal(exchange, attempt)
 
 
-def write_reason(exchange: Exchange, attempt: Attempt) -> None:
-    answering.explain(
-        exchange.work,
-        exchange.staff,
-        attempt,
-        exchange.reply.reason or Reason.OTHER,
-        exchange.reply.note or exchange.text,
-    )
-    follow_refusal(exchange, attempt)
+def write_reason(exchange: Exchange, attempt: AttemptView) -> None:
+    reply = exchange.reply
+    attempt.check(Act.EXPLAIN)
+    if not reply.reason and backs_out(exchange.text):
+        exchange.say(exchange.tr("All right, nothing changed."), undo_buttons(exchange.tr, attempt))
+        return
+    answering.explain(exchange.work, exchange.staff, attempt, reply.reason or Reason.OTHER, reply.note or exchange.text)
+    follow_refusal(exchange, attempt, reason_came_later=True)
 
 
-def maybe_reason(exchange: Exchange, attempt: Attempt) -> bool:
-    """A request that came after the refusal has first claim on "sem vaga"."""
-    reply, refused_at = exchange.reply, attempt.closed_at or exchange.work.now
-    if (
-        attempt.outcome != Outcome.REFUSED
-        or attempt.reason
-        or any(request.opened_at >= refused_at for request in exchange.requests)
-    ):
+def read_reason(exchange: Exchange, attempt: AttemptView) -> bool:
+    """For a text that is known to be about this refusal."""
+    reply = exchange.reply
+    if reply.verdict in (Verdict.YES, Verdict.QUESTION) or exchange.plain_yes_or_no:
         return False
-    if (said := read_phoned(exchange.text, exchange.work.local_now)) and said.name and exchange.staff.offices:
-        # That is the next destination's answer.
+    if not reply.reason and (attempt.reason or not _in_own_words(exchange)):
         return False
-    in_own_words = reply.verdict is Verdict.UNCLEAR and len(exchange.text.split()) > 2
-    if not (reply.reason or (in_own_words and not exchange.requests and not exchange.incoming.in_group)):
-        return False
-    write_reason(exchange, attempt)
+    write_reason(exchange, exchange.attend_to(attempt.id))
     return True
 
 
-def read_reason(exchange: Exchange, attempt_id: int | None) -> bool:
-    """The origin replies with the reason for a refusal that it took by phone."""
-    attempt = attempt_by_id(exchange.work, attempt_id) if attempt_id else None
-    if attempt is None or not (attempt.phoned and attempt.outcome == Outcome.REFUSED):
+def maybe_reason(exchange: Exchange, attempt: AttemptView) -> bool:
+    """For the text that follows "What is the reason?", and names no case."""
+    reply, tr = exchange.reply, exchange.tr
+    said = read_phoned(exchange.text, exchange.work.local_now)
+    # With a name, it is the next destination's answer.
+    if not attempt.can(Act.EXPLAIN) or attempt.reason or (said and said.name and exchange.staff.offices):
         return False
-    exchange.attempt = attempt
-    return maybe_reason(exchange, attempt)
+    if not reply.reason:
+        if exchange.incoming.in_group or not _in_own_words(exchange):
+            return False
+    elif not (reply.reason is Reason.DISCONTINUED and exchange.requests):
+        write_reason(exchange, attempt)
+        return True
+    # Unfamiliar words may be about anything, and suspending an offer is too much to risk on another request's answer.
+    lines = [tr("I recorded nothing yet. Is this the reason for refusing this case?"), quoted(exchange.text)]
+    others = [button(tr("It answers another request"), Tap.WHICH)] if exchange.requests and exchange.decisive else []
+    choice = answer_button(tr("Yes, that is the reason"), Ask.REASON, attempt)
+    exchange.confirm(paragraphs(lines), choice, *others, held=exchange.text)
+    return True
 
 
-def mark_full(exchange: Exchange, attempt: Attempt) -> None:
-    work = exchange.work
-    period = ledger.period_of(ledger.find_pool(work, attempt.destination, attempt.pool), work.today)
-    allow(exchange.staff.answers_for(attempt.destination))
-    declaring.mark_full(work, exchange.staff, attempt.destination, attempt.pool)
-    exchange.say(
-        exchange.tr("Marked as full for {period}. You can reopen in /vagas.", period=period_name(exchange.tr, period))
-    )
+def take_back_reason(exchange: Exchange, attempt: AttemptView) -> None:
+    answering.explain(exchange.work, exchange.staff, attempt, None)
+    follow_refusal(exchange, attempt)
+
+
+def mark_full(exchange: Exchange, attempt: AttemptView) -> None:
+    declaring.mark_full(exchange.work, exchange.staff, attempt.destination, attempt.pool)
+    period = _this_period(exchange, attempt)
+    exchange.say(exchange.tr("Marked as full for {period}. You can reopen in /vagas.", period=period))
+
+
+def _in_own_words(exchange: Exchange) -> bool:
+    text, now = exchange.text, exchange.work.local_now
+    is_a_statement = says_something(text, now) and not hesitates(text, now) and not backs_out(text)
+    return exchange.reply.verdict is Verdict.UNCLEAR and len(text.split()) > 2 and is_a_statement
+
+
+def _this_period(exchange: Exchange, attempt: AttemptView) -> str:
+    pool = ledger.find_pool(exchange.work, attempt.destination, attempt.pool)
+    return period_name(exchange.tr, ledger.period_of(pool, exchange.work.today))
 
 
 TOPIC = Topic(
-    taps={Tap.WHY: choose_reason, Tap.FULL: mark_full},
+    taps={Tap.WHY: choose_reason, Tap.UNEXPLAIN: take_back_reason, Tap.FULL: mark_full},
     answers={Ask.REASON: write_reason},
     follow_ups={Ask.WHY: maybe_reason},
 )

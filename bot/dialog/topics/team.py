@@ -9,8 +9,7 @@ from bot.phrases import ROLES, grant_name
 from engine.errors import InputError
 from engine.network.scope import Scope
 from engine.network.text import fold
-from engine.referrals.access import allow
-from engine.referrals.faults import TooLate
+from engine.referrals.faults import NotFound
 from engine.referrals.terms import Role
 from engine.services.people import invitations
 from engine.services.people.removal import remove_person
@@ -30,7 +29,7 @@ _WHAT_TO_WRITE = {
 
 
 def invite(exchange: Exchange) -> None:
-    allow(exchange.staff.has(Role.ADMIN))
+    exchange.require_role(Role.ADMIN)
     word, _, rest = exchange.text.partition(";")
     if (role := role_named(word)) is None:
         exchange.say(
@@ -43,12 +42,12 @@ def invite(exchange: Exchange) -> None:
 
 
 def choose_role(exchange: Exchange, role: Role) -> None:
-    allow(exchange.staff.has(Role.ADMIN))
+    exchange.require_role(Role.ADMIN)
     exchange.ask(exchange.tr(_WHAT_TO_WRITE[role]), Ask.INVITE, role)
 
 
 def take_details(exchange: Exchange, role: Role) -> None:
-    allow(exchange.staff.has(Role.ADMIN))
+    exchange.require_role(Role.ADMIN)
     work, tr = exchange.work, exchange.tr
     name, *rest = (part.strip() for part in exchange.text.split(";"))
     email, where = (next((part for part in rest if part and ("@" in part) is wanted), "") for wanted in (True, False))
@@ -74,7 +73,7 @@ def take_details(exchange: Exchange, role: Role) -> None:
 
 
 def show_team(exchange: Exchange, page: int = 0) -> None:
-    allow(exchange.staff.has(Role.ADMIN))
+    exchange.require_role(Role.ADMIN)
     tr, network = exchange.tr, exchange.work.network
     entries = [
         (
@@ -99,15 +98,15 @@ def show_team(exchange: Exchange, page: int = 0) -> None:
 
 
 def remove(exchange: Exchange, person_id: int, sure: bool = False) -> None:
-    allow(exchange.staff.has(Role.ADMIN))
+    exchange.require_role(Role.ADMIN)
     tr, person = exchange.tr, staff_by_id(exchange.work, person_id)
     if person is None:
-        raise TooLate
+        raise NotFound
     if sure:
         remove_person(exchange.work, exchange.staff, person_id)
         exchange.say(tr("{name} no longer has access. The cases stay with the municipality.", name=person.name))
     else:
-        buttons = [button(tr("Yes, remove"), Tap.REMOVE, person_id, True), button(tr("Never mind"), Tap.LEAVE)]
+        buttons = [button(tr("Yes, remove"), Tap.REMOVE, person_id, True), exchange.leave_button]
         exchange.say(tr("Remove {name}'s access to everything?", name=person.name), [buttons])
 
 
