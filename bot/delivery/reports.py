@@ -3,6 +3,8 @@
 from bot.capabilities import CHANNELS, Capabilities
 from bot.channels.contract import Report, Trouble
 from bot.delivery import fallback
+from bot.dialog.announcing import redraw_status
+from bot.messages import Kind
 from engine.messaging import counts, outbox, states
 from engine.messaging.outbox import Owed, State
 from engine.runtime.deployment import Work
@@ -26,6 +28,8 @@ def apply(work: Work, channel: Capabilities, report: Report) -> None:
             fallback.after_failure(work, row, report.trouble, sent.template, sent.sent_at)
     else:
         chats.heard_from(work, row.chat, as_of=work.now if sent.state is State.FAILED else sent.sent_at)
+    if row.kind == Kind.REQUEST and row.referral_id and chats.awaits_answer_from(work, row.chat, row.attempt_id):
+        redraw_status(work, row.referral_id)
 
 
 def apply_early(work: Work, channel: Capabilities, message_id: str) -> bool:

@@ -1,7 +1,7 @@
 """The chats that should hear of something."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from sqlalchemy import bindparam, exists
 from sqlalchemy.orm import aliased
@@ -13,7 +13,6 @@ from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.people import Chat, Grant, Person
-from engine.store.tables.referrals import Referral
 
 _Other = aliased(Chat)
 _CHOSE_ANOTHER = exists().where(
@@ -42,6 +41,19 @@ _GROUPS = Prepared(
 )
 
 
+class Case(Protocol):
+    """A case's row, or any view of it."""
+
+    @property
+    def origin(self) -> int: ...
+    @property
+    def office(self) -> int: ...
+    @property
+    def owner_id(self) -> int | None: ...
+    @property
+    def regulator_id(self) -> int | None: ...
+
+
 class Recipient(NamedTuple):
     chat: str
     language: str
@@ -62,13 +74,13 @@ def at_destination(work: Work, destination: Destination) -> list[Recipient]:
     return people + [Recipient(group, work.settings.language) for (group,) in groups]
 
 
-def at_origin(work: Work, case: Referral) -> list[Recipient]:
+def at_origin(work: Work, case: Case) -> list[Recipient]:
     """The case's owner or, if she is gone or can't be reached, her municipality."""
     towns = {Scope.of_town(case.origin), Scope.of_town(case.office)}
     return (chats_of(work, case.owner_id) if case.owner_id else []) or chats_with_role(work, Role.REQUESTER, towns)
 
 
-def regulating(work: Work, case: Referral) -> list[Recipient]:
+def regulating(work: Work, case: Case) -> list[Recipient]:
     """The regulator who took the case, else every one over its origin, else the admins."""
     if case.regulator_id is not None and (taker := chats_of(work, case.regulator_id)):
         return taker
