@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bot.cli.common import AsJson, open_deployment, print_json, print_table
+from bot.links import InvitationLinks, invitation_links
 from bot.transaction import transaction
 from engine.errors import InputError
 from engine.network.network import Network
@@ -18,7 +19,6 @@ from engine.runtime.deployment import Work
 from engine.runtime.whole_file import whole_file
 from engine.services.export.safe_csv import write_rows
 from engine.services.people import invitations
-from engine.services.people.invitations import Invited
 from engine.services.people.removal import remove_person
 from engine.services.people.scopes import find_scope, role_named
 from engine.services.people.staff import everyone
@@ -44,13 +44,15 @@ def invite(
         raise InputError(f"There is no role {role!r}. Use {', '.join(Role)}.")
     with open_deployment() as deployment, deployment.write() as work:
         scope = find_scope(work.network, municipality, facility, region)
-        invited = invitations.invite(work, None, known_role, name, scope, email)
+        invited = invitation_links(work, invitations.invite(work, None, known_role, name, scope, email))
     if as_json:
         print_json(_links(invited))
         return
     print(f"Send this to {name}. It works once, until {_local(invited.expires_at, deployment.settings.zone)}.")
     print(f"  Web chat: {invited.web_link}")
     print(f"  Telegram: {invited.telegram_link or f'write /start {invited.code} to the bot'}")
+    if invited.whatsapp_link:
+        print(f"  WhatsApp: {invited.whatsapp_link}")
 
 
 def import_staff(
@@ -128,13 +130,14 @@ def _same_name(typed: str, name: str) -> bool:
 
 def _invite_listed(work: Work, one: "Listed", dry_run: bool) -> dict[str, object]:
     wanted = not (dry_run or one.enrolled)
+    invited = invitations.invite(work, None, one.role, one.name, one.scope, one.email) if wanted else None
     return {
         "name": one.name,
         "role": one.role,
         "scope": _scope_name(work.network, one.scope),
         "email": one.email,
         "enrolled": one.enrolled,
-        **_links(invitations.invite(work, None, one.role, one.name, one.scope, one.email) if wanted else None),
+        **_links(invitation_links(work, invited) if invited else None),
     }
 
 
@@ -145,8 +148,8 @@ def _save_links(path: Path, rows: list[list[object]]) -> None:
         file.write(text.getvalue().encode("utf-8-sig"))
 
 
-def _links(invited: Invited | None) -> dict[str, object]:
-    names = ("code", "link", "web_link", "telegram_link")
+def _links(invited: InvitationLinks | None) -> dict[str, object]:
+    names = ("code", "link", "web_link", "telegram_link", "whatsapp_link")
     return {name: getattr(invited, name, None) for name in names} | {
         "expires_at": invited and invited.expires_at.isoformat()
     }

@@ -4,7 +4,8 @@ from dataclasses import replace
 from datetime import timedelta
 
 from bot.channels.contract import Channel, ChannelError, Document, Letter, Trouble
-from bot.delivery.costs import Ceiling, used_this_month
+from bot.delivery import reasons
+from bot.delivery.ceiling import Ceiling, used_this_month
 from bot.delivery.lane import Parcel
 from bot.delivery.storage import Storage
 from bot.i18n import translator
@@ -43,7 +44,7 @@ class Letters:
                 lambda work: (contacts.route_of(work, row.chat), work.local_now, self._used(work))
             )
             if found is None:
-                raise ChannelError(Trouble.UNREACHABLE, "The chat's phone number is not known.")
+                raise ChannelError(Trouble.UNREACHABLE, reasons.NO_NUMBER)
             if channel.priced and not self._ceiling.admits(message, row.urgency, now.date(), used):
                 return []
             route, heard_at = found

@@ -2,15 +2,13 @@
 
 from bot.capabilities import CHANNELS, Capabilities
 from bot.channels.contract import Report, Trouble
-from bot.delivery import fallback
+from bot.delivery import fallback, reasons
 from bot.dialog.announcing import redraw_status
 from bot.messages import Kind
 from engine.messaging import counts, outbox, states
 from engine.messaging.outbox import Owed, State
 from engine.runtime.deployment import Work
 from engine.services.people import chats
-
-_OVERDUE = "It had not reached the phone halfway to its deadline."
 
 
 def apply(work: Work, channel: Capabilities, report: Report) -> None:
@@ -53,5 +51,5 @@ def overdue_requests(work: Work) -> list[Owed]:
 
 def fall_back_from_overdue(work: Work) -> None:
     for row in overdue_requests(work):
-        states.give_up_on(work, row.id, _OVERDUE)
+        states.give_up_on(work, row.id, reasons.OVERDUE)
         fallback.after_failure(work, row, Trouble.REFUSED, "", work.now)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from bot.channels.contract import ChannelError, Trouble
+from bot.delivery import reasons
 from bot.delivery.courier import Courier
 from bot.delivery.lane import Lane, Parcel
 from bot.delivery.lanes import Lanes, Reading
@@ -54,7 +55,7 @@ class Sender:
         filled, unreadable = self.lanes.take(reading)
         for row, error in unreadable:
             self._shared.faults.report(self._channel.name, "A message could not be read.", error, outbox_id=row.id)
-            self._shared.recorder.add(Outcome(row, State.FAILED, error="It could not be read."))
+            self._shared.recorder.add(Outcome(row, State.FAILED, error=reasons.UNREADABLE))
         for lane in filled:
             if not lane.is_running and any(lane.parcels):
                 lane.is_running = True
@@ -86,7 +87,7 @@ class Sender:
     async def _send(self, lane: Lane, parcel: Parcel, outcome: Outcome) -> None:
         row, message = parcel.row, parcel.message
         if row.not_after and outcome.at > row.not_after:
-            raise ChannelError(Trouble.REFUSED, "Its time had passed.")
+            raise ChannelError(Trouble.REFUSED, reasons.EXPIRED)
         is_edit = self._channel.edits and not message.fresh and not message.attachments
         shown = self._cards.get((lane.chat, row.card), parcel.shown) if is_edit else None
         if shown and shown.row_id > row.id:
@@ -98,7 +99,7 @@ class Sender:
             return
         letters = await self._shared.letters.prepare(self._courier.channel, parcel, shown.message_id if shown else "")
         if not letters:
-            outcome.state, outcome.error = State.DROPPED, "The month's ceiling was reached."
+            outcome.state, outcome.error = State.DROPPED, reasons.CEILING
             return
         for letter in letters:
             outcome.template = letter.template.name if letter.template else ""

@@ -10,12 +10,13 @@ from aiohttp import web
 from bot.app import APP, Receipt
 from bot.channels.web import address_of
 from bot.i18n import later, translator
+from bot.links import app_links
 from bot.messages import Incoming
 from bot.phrases import ROLES, scope_name
 from bot.web.chat import ChatRoutes
 from bot.web.guards import holds_token
 from bot.web.pages import notice, read, redirect, render, set_cookie, write
-from engine.messaging import accounts, transcript
+from engine.messaging import transcript
 from engine.network.scope import Scope
 from engine.referrals.access import Staff
 from engine.runtime.deployment import Work
@@ -77,7 +78,8 @@ class _Arrival(NamedTuple):
     keeps_cookie: bool
     newest_said: int
     post: str
-    telegram_bot: str
+    telegram_link: str | None
+    whatsapp_link: str | None
 
 
 def _arrive(work: Work, chat: str, code: str) -> _Arrival:
@@ -92,7 +94,7 @@ def _arrive(work: Work, chat: str, code: str) -> _Arrival:
         tr = translator(staff.language if staff else work.settings.language)
         post = f"{tr(ROLES[invitation.role])} · {scope_name(tr, work.network, Scope.parse(invitation.scope))}"
     spent_it = staff is not None and invitation_user(work, code_hash(code)) == staff.id
-    return _Arrival(invitation, staff, spent_it, keeps_cookie, newest_said, post, accounts.name_on(work, "telegram"))
+    return _Arrival(invitation, staff, spent_it, keeps_cookie, newest_said, post, *app_links(work, code))
 
 
 @holds_token

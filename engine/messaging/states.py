@@ -1,10 +1,10 @@
-"""Recording what became of each message, and reading it back for the admin."""
+"""Recording what became of each message."""
 
 from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import bindparam
-from sqlmodel import col, delete, select, text, update
+from sqlmodel import col, delete, select, update
 
 from engine.messaging.outbox import OWED_COLUMNS, Owed, State
 from engine.runtime.deployment import Work
@@ -97,12 +97,3 @@ def unconfirmed_requests(work: Work, channel: str) -> list[tuple[Owed, datetime]
 def give_up_on(work: Work, row_id: int, error: str) -> None:
     """It may still go or arrive, and then its state moves on."""
     work.run(_SET, row=row_id, state=State.FAILED, error=error)
-
-
-def latest(work: Work, view: str, before: int | None, limit: int) -> list[OutboxRow]:
-    """Newest first. The view is "owed", "troubled" or "all"."""
-    query = select(OutboxRow).where(before is None or col(OutboxRow.id) < before)
-    if view != "all":
-        # Spelt out, so that the planner knows it for the condition of the index.
-        query = query.where(text("done_at IS NULL" if view == "owed" else "state IN ('failed', 'dropped')"))
-    return list(work.session.exec(query.order_by(col(OutboxRow.id).desc()).limit(limit)))

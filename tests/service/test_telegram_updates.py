@@ -7,6 +7,7 @@ import sqlite3
 import pytest
 from sqlalchemy.exc import OperationalError
 
+from bot.menu import COMMON_COMMANDS
 from bot.messages import Button, Incoming, Outgoing
 from engine.messaging import accounts, inbox
 from tests.support.bot_api import BOT, Refusal
@@ -130,8 +131,9 @@ async def test_the_username_and_the_menu_are_set_at_start(api, echo):
     with echo.app.deployment.read() as work:
         assert accounts.name_on(work, "telegram") == BOT["username"]
     await until(lambda: len(api.menus) == 3)
-    commands = "encaminhar pendentes casos vagas viagens resumo relatorio painel grupo aparelho idioma cancelar ajuda"
-    assert all(" ".join(menu) == commands for menu in api.menus.values())
+    commands = [command for command, _ in COMMON_COMMANDS]
+    assert all(list(menu) == commands for menu in api.menus.values())
+    assert {"encaminhar", "pendentes", "grupo", "ajuda"} <= set(commands) and "convidar" not in commands
     assert [api.menus[language]["idioma"] for language in ("", "pt", "en")] == [
         "Mudar o idioma",
         "Mudar o idioma",

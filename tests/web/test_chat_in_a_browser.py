@@ -1,3 +1,5 @@
+from datetime import UTC, datetime, timedelta
+
 import pytest
 from playwright.async_api import expect
 
@@ -29,7 +31,7 @@ def database():
 async def page(site, example):
     here = {"geolocation": {"latitude": -29.41941, "longitude": -53.03264}, "permissions": ["geolocation"]}
     async with chromium() as browser, visitor(browser, **here) as page:
-        await page.goto(invitation(example).web_link)
+        await page.goto(f"{example.settings.base_url}/convite/{invitation(example).code}")
         await page.get_by_role("button", name="Aceitar").click()
         await expect(page.locator("#log .message").first).to_be_visible()
         yield page
@@ -75,6 +77,24 @@ async def test_the_keyboard_taps_and_replies_and_keeps_its_place_when_a_card_is_
     await page.keyboard.type("certo\n")
     await expect(page.locator("#log .mine .quote")).to_have_text("pedido editado")
     assert received(example)[-1]["reply_to"] == tap["reply_to"] != ""
+
+
+async def test_the_second_tap_of_a_double_tap_does_not_hit_the_card_that_took_the_first_one_s_place(page, example):
+    tell(example, Outgoing("procedimento", [[Button("Cardiologia", "care:1")]], card="c"))
+    box = await page.get_by_role("button", name="Cardiologia").bounding_box()
+    await page.clock.install()
+    await page.clock.pause_at(datetime.now(UTC) + timedelta(seconds=5))
+    await page.mouse.click(box["x"] + 20, box["y"] + 10)
+    tell(example, Outgoing("prioridade", [[Button("Azul", "priority:3")]], card="c"))
+    await page.clock.run_for(350)
+    await expect(page.get_by_role("button", name="Azul")).to_be_visible()
+    await page.mouse.click(box["x"] + 20, box["y"] + 10)
+    await page.clock.resume()
+    await write(page, "fim")
+    await until(lambda: received(example)[-1:] and received(example)[-1]["text"] == "fim")
+    assert [message["text"] for message in received(example)] == ["care:1", "fim"]
+    await page.get_by_role("button", name="Azul").click()
+    await until(lambda: received(example)[-1]["text"] == "priority:3")
 
 
 async def test_nothing_typed_is_lost_or_doubled_on_a_weak_connection(page, example):
@@ -157,7 +177,7 @@ async def test_the_menu_sends_a_command_and_a_rounded_location(page, example):
 
 
 async def test_a_second_invitation_warns_who_will_get_the_role_and_she_can_sign_out(page, example):
-    await page.goto(invitation(example, name="Outra").web_link)
+    await page.goto(f"{example.settings.base_url}/convite/{invitation(example, name='Outra').code}")
     await expect(page.get_by_text("Secretaria está usando este navegador")).to_be_visible()
     await assert_usable(page)
     await page.goto(example.settings.base_url)

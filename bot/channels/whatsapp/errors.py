@@ -3,6 +3,7 @@
 from typing import Any
 
 from bot.channels.contract import ChannelError, Trouble
+from bot.i18n import later
 
 _PASSING_TRIES = 10
 _BAD_TOKEN = "WhatsApp rejected the token. Check ENCAMINHA_WHATSAPP_TOKEN with `encaminha doctor`."
@@ -10,13 +11,13 @@ _STOPPED = "WhatsApp has stopped the account, for payment, policy or spam. See i
 _NO_TEMPLATE = "A WhatsApp template is missing, paused or disabled. Run `encaminha whatsapp templates --submit`."
 
 _CODES: list[tuple[tuple[int, ...], Trouble, str, str]] = [
-    ((4, 80007, 130429, 131056), Trouble.THROTTLED, "too many messages", ""),
-    ((1, 2, 131000, 131016, 131053, 131057), Trouble.PASSING, "a passing fault", ""),
-    ((131047,), Trouble.WINDOW_CLOSED, "the 24-hour window is closed", ""),
-    ((131026, 130472, 131049, 131050), Trouble.UNREACHABLE, "this person cannot be written to", ""),
-    ((132001, 132015, 132016), Trouble.REFUSED, "the template is not approved", _NO_TEMPLATE),
-    ((0, 190), Trouble.DOWN, "the token was rejected", _BAD_TOKEN),
-    ((368, 131031, 131042, 131048), Trouble.DOWN, "the account is stopped", _STOPPED),
+    ((4, 80007, 130429, 131056), Trouble.THROTTLED, later("too many messages"), ""),
+    ((1, 2, 131000, 131016, 131053, 131057), Trouble.PASSING, later("a passing fault"), ""),
+    ((131047,), Trouble.WINDOW_CLOSED, later("the 24-hour window is closed"), ""),
+    ((131026, 130472, 131049, 131050), Trouble.UNREACHABLE, later("this person cannot be written to"), ""),
+    ((132001, 132015, 132016), Trouble.REFUSED, later("the template is not approved"), _NO_TEMPLATE),
+    ((0, 190), Trouble.DOWN, later("the token was rejected"), _BAD_TOKEN),
+    ((368, 131031, 131042, 131048), Trouble.DOWN, later("the account is stopped"), _STOPPED),
 ]
 
 

@@ -3,6 +3,7 @@
 from aiohttp import web
 
 from bot.i18n import LANGUAGES
+from bot.links import invitation_links
 from bot.web import pages
 from bot.web.console import fields
 from bot.web.console.desk import COOKIE, HOME, Desk, action, anybody, page
@@ -59,7 +60,7 @@ def choose_language(desk: Desk) -> web.Response:
 @routes.post(f"{HOME}/conta/chat")
 @action(anybody, account)
 def connect_chat(desk: Desk) -> web.Response:
-    return desk.show("invited", invited=invite_own_device(desk.work, desk.staff), name="")
+    return desk.show("invited", invited=invitation_links(desk.work, invite_own_device(desk.work, desk.staff)), name="")
 
 
 @routes.post(f"{HOME}/sair")

@@ -3,6 +3,7 @@
 from aiohttp import web
 
 from bot.i18n import later
+from bot.links import invitation_links
 from bot.web.console import fields
 from bot.web.console.desk import HOME, NUMBER, Desk, Refusal, action, done, page
 from engine.network.scope import WHOLE_NETWORK, Scope
@@ -76,7 +77,7 @@ def invite(desk: Desk) -> web.Response:
     if scope.kind not in ALLOWED[role]:
         raise Refusal(desk.tr(_WHERE[role]), "local")
     email = fields.email(desk, "email") if desk.text("email") else ""
-    invited = invitations.invite(desk.work, desk.staff, role, name, scope, email)
+    invited = invitation_links(desk.work, invitations.invite(desk.work, desk.staff, role, name, scope, email))
     return desk.show("invited", invited=invited, name=name[: invitations.LONGEST_NAME], role=role, scope=scope)
 
 

@@ -15,9 +15,8 @@ from engine.store.prepared import Prepared
 from engine.store.tables.people import Chat, Grant, Person
 
 _Other = aliased(Chat)
-_CHOSE_ANOTHER = exists().where(
+_HAS_A_CHOSEN_CHAT = exists().where(
     col(_Other.person_id) == Chat.person_id,
-    col(_Other.address) != Chat.address,
     col(_Other.chosen_at).is_not(None),
     col(_Other.unreachable_at).is_(None),
 )
@@ -25,7 +24,7 @@ _CHOSE_ANOTHER = exists().where(
 _REACHABLE = (
     select(Chat.address, Person.language)
     .join(Person)
-    .where(col(Chat.unreachable_at).is_(None), ~_CHOSE_ANOTHER)
+    .where(col(Chat.unreachable_at).is_(None), col(Chat.chosen_at).is_not(None) | ~_HAS_A_CHOSEN_CHAT)
     .order_by(Chat.address)
 )
 _GRANTED = (col(Grant.role) == bindparam("role")) & col(Grant.scope).in_(bindparam("scopes"))

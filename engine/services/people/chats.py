@@ -61,18 +61,18 @@ def own_chats(work: Work, staff: Staff) -> list[OwnChat]:
     return [OwnChat(chat.address, chat.chosen_at is not None) for chat in rows]
 
 
-def choose_chat(work: Work, staff: Staff, address: str | None) -> None:
-    """Where the person's requests and notices go. None is all her chats."""
+def choose_channel(work: Work, staff: Staff, channel: str | None) -> None:
+    """Where the person's requests and notices go: the start of those chats' addresses, or None for all of hers."""
     hers = work.session.exec(select(Chat).where(Chat.person_id == staff.id)).all()
-    allow(address is None or any(chat.address == address for chat in hers))
+    allow(channel is None or any(chat.address.startswith(channel) for chat in hers))
     for chat in hers:
-        chat.chosen_at = work.now if chat.address == address else None
+        chat.chosen_at = work.now if channel and chat.address.startswith(channel) else None
 
 
 def passed_over_for(work: Work, address: str) -> list[str]:
     """The reachable chats that do not get a person's messages, because she chose this one."""
     chosen = select(Chat.person_id).where(Chat.address == address, col(Chat.chosen_at).is_not(None)).correlate(None)
-    others = select(Chat.address).where(col(Chat.person_id).in_(chosen), Chat.address != address)
+    others = select(Chat.address).where(col(Chat.person_id).in_(chosen), col(Chat.chosen_at).is_(None))
     return list(work.session.exec(others.where(col(Chat.unreachable_at).is_(None)).order_by(Chat.address)))
 
 

@@ -10,7 +10,7 @@ function element(tag, properties) {
 
 // People's notes pass through the bot, so only addresses that the bot itself gives out become links.
 function link(address) {
-  if (!address.startsWith(`${given.home}/`) && !address.startsWith("https://t.me/")) return address;
+  if (![`${given.home}/`, "https://t.me/", "https://wa.me/"].some((start) => address.startsWith(start))) return address;
   return element("a", { href: address, textContent: address, target: "_blank", rel: "noreferrer" });
 }
 

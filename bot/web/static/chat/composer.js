@@ -3,6 +3,7 @@
 import { textOf } from "./log.js";
 import { byId, given, keep, kept, showStatus } from "./page.js";
 import { send } from "./sending.js";
+import { rest } from "./taps.js";
 
 const field = byId("text");
 let replyTo = "";
@@ -68,10 +69,13 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("click", (event) => {
   const button = event.target.closest("button");
   const id = button?.closest(".message")?.message.id;
+  if (button?.ariaDisabled === "true") return;
   if (button?.dataset.command) {
+    rest();
     showMenu(false);
     send({ kind: "text", text: button.dataset.command });
   } else if (button?.dataset.action && button.ariaBusy !== "true") {
+    rest();
     send({ kind: "tap", text: button.dataset.action, reply_to: id }, button);
   } else if (button?.matches(".reply")) {
     replyingTo(id);

@@ -2,6 +2,7 @@
 
 import { botBubble, ownBubble } from "./bubbles.js";
 import { byId } from "./page.js";
+import { markButtons } from "./taps.js";
 
 const log = byId("log");
 const scroller = byId("scroller");
@@ -35,6 +36,7 @@ export function show(update) {
   const messages = update.messages.filter((message) => message.order >= floor);
   messages.forEach(place);
   tidy();
+  markButtons();
   const news = arrived.filter((message) => messages.includes(message));
   if (atEnd) scrollToEnd();
   else if (news.length && "said" in update) byId("to-end").hidden = false;

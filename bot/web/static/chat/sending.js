@@ -78,8 +78,7 @@ function stored(entry) {
   keep(`unsent:${entry.posted.id}`, null);
   showStatus("");
   if (entry.posted.kind === "tap") settle(entry.posted.id);
-  // Long enough to swallow a double tap.
-  if (entry.button) setTimeout(() => (entry.button.ariaBusy = "false"), 700);
+  if (entry.button) entry.button.ariaBusy = "false";
 }
 
 // Those that the server has, and that its next transcript will therefore account for.

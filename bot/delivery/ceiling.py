@@ -1,35 +1,13 @@
-"""What paid messages cost, and the month's ceiling on them."""
+"""The month's ceiling on paid messages."""
 
 from datetime import date
-from typing import NamedTuple
 
-from bot.capabilities import CHANNELS
 from bot.messages import Kind, Outgoing, Urgency
 from engine.messaging import counts
 from engine.runtime.deployment import Work
 
 # The share of the ceiling at which each urgency stops. The rest of it is left for what is more urgent.
 _STOPS_AT = {Urgency.BULK: 0.8, Urgency.NOTICE: 1.0}
-
-
-class Spent(NamedTuple):
-    title: str
-    messages: int
-    dropped: int
-    # An estimate, from the price in the settings.
-    cost: float
-
-
-def spent_in(work: Work, month: date) -> list[Spent]:
-    """One for each paid channel that was used."""
-    spent = []
-    for count in counts.in_month(work, month):
-        channel = CHANNELS[count.channel]
-        free = min(max(count.charged - count.templates, 0), channel.free_each_month)
-        spent.append(
-            Spent(channel.title, count.charged, count.dropped, (count.charged - free) * channel.price(work.settings))
-        )
-    return spent
 
 
 def used_this_month(work: Work) -> int:

@@ -1,0 +1,46 @@
+"""The addresses that let people in: an invitation's, on each channel, and the console's."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from urllib.parse import quote
+
+from bot.capabilities import TELEGRAM, WHATSAPP
+from engine.messaging import accounts
+from engine.runtime.deployment import Work
+from engine.services.people.invitations import Invited
+
+
+@dataclass(frozen=True)
+class InvitationLinks:
+    code: str
+    expires_at: datetime
+    web_link: str
+    # Known once `serve` has met its Telegram bot.
+    telegram_link: str | None
+    whatsapp_link: str | None
+
+    @property
+    def all(self) -> list[str]:
+        return list(filter(None, (self.telegram_link, self.whatsapp_link, self.web_link)))
+
+    @property
+    def link(self) -> str:
+        """The one to send, where only one fits. The web page offers the other channels too."""
+        return self.telegram_link if self.telegram_link and not self.whatsapp_link else self.web_link
+
+
+def invitation_links(work: Work, invited: Invited) -> InvitationLinks:
+    web = f"{work.settings.base_url}/convite/{invited.code}"
+    return InvitationLinks(invited.code, invited.expires_at, web, *app_links(work, invited.code))
+
+
+def app_links(work: Work, code: str) -> tuple[str | None, str | None]:
+    """Telegram's and WhatsApp's. While the number is not known, WhatsApp's asks which contact to write to."""
+    bot = accounts.name_on(work, TELEGRAM.name)
+    number = "".join(filter(str.isdecimal, work.settings.whatsapp_number)) or accounts.name_on(work, WHATSAPP.name)
+    return (
+        f"https://t.me/{bot}?start={quote(code, safe='')}" if bot else None,
+        f"https://wa.me/{number}?text={quote(f'/start {code}', safe='')}"
+        if number or work.settings.whatsapp_token
+        else None,
+    )
