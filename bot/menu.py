@@ -18,6 +18,7 @@ _COMMANDS = (
     ("equipe", later("List and remove people"), (Role.ADMIN,)),
     ("grupo", later("Answer as a team, in a Telegram group"), (Role.PROVIDER,)),
     ("aparelho", later("Use another phone or browser"), _ANYBODY),
+    ("canal", later("Choose where requests arrive"), _ANYBODY),
     ("idioma", later("Change the language"), _ANYBODY),
     ("cancelar", later("Leave the current dialog"), _ANYBODY),
     ("ajuda", later("How it works"), _ANYBODY),

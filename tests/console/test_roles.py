@@ -65,6 +65,7 @@ ROUTES = {
     "GET /importar": ADMIN,
     "GET /importar/{kind}/planilha": ADMIN,
     "POST /importar": ADMIN,
+    "GET /envios": ADMIN,
     "GET /mensagens": ADMIN,
     "POST /mensagens/{id}/arquivar": ADMIN,
     "POST /sair": ALL,

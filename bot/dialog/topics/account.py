@@ -7,6 +7,7 @@ from bot.dialog.cards.parts import paragraphs
 from bot.dialog.exchange import Exchange
 from bot.dialog.topic import Topic
 from bot.i18n import LANGUAGES
+from bot.links import invitation_links
 from bot.menu import commands_for
 from bot.phrases import grant_name, scope_name
 from bot.reports.summary import month_so_far
@@ -130,7 +131,7 @@ def another_device(exchange: Exchange) -> None:
     text = exchange.tr(
         "Open one of these on your other phone or browser, within 30 minutes. Whoever opens it acts as you:"
     )
-    exchange.say_privately(paragraphs([text, invited.telegram_link or "", invited.web_link]))
+    exchange.say_privately(paragraphs([text, *invitation_links(exchange.work, invited).all]))
 
 
 def _shortcuts(exchange: Exchange) -> Rows:

@@ -5,6 +5,7 @@ from bot.dialog.cards.parts import paragraphs
 from bot.dialog.exchange import Exchange
 from bot.dialog.topic import Topic
 from bot.i18n import later
+from bot.links import invitation_links
 from bot.phrases import ROLES, grant_name
 from engine.errors import InputError
 from engine.network.scope import Scope
@@ -69,7 +70,7 @@ def take_details(exchange: Exchange, role: Role) -> None:
         role=grant_name(tr, work.network, role, scope),
         day=tr.moment(invited.expires_at, work.settings.zone),
     )
-    exchange.say_privately(paragraphs([top, invited.telegram_link or "", invited.web_link]))
+    exchange.say_privately(paragraphs([top, *invitation_links(exchange.work, invited).all]))
 
 
 def show_team(exchange: Exchange, page: int = 0) -> None:

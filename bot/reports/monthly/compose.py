@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from bot.costs import spent_in
 from bot.i18n import translator
 from bot.phrases import scope_name
 from bot.reports.maps import Atlas
@@ -46,6 +47,7 @@ def read_sources(work: Work, month: date, plans: Plans) -> Sources:
         atlas=Atlas.load(work),
         simulated=work.facts.simulated,
         sensitive_groups=work.settings.sensitive_groups,
+        paid_messages=spent_in(work, month),
     )
 
 

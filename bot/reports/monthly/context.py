@@ -1,11 +1,12 @@
 """One scope's figures and one language, with the names and phrases that every section needs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
 
+from bot.costs import Spent
 from bot.i18n import Translator, later
 from bot.reports.basis import Basis
 from bot.reports.maps import Atlas
@@ -41,6 +42,7 @@ class Sources:
     atlas: Atlas
     simulated: bool
     sensitive_groups: Iterable[str]
+    paid_messages: Sequence[Spent] = ()
 
 
 @dataclass(frozen=True)

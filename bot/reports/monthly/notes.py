@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from bot.i18n import later
 from bot.reports.monthly.context import Context
+from engine.network.scope import WHOLE_NETWORK
 from engine.services.plans.records import BaselineSource, FlowPlan
 
 _BASELINE = {
@@ -30,6 +31,8 @@ def notes(context: Context) -> Iterator[str]:
     )
     if month.plan and context.figures.travel.trips:
         yield " ".join(_about_the_plan(context, month.plan))
+    if context.figures.scope == WHOLE_NETWORK:
+        yield from (channel.text(tr) for channel in context.sources.paid_messages)
     yield tr("No patient is identified. Free-text notes stay out, since they may speak of the patient.")
 
 

@@ -4,6 +4,7 @@ from aiohttp import web
 
 from bot.web.console import (
     case,
+    deliveries,
     desk,
     entry,
     job,
@@ -20,7 +21,22 @@ from bot.web.console import (
     what_if,
 )
 
-_PAGES = (entry, today, case, network, what_if, plan, plan_order, job, reports, subscribers, team, uploads, set_aside)
+_PAGES = (
+    entry,
+    today,
+    case,
+    network,
+    what_if,
+    plan,
+    plan_order,
+    job,
+    reports,
+    subscribers,
+    team,
+    uploads,
+    set_aside,
+    deliveries,
+)
 
 
 def add_console(site: web.Application) -> None:

@@ -9,7 +9,6 @@ from typing import Any
 from sqlmodel import col, select, update
 
 from engine.errors import InputError
-from engine.messaging import accounts
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.access import Staff, allow
 from engine.referrals.faults import BadInvitation, TooLate
@@ -34,14 +33,7 @@ class Invited:
     """Shown once, since only the code's hash is stored."""
 
     code: str
-    web_link: str
-    # Known once `serve` has met its Telegram bot.
-    telegram_link: str | None
     expires_at: datetime
-
-    @property
-    def link(self) -> str:
-        return self.telegram_link or self.web_link
 
 
 def code_hash(code: str) -> str:
@@ -71,7 +63,7 @@ def invite(work: Work, by: Staff | None, role: Role, name: str, scope: Scope, em
 
 
 def invite_own_device(work: Work, staff: Staff) -> Invited:
-    """Lets somebody who is enrolled add another chat: the web beside Telegram, or a new phone."""
+    """Lets somebody who is enrolled add another chat: on another channel, or on a new phone."""
     role, scope = staff.grants[0]
     valid_for = timedelta(minutes=30)
     return _issue(
@@ -83,9 +75,7 @@ def _issue(work: Work, valid_for: timedelta, **details: Any) -> Invited:
     code = "".join(secrets.choice(_LETTERS) for _ in range(20))
     invitation = Invitation(code_hash=code_hash(code), expires_at=work.now + valid_for, **details)
     work.session.add(invitation)
-    bot = accounts.name_on(work, "telegram")
-    telegram_link = f"https://t.me/{bot}?start={code}" if bot else None
-    return Invited(code, f"{work.settings.base_url}/convite/{code}", telegram_link, invitation.expires_at)
+    return Invited(code, invitation.expires_at)
 
 
 def pending_invitations(work: Work) -> list[Invitation]:
