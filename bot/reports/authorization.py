@@ -66,6 +66,7 @@ def _where_and_when(work: Work, tr: Translator, authorization: Authorization) ->
             " · ".join(filter(None, (authorization.facility.address, authorization.facility.phone))),
         ),
         (tr("Date of the visit"), visit_text(tr, visit) if visit else tr("To be set by the destination")),
+        (tr("Instructions"), attempt.note),
     ]
     if len(periods) > 1:
         first, last = period_name(tr, periods[0]), period_name(tr, periods[-1])

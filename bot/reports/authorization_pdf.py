@@ -14,8 +14,8 @@ _MARGIN = 18
 _QR_SIDE = 36
 _CAPTION_WIDTH = 46
 _SIGNATURES_AT = 264
-# Characters. The longest SIGTAP name has 250.
-_LONGEST_VALUE = 280
+# Characters. The longest instructions have 500.
+_LONGEST_VALUE = 500
 # Points. The next is tried when long names overflow the page.
 _TYPE_SIZES = (10.5, 9, 7.5, 6)
 

@@ -3,6 +3,7 @@
 from aiohttp import web
 
 from bot.i18n import later
+from bot.phrases import visit_text
 from bot.web.guards import holds_token
 from bot.web.pages import notice, read, render
 from engine.services.cases.authorization import PATH, Validity, check_authorization
@@ -14,12 +15,17 @@ _VERDICTS = {
     Validity.VALID: (
         "good",
         later("Valid authorization"),
-        later("Check that the code and the destination below match the printed page."),
+        later("Check that the code, the destination and the date below match the printed page."),
     ),
     Validity.SPENT: (
         "warn",
         later("Authorization no longer in force"),
         later("The visit that it covered is over. For another one, ask at the patient's town health office."),
+    ),
+    Validity.MOVED: (
+        "bad",
+        later("The date has changed"),
+        later("A page with any date but the one below is void. Ask at the patient's town health office for a new one."),
     ),
     Validity.VOID: (
         "bad",
@@ -38,4 +44,5 @@ async def check_page(request: web.Request) -> web.Response:
         advice = later("No authorization has this address. Scan the QR code again, or ask the office that issued it.")
         return notice(request, later("Authorization not found"), advice, status=404)
     tone, heading, advice = _VERDICTS[check.validity]
-    return render(request, "verification.html", check=check, now=now, tone=tone, heading=heading, advice=advice)
+    words = {"tone": tone, "heading": heading, "advice": advice, "visit_text": visit_text}
+    return render(request, "verification.html", check=check, now=now, **words)

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from datetime import date, time
 
 import pytest
 from PIL import ImageChops
@@ -8,13 +9,14 @@ from bot.i18n import translator
 from bot.reports.authorization import authorization_file, full_sheet
 from bot.reports.pdf_base import Document
 from bot.reports.printing import file_of
+from engine.referrals.visit import Visit
 from engine.services.cases import answering, second_thoughts, visits
 from engine.services.cases.authorization import Validity, check_authorization
 from engine.services.cases.lookup import confirmed_attempt
 from engine.services.patients.patient import Patient
 from engine.services.patients.vault import enter_identity
 from engine.store.tables.network import FacilityRow
-from tests.support.lived_in import CHEMOTHERAPY_NAME, HERNIA, LABEL, NOTE, PATIENT, SANTA_MARIA, Case, settle
+from tests.support.lived_in import CHEMOTHERAPY_NAME, HERNIA, LABEL, PATIENT, SANTA_MARIA, Case, settle
 from tests.support.moments import MONDAY
 from tests.support.pdfs import pages_of, picture_of, qr_code_in
 
@@ -57,7 +59,7 @@ def test_the_chats_copy_names_neither_the_patient_nor_her_condition(case):
     case.do("clerk", enter_identity, PATIENT)
     (text,) = pages_of(pdf(case))
     assert "Specialized procedure (0304020010)" in text
-    assert not any(private in text for private in (PATIENT.name, "1961", "529", LABEL, NOTE, "QUIMIO"))
+    assert not any(private in text for private in (PATIENT.name, "1961", "529", LABEL, "QUIMIO"))
     assert "HERNIOPLASTIA" in pages_of(pdf(Case.open(case.deployment, HERNIA).confirm()))[0]
 
 
@@ -108,6 +110,23 @@ def test_an_undone_confirmation_stays_void_when_the_case_is_confirmed_again(case
     assert validity(case, first) is Validity.VOID
     case.answer("hospital", answering.confirm)
     assert (validity(case, first), validity(case, qr_code_in(pdf(case)))) == (Validity.VOID, Validity.VALID)
+
+
+def test_instructions_for_the_patient_are_printed_whole(case):
+    instructions = "Jejum de 8 horas. " * 26 + "Trazer os exames."
+    case.do("hospital", visits.set_instructions, instructions)
+    (text,) = pages_of(pdf(case))
+    assert instructions in " ".join(text.split())
+
+
+def test_a_page_with_an_old_date_no_longer_checks_as_valid(case):
+    old, later = qr_code_in(pdf(case)), Visit(date(2026, 3, 19), time(14))
+    case.do("hospital", visits.schedule, later)
+    assert (validity(case, old), validity(case, qr_code_in(pdf(case)))) == (Validity.MOVED, Validity.VALID)
+    with case.deployment.read(MONDAY) as work:
+        assert check_authorization(work, *old.split("/")[-2:]).visit == later
+    case.do("hospital", visits.schedule, None)
+    assert (validity(case, old), validity(case, qr_code_in(pdf(case)))) == (Validity.MOVED, Validity.VALID)
 
 
 def test_a_visit_spends_it_unless_the_treatment_continues(case):

@@ -136,7 +136,8 @@ def _has_just_answered(typed: Typed, case: CaseView, request: AttemptView) -> bo
 
 
 def _is_asked_about(typed: Typed, case: CaseView) -> bool:
-    return typed.question_is_open and typed.memory.question_case_id == case.id
+    """A reply belongs to the message that it quotes, so only a text with the case's code can be for the question."""
+    return not typed.quoted and typed.question_is_open and typed.memory.question_case_id == case.id
 
 
 def _quoted_request(typed: Typed, case: CaseView) -> AttemptView | None:
