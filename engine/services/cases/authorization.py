@@ -8,10 +8,12 @@ from enum import StrEnum
 
 from engine.network.network import Facility
 from engine.referrals.periods import Period
-from engine.referrals.terms import Status
+from engine.referrals.terms import Happened, Status
+from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.services.capacity import ledger
-from engine.services.cases.lookup import attempts_of, case_by_code, confirmed_attempt
+from engine.services.cases.booking import visit_of
+from engine.services.cases.lookup import attempts_of, case_by_code, confirmed_attempt, history_of
 from engine.store.tables.people import Person
 from engine.store.tables.referrals import Attempt, Referral
 
@@ -40,6 +42,8 @@ class Validity(StrEnum):
     VALID = "valid"
     # The visit is over, whether or not the patient came.
     SPENT = "spent"
+    # The slot stands, but not on the date that was printed.
+    MOVED = "moved"
     VOID = "void"
 
 
@@ -51,6 +55,8 @@ class Check:
     validity: Validity
     destination: str
     confirmed_on: date
+    # The date that is in force, whatever was printed. None if there is none, or the authorization is void.
+    visit: Visit | None
     simulated: bool
 
 
@@ -59,13 +65,14 @@ def authorization_of(work: Work, case: Referral) -> Authorization | None:
     if not stands(case):
         return None
     attempt = confirmed_attempt(work, case)
+    signature = _signature(work, case, attempt, str(visit_of(case) or ""))
     return Authorization(
         case=case,
         attempt=attempt,
         facility=work.network.facilities.get(attempt.destination, Facility("")),
         requested_by=work.session.get_one(Person, case.owner_id).name if case.owner_id else "",
         periods=_periods(work, case, attempt),
-        check_url=f"{work.settings.base_url}{PATH}/{case.code}/{_signature(work, case, attempt)}",
+        check_url=f"{work.settings.base_url}{PATH}/{case.code}/{signature}",
     )
 
 
@@ -74,11 +81,23 @@ def check_authorization(work: Work, code: str, signature: str) -> Check | None:
     case = case_by_code(work, code) if _CODE_AND_SIGNATURE.fullmatch(f"{code}/{signature}") else None
     if case is None:
         return None
+    scheduled = [event for event in history_of(work, case) if event.kind == Happened.SCHEDULED]
     for attempt in attempts_of(work, case):
-        if attempt.closed_at and hmac.compare_digest(signature, _signature(work, case, attempt)):
-            confirmed_on = attempt.closed_at.astimezone(work.settings.zone).date()
-            destination = work.network.destination_name(attempt.destination)
-            return Check(case.code, _validity(work, case, attempt), destination, confirmed_on, work.facts.simulated)
+        dates = {event.detail for event in scheduled if event.attempt_id == attempt.id}
+        signed = (one for one in ("", *dates) if hmac.compare_digest(signature, _signature(work, case, attempt, one)))
+        if attempt.closed_at and (printed := next(signed, None)) is not None:
+            validity = _validity(work, case, attempt)
+            visit = None if validity is Validity.VOID else visit_of(case)
+            # Pages from before dates were signed can't be told apart, so a second date casts doubt on them all.
+            moved = printed != str(visit or "") if printed else len(dates) > 1 and visit is not None
+            return Check(
+                code=case.code,
+                validity=Validity.MOVED if moved and validity is Validity.VALID else validity,
+                destination=work.network.destination_name(attempt.destination),
+                confirmed_on=attempt.closed_at.astimezone(work.settings.zone).date(),
+                visit=visit,
+                simulated=work.facts.simulated,
+            )
     return None
 
 
@@ -98,5 +117,5 @@ def _periods(work: Work, case: Referral, attempt: Attempt) -> list[Period]:
     return [ledger.period_of(pool, day) for day in ledger.booked_days(work, case.id)]
 
 
-def _signature(work: Work, case: Referral, attempt: Attempt) -> str:
-    return work.keys.sign("authorization", f"{case.code} {attempt.id}")
+def _signature(work: Work, case: Referral, attempt: Attempt, visit: str) -> str:
+    return work.keys.sign("authorization", f"{case.code} {attempt.id} {visit}".strip())
