@@ -1,83 +1,100 @@
-"""What `engine/store/prepared.py` earns: the load benchmark's conversations, with it and without (Linux only).
+"""What `engine/store/prepared.py` earns, in the load benchmark's conversations (Linux only).
 
-Without it, the same statements go through SQLAlchemy's own `execute`. The two are run in turn, and compared by the
-service's CPU time an update, which other work on the machine disturbs less than it does latency.
+One `serve` runs each prepared statement alternately as it is and through SQLAlchemy. Both ways are timed by their
+thread's CPU clock, so other work on the machine disturbs them alike.
 """
 
 import argparse
 import asyncio
+import json
 import os
-import shutil
-import statistics
 import sys
 import tempfile
+import time
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy.orm import Session
 
-from benchmarks.load import CONVERSATIONS, OFFERED_A_SECOND, Figures, measure
-from benchmarks.load_data import Cast, add_staff, import_the_state
+from benchmarks.load import CONVERSATIONS, HUMAN_PACE_A_SECOND, measure
+from benchmarks.load_data import add_staff, import_the_state
 from benchmarks.load_people import Crowd
 from bot.cli.main import main as encaminha
 from engine.store.prepared import Prepared, Row
 from tests.support.bot_api import BotApi
-from tests.support.serving import Serve, until
+from tests.support.serving import Serve
 
-_PROGRAMS = {"prepared": "bot.cli", "through SQLAlchemy": "benchmarks.statements"}
-_WARM_UP_SECONDS = 12
+_WARM_UP_SECONDS = 10
 
 
 def _through_sqlalchemy(self: Prepared, session: Session, values: Mapping[str, Any]) -> list[Row]:
-    if not self.statement.is_insert:
-        session.flush()
     result = session.connection().execute(self.statement, dict(values))
     return list(map(tuple, result)) if result.returns_rows else []
 
 
-async def _run(way: str, api: BotApi, cast: Cast, folder: Path, seconds: float) -> Figures:
-    serve, crowd = Serve(folder, api.environment, _PROGRAMS[way]), Crowd(cast)
+def _serve_both_ways(totals_file: Path) -> None:
+    ways = [("prepared", Prepared.run), ("plain", _through_sqlalchemy)]
+    calls, totals = Counter(), Counter()
+
+    def run(self: Prepared, session: Session, values: Mapping[str, Any]) -> list[Row]:
+        if not self.statement.is_insert:
+            session.flush()
+        calls[self] += 1
+        name, way = ways[calls[self] % 2]
+        began = time.thread_time()
+        rows = way(self, session, values)
+        # The first call of each way compiles the statement.
+        if calls[self] > len(ways):
+            totals[name] += time.thread_time() - began
+            totals["calls"] += 1
+        return rows
+
+    Prepared.run = run
     try:
-        await serve.start()
-        crowd.updates_a_second = OFFERED_A_SECOND
-        async with asyncio.TaskGroup() as group:
-            talk = group.create_task(crowd.talk())
-            await asyncio.sleep(_WARM_UP_SECONDS)
-            figures = await measure(way, crowd, serve.process.pid, lambda: asyncio.sleep(seconds))
-            talk.cancel()
-        await until(lambda: not api.updates.pending)
-        assert await serve.terminate() == 0 and not serve.errors, serve.errors
+        encaminha(["serve"])
     finally:
-        serve.kill()
-    return figures
+        totals_file.write_text(json.dumps(totals))
 
 
-async def _compare(scratch: Path, rounds: int, seconds: float) -> None:
-    base, cpu = scratch / "base", {way: [] for way in _PROGRAMS}
-    os.environ["ENCAMINHA_DATA_DIR"] = str(base)
+async def _compare(scratch: Path, seconds: float) -> None:
+    os.environ["ENCAMINHA_DATA_DIR"], totals_file = str(scratch / "data"), scratch / "totals.json"
     import_the_state()
     async with BotApi() as api:
-        cast = add_staff(api, CONVERSATIONS)
-        for number, way in enumerate([*_PROGRAMS] * rounds):
-            os.environ["ENCAMINHA_DATA_DIR"] = str(shutil.copytree(base, scratch / str(number)))
-            cpu[way].append((await _run(way, api, cast, scratch, seconds)).cpu_ms)
-    prepared, plain = map(statistics.mean, cpu.values())
-    print(f"CPU an update: {prepared:.1f} ms prepared, {plain:.1f} ms without, {plain / prepared:.2f} times as much.")
+        crowd = Crowd(add_staff(api, CONVERSATIONS))
+        crowd.updates_a_second = HUMAN_PACE_A_SECOND
+        serve = Serve(scratch, api.environment | {"TOTALS_FILE": str(totals_file)}, "benchmarks.statements")
+        try:
+            await serve.start()
+            async with asyncio.TaskGroup() as group:
+                talk = group.create_task(crowd.talk())
+                await asyncio.sleep(_WARM_UP_SECONDS)
+                mixed = await measure("half each way", crowd, serve.process.pid, lambda: asyncio.sleep(seconds))
+                talk.cancel()
+            assert await serve.terminate() == 0 and not serve.errors, serve.errors
+        finally:
+            serve.kill()
+    totals, updates = json.loads(totals_file.read_text()), len(crowd.timings)
+    # Each way ran half of the calls.
+    prepared, plain = (2000 * totals[way] / updates for way in ("prepared", "plain"))
+    with_it, without = (mixed.cpu_ms + sign * (plain - prepared) / 2 for sign in (-1, 1))
+    print(
+        f"{totals['calls'] / updates:.0f} statements an update: {prepared:.1f} ms prepared, {plain:.1f} ms otherwise."
+    )
+    print(f"The whole update: {with_it:.1f} ms against {without:.1f} ms, which is {without / with_it - 1:.0%} more.")
 
 
 def main() -> None:
     if sys.argv[1:] == ["serve"]:
-        Prepared.run = _through_sqlalchemy
-        encaminha(["serve"])
+        _serve_both_ways(Path(os.environ["TOTALS_FILE"]))
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=2)
-    parser.add_argument("--seconds", type=float, default=20)
+    parser.add_argument("--seconds", type=float, default=40)
     arguments = parser.parse_args()
     for name in [name for name in os.environ if name.startswith("ENCAMINHA_")]:
         del os.environ[name]
     with tempfile.TemporaryDirectory(prefix="encaminha-statements-") as scratch:
-        asyncio.run(_compare(Path(scratch), arguments.rounds, arguments.seconds))
+        asyncio.run(_compare(Path(scratch), arguments.seconds))
 
 
 if __name__ == "__main__":

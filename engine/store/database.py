@@ -61,7 +61,7 @@ class Database:
         """Commits on leaving, or rolls back if the block raises."""
         try:
             with self._write_lock, self._writer.connect() as connection:
-                self.take_turn(connection)
+                self._lock_for_writing(connection)
                 with Session(connection, expire_on_commit=False) as session:
                     yield session
                     session.flush()
@@ -86,7 +86,7 @@ class Database:
                     "on this one and `encaminha restore` on the new one."
                 )
 
-    def take_turn(self, connection: Connection) -> None:
+    def _lock_for_writing(self, connection: Connection) -> None:
         # In WAL mode, a transaction that reads first fails at once when it later tries to write.
         connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "SELECT 1 FROM deployment FOR UPDATE")
 

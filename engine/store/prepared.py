@@ -1,6 +1,6 @@
 """The statements that every message runs: SQLAlchemy writes their SQL once, and then they go straight to the driver.
 
-Through SQLAlchemy, each would cost several times what SQLite takes to answer it.
+It is a second way to query, so use it only for what runs at nearly every message. docs/service.md has what it saves.
 """
 
 from collections.abc import Callable, Mapping

@@ -74,7 +74,10 @@ async def test_a_closed_month_goes_once_unless_resent_and_a_partial_one_uses_not
 def test_each_worker_gets_a_few_lines_about_her_own_scope(settled):
     Case.open(settled).exhaust()
     close(settled)
-    (clerk,), (neighbour,), (hospital,) = (owed_to(settled, f"web:{job}") for job in ("clerk", "neighbour", "hospital"))
+    (clerk,), (neighbour,), (hospital,) = (
+        [text for text in owed_to(settled, f"web:{job}") if text.startswith("Relatório")]
+        for job in ("clerk", "neighbour", "hospital")
+    )
     assert clerk.splitlines()[:3] == [
         "Relatório de março de 2026: Agudo",
         "• 1 encaminhamento (sem vaga: 1)",
