@@ -5,7 +5,7 @@ from sqlmodel import Field, SQLModel
 
 
 class DeploymentRow(SQLModel, table=True):
-    """The one row about the deployment itself. Writers on PostgreSQL take turns by locking it."""
+    """The one row about the deployment itself. On PostgreSQL, the lock on this row is the write lock."""
 
     __tablename__ = "deployment"
     __table_args__ = (CheckConstraint("id = 1", name="single_row"),)
