@@ -1,7 +1,6 @@
 """Parquet, in which the national matrix of distances is published. Its reader is an optional extra."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from engine.errors import Phrase
 from engine.sources.files import Source
@@ -30,21 +29,18 @@ class ParquetSheet(Sheet):
 
     def _batches(self) -> Iterator[tuple[Sequence[str], list[list[str]]]]:
         try:
-            from arro3.core import DataType
-            from arro3.io import read_parquet
+            from pyarrow import ArrowException
+            from pyarrow.parquet import ParquetFile
         except ImportError:
             missing = Phrase("It is a Parquet file, whose reader is not installed. Save the table as CSV.")
             raise self._source.problems.fatal(missing.hint("Or run `pip install 'encaminha[parquet]'`.")) from None
         try:
             with self._source.path.open("rb") as file:
-                for batch in read_parquet(file, batch_size=_ROWS_AT_A_TIME):
-                    yield batch.column_names, [_texts(column.cast(DataType.string())) for column in batch.columns]
-        # The library raises plain `Exception` for whatever it can't read.
-        except Exception:
+                for batch in ParquetFile(file).iter_batches(_ROWS_AT_A_TIME, use_threads=False):
+                    yield (
+                        batch.schema.names,
+                        [column.cast("string").fill_null("").to_pylist() for column in batch.columns],
+                    )
+        except (ArrowException, OSError, ValueError):
             message = Phrase("This Parquet file is damaged, zipped, or no plain table. Download or unpack it again.")
             raise self._source.problems.fatal(message) from None
-
-
-def _texts(column: Any) -> list[str]:
-    texts: list[str] = column.to_pylist()
-    return [text or "" for text in texts] if column.null_count else texts

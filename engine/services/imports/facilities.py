@@ -55,7 +55,7 @@ class FacilitiesImporter(Importer):
             place.cnes or place.ibge: place
             for place in sorted(network.destinations) + sorted(network.facilities.keys() - network.destinations)
         }
-        known = (place for place in sorted(once.values()) if place.cnes or place in network.facilities)
+        known = (place for place in sorted(once.values()) if place in network.facilities)
         rows = (
             (place.cnes, network.places[place.ibge], *astuple(network.facilities.get(place, Facility(""))))
             for place in known

@@ -230,9 +230,9 @@ class OffersImporter(Importer):
     def _held_by_staffs_figures(
         self, work: Work, before: dict[OfferKey, str], given: dict[OfferKey, str]
     ) -> dict[OfferKey, str]:
-        pools = pooling.stored_pools(work)
+        by_staff = pooling.with_staffs_figures(work)
         moving = {offer: before[offer] for offer, pool in given.items() if before.get(offer, pool) != pool}
-        held = {offer: old for offer, old in moving.items() if pooling.set_by_staff(pools.get((*offer[2:], old)))}
+        held = {offer: old for offer, old in moving.items() if (*offer[2:], old) in by_staff}
         if held:
             self.note(
                 Phrase(

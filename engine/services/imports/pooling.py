@@ -42,6 +42,13 @@ def set_by_staff(pool: Pool | None) -> bool:
     return pool.slots is not None or pool.period == "week"
 
 
+def with_staffs_figures(work: Work) -> set[PoolKey]:
+    """The pools for which a person gave the standing figure, or one for a period that is not over."""
+    single = select(col(PoolPeriod.pool_id)).where(col(PoolPeriod.starts) >= _earliest_open_day(work))
+    ids = set(work.session.scalars(single.where(col(PoolPeriod.slots).is_not(None))))
+    return {key for key, pool in stored_pools(work).items() if set_by_staff(pool) or pool.id in ids}
+
+
 def renamed_pools(before: Mapping[OfferKey, str], after: Mapping[OfferKey, str]) -> dict[PoolKey, str]:
     """The pools whose offers all go to one that is new at the destination, and takes no other pool's."""
     targets, sources = defaultdict(set), defaultdict(set)
