@@ -107,3 +107,15 @@ def test_files_of_any_name_and_size_reach_the_importer_whole_and_in_its_own_fold
     assert [content for _, content, _ in seen] == contents
     (folder,) = {folder for _, _, folder in seen}
     assert not folder.exists()
+
+
+async def test_the_outcome_is_in_portuguese_and_names_no_command(console):
+    admin = await console.enter("admin")
+    bad = (await upload(admin, {"a.csv": b"ibge;procedimento\nAgudoo;xyz\n"})).path
+    good = (await upload(admin, {"b.csv": OFFERS.replace(b"12", b"1547")}, replace="on")).path
+    for _ in range(2):
+        await console.work_off()
+    problems, changes = (await admin.get(bad)).text, (await admin.get(good)).text
+    assert "Você quis dizer Agudo/RS" in problems and "Informe o código do SIGTAP" in problems
+    assert "encaminha search" not in problems
+    assert "1.547 por mês" in changes and "Saem:" in changes and "sem nenhuma oferta" in changes
