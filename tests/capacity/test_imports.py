@@ -7,7 +7,8 @@ from engine.errors import InputError
 from engine.referrals.visit import Visit
 from engine.services.capacity import agendas, quotas
 from engine.services.capacity.supply import free_slots
-from engine.services.imports import ImportOptions, run_import
+from engine.services.imports import ImportOptions, Kind, run_import
+from engine.services.imports.spreadsheets import spreadsheet
 from engine.sources import moments
 from tests.support.databases import sqlite_only
 from tests.support.lived_in import AGUDO, CHEMOTHERAPY, HERNIA, RESTINGA, settle, who
@@ -119,6 +120,19 @@ def test_quotas_come_as_a_list_or_a_matrix_and_keep_their_prices(load, deploymen
     assert "Restinga" in load("quotas", matrix.replace("Restinga Sêca", "Restiga Seca")).problems[0].message
     load("quotas", "origin,ibge,procedure,slots\n4300109,4316907,0304020010,1", replace=True)
     assert terms(deployment) == {(AGUDO, CHEMOTHERAPY.code): (1, None)}
+
+
+@sqlite_only
+def test_what_is_downloaded_imports_back_unchanged(load, deployment, tmp_path):
+    load("agendas", "cnes,procedure,day,time,slots,minutes\n2244306,all,2026-03-13,08:00,2,15")
+    [change] = load("quotas", "origin,ibge,procedure,slots,price\n4300109,4314902,0304020010,1,10.5").changes
+    assert "R$ 10.50" in change.added.items[0]
+    for kind in (Kind.AGENDAS, Kind.QUOTAS):
+        with deployment.read(MONDAY) as work:
+            file = spreadsheet(work, who(work, "admin"), kind)
+        (tmp_path / file.name).write_bytes(file.content)
+        report = run_import(deployment, kind, [tmp_path / file.name], ImportOptions(replace=True), now=MONDAY)
+        assert (report.rows, report.unchanged) == (1, True)
 
 
 def test_days_hours_and_weekdays_as_they_are_written():

@@ -116,7 +116,7 @@ def test_a_statement_keeps_the_prices_of_its_month(desk):
     ledger.release(desk.work, cases[1].id)
     desk.book(case=desk.case(RESTINGA))
     on(desk, date(2026, 4, 2)).agree(AGUDO, 5, 77_00)
-    lines = statement(desk.work, march(1), [AGUDO, RESTINGA])
+    lines = statement(desk.work, march(1))
     assert [(one.care, one.used, one.missed, one.total_cents) for one in lines] == [
         (CHEMOTHERAPY, 1, 0, 10_00),
         (HERNIA, 2, 1, 199_00),

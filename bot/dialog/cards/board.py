@@ -31,6 +31,9 @@ def board_card(tr: Translator, work: Work, board: Board) -> Card:
         if board.declared_at and board.declared_by
         else "",
         tr("Automatic acceptance is on, up to the declared slots.") if board.auto_accept else "",
+        tr("⏸ Paused until {day}, after several answers of no slot.", day=tr.date(board.paused_until))
+        if board.paused_until and board.current.slots is None
+        else "",
         tr("🚧 Closed until {day}.", day=tr.date(closed)) if closed else "",
         tr.plural("{n} procedure is suspended.", "{n} procedures are suspended.", board.suspended)
         if board.suspended
@@ -39,7 +42,11 @@ def board_card(tr: Translator, work: Work, board: Board) -> Card:
     text = paragraphs(
         [work.network.destination_name(board.destination), pool_title(work, board.pool)],
         state,
-        [tr("To set the slots of {period}, write the number.", period=period_name(tr, board.current.period))],
+        [
+            tr("These slots come from an agenda. /agenda shows it and changes it.")
+            if board.current.dated
+            else tr("To set the slots of {period}, write the number.", period=period_name(tr, board.current.period))
+        ],
     )
     closure = (
         button(tr("Reopen"), Tap.REOPEN, board.destination, pool_key(board.pool))
@@ -72,7 +79,7 @@ def _figures(tr: Translator, board: Board) -> Rows:
     return [
         *(
             [[button(label, Tap.SLOTS, *pool, figure, now.period.starts) for label, figure in steps.items()]]
-            if steps
+            if steps and not now.dated
             else []
         ),
         [
@@ -88,7 +95,7 @@ def _figures(tr: Translator, board: Board) -> Rows:
 
 
 def _switches(tr: Translator, board: Board) -> list[Button]:
-    full, weekly = board.current.marked_full, board.current.period.weekly
+    full, weekly = board.current.marked_full or bool(board.paused_until), board.current.period.weekly
     switches = [
         (tr("Take requests again") if full else tr("Mark as full"), "full", not full),
         (

@@ -1,7 +1,9 @@
 """/vagas: a destination sees and sets its capacity."""
 
 from datetime import date
+from enum import StrEnum
 
+from bot.agenda_words import going_back
 from bot.dialog.actions import Ask, Tap, button, one_a_row, page_buttons
 from bot.dialog.arguments import whole_number
 from bot.dialog.cards.board import board_card, pool_key
@@ -11,14 +13,19 @@ from bot.dialog.topic import Topic
 from engine.network.options import Destination
 from engine.network.text import fold
 from engine.referrals.access import allow
-from engine.referrals.faults import BadDate, BadNumber, TooLate
+from engine.referrals.faults import BadDate, BadNumber, Conflict
 from engine.referrals.terms import Role
 from engine.services.capacity import declaring
 from engine.services.capacity.board import board, own_destinations, pool_title, pools_at
+from engine.services.capacity.rights import declares_for
 from engine.services.network.options import destinations_named
 
 CARD = "board"
 _PAGE = 8
+
+
+class CapacityTap(StrEnum):
+    CLOSE_UNTIL = "close-until"
 
 
 def slots(exchange: Exchange) -> None:
@@ -44,7 +51,7 @@ def show_places(exchange: Exchange, page: int = 0) -> None:
 
 
 def show_pools(exchange: Exchange, destination: Destination, page: int = 0) -> None:
-    allow(declaring.declares_for(exchange.staff, destination))
+    allow(declares_for(exchange.staff, destination))
     pools = pools_at(exchange.work, destination)
     if len(pools) == 1:
         show_board(exchange, destination, pool_key(pools[0]))
@@ -127,7 +134,16 @@ def close(exchange: Exchange, destination: Destination, key: str) -> None:
     if when is None:
         raise BadDate
     _pool(exchange, destination, key)
-    declaring.close_until(exchange.work, exchange.staff, destination, when.day)
+    if not (booked := declaring.booked_until(exchange.work, destination, when.day)):
+        close_until(exchange, destination, key, when.day)
+        return
+    tr, place = exchange.tr, exchange.work.network.destination_name(destination)
+    text = f"{tr('Close {place} until {day}?', place=place, day=tr.date(when.day))}\n{going_back(tr, len(booked))}"
+    exchange.confirm(text, button(tr("Yes, close the service"), CapacityTap.CLOSE_UNTIL, destination, key, when.day))
+
+
+def close_until(exchange: Exchange, destination: Destination, key: str, last_day: date) -> None:
+    declaring.close_until(exchange.work, exchange.staff, destination, last_day)
     show_board(exchange, destination, key)
 
 
@@ -175,11 +191,11 @@ def _find_pool(exchange: Exchange, destinations: list[Destination]) -> None:
 
 
 def _pool(exchange: Exchange, destination: Destination, key: str) -> str:
-    allow(declaring.declares_for(exchange.staff, destination))
+    allow(declares_for(exchange.staff, destination))
     for name in pools_at(exchange.work, destination):
         if pool_key(name) == key:
             return name
-    raise TooLate
+    raise Conflict
 
 
 def _count(text: str) -> int | None:
@@ -202,6 +218,7 @@ TOPIC = Topic(
         Tap.TYPE_SLOTS: ask_for_slots,
         Tap.SWITCH: switch,
         Tap.CLOSE: ask_until_when,
+        CapacityTap.CLOSE_UNTIL: close_until,
         Tap.REOPEN: reopen,
     },
     answers={Ask.SLOTS: take_slots, Ask.CLOSE: close},

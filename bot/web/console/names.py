@@ -7,6 +7,11 @@ from engine.services.imports import Kind
 # What a page says after an action. Only these keys are read from the address.
 DONE = {
     "caso": later("Done. The change is in the history."),
+    "agenda": later("The agenda is published. You will be told who is booked."),
+    "dia": later("The day was changed. Anybody who was booked is back in the line."),
+    "fechado": later("The service is closed. Anybody who was booked for those days is back in the line."),
+    "reaberto": later("The service is open again."),
+    "nomes": later("The names were saved."),
     "adotado": later("The plan is in force. You can undo this at any time."),
     "desfeito": later("The plan is no longer in force."),
     "cancelado": later("Cancelled. Nothing was changed."),

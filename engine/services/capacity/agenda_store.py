@@ -12,9 +12,10 @@ from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.agenda import Agenda, time_of_place
 from engine.referrals.terms import Status
+from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.services.capacity.calendar import FURTHEST, working_hours
-from engine.services.capacity.ledger import find_pool
+from engine.services.capacity.ledger import book, booked_days, find_pool
 from engine.store.tables.capacity import AgendaDay, Booking
 from engine.store.tables.network import Offer
 from engine.store.tables.referrals import Referral
@@ -82,6 +83,7 @@ def store_agendas(
         changes.beside_others = {day for day, _, source in wanted if (day, source) in other_days}
     if changes.added or changes.changed or changes.removed:
         work.slots_withdrawn(changes.displaced)
+        _seat_those_expected(work, service)
         work.room_changed(service.destination, pool_of(work, service))
     return changes
 
@@ -167,3 +169,25 @@ def _add(
     work.session.connection().execute(insert(AgendaDay), rows)
     changes.added += len(rows)
     changes.places += sum(agenda.places for agenda in days.values())
+
+
+def _seat_those_expected(work: Work, service: Service) -> None:
+    """Whoever was given one of these days before the agenda came takes a place on it, so that no hour overflows."""
+    destination, name = service.destination, pool_of(work, service)
+    unseated = (
+        select(Referral)
+        .join(Booking)
+        .where(
+            Booking.ibge == destination.ibge,
+            Booking.cnes == destination.cnes,
+            Booking.pool == name,
+            col(Booking.agenda_day_id).is_(None),
+            col(Booking.day) == Referral.visit_day,
+            Booking.day >= work.today,
+            Referral.status == Status.CONFIRMED,
+        )
+    )
+    for case in work.session.exec(unseated.order_by(col(Referral.visit_time).nulls_last(), col(Referral.id))).all():
+        if case.visit_day and case.id not in work.pending.lost_slots:
+            visit = Visit(case.visit_day, case.visit_time, case.visit_part)
+            book(work, case.id, find_pool(work, destination, name), booked_days(work, case.id), visit)

@@ -1,7 +1,7 @@
 """A destination's capacity as its own staff see it."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from sqlmodel import col, func, select
 
@@ -29,6 +29,8 @@ class Board:
     declared_at: datetime | None
     auto_accept: bool
     suspended: int
+    # The last day without requests, after repeated answers of "no slot".
+    paused_until: date | None
 
 
 def own_destinations(work: Work, staff: Staff) -> list[Destination]:
@@ -69,6 +71,7 @@ def board(work: Work, destination: Destination, name: str) -> Board:
         declared_at=source.declared_at,
         auto_accept=pool.auto_accept,
         suspended=work.session.exec(suspended).one(),
+        paused_until=pool.paused_until if (pool.paused_until or date.min) >= work.today else None,
     )
 
 

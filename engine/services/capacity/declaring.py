@@ -6,9 +6,11 @@ from datetime import date, timedelta
 from sqlalchemy import ColumnElement, bindparam
 from sqlmodel import col, select, update
 
+from engine.errors import Phrase
 from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.access import Staff, allow
+from engine.referrals.agenda import BadAgenda
 from engine.referrals.faults import BadDate, BadNumber, BelowBooked, Conflict, NoSlot
 from engine.referrals.periods import Period
 from engine.referrals.terms import Status
@@ -16,9 +18,9 @@ from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
 from engine.services.capacity.agendas import fit_in
-from engine.services.capacity.calendar import FURTHEST as FURTHEST
+from engine.services.capacity.calendar import FURTHEST
 from engine.services.capacity.ledger import declared_for, find_pool, free_days, period_of, room
-from engine.services.capacity.rights import declares_for as declares_for
+from engine.services.capacity.rights import declares_for
 from engine.services.capacity.supply import supplies_at
 from engine.store.prepared import Prepared
 from engine.store.tables.capacity import Booking, Closure, Pool, PoolPeriod
@@ -39,6 +41,8 @@ def declare(work: Work, staff: Staff, destination: Destination, name: str, slots
         raise BadNumber(MOST_SLOTS)
     if day and not period_of(pool, work.today).starts <= day <= work.today + FURTHEST:
         raise Conflict
+    if day and pool.has_agenda and all(one.places is not None for one in supplies_at(work, destination, name, day)):
+        raise BadAgenda(Phrase("That period's slots are those of its agenda. Change them there."))
     booked = room(work, pool, day).booked if day else _most_booked_ahead(work, pool)
     if slots < booked:
         raise BelowBooked(booked)

@@ -3,19 +3,27 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from sqlmodel import col, select
 
 from engine.network.options import Destination
+from engine.network.text import fold
 from engine.referrals.access import Staff
 from engine.referrals.periods import Period
 from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
+from engine.runtime.paging import matcher
+from engine.services.capacity.board import pool_title
 from engine.services.capacity.calendar import first_day_under_quota
+from engine.services.capacity.rights import declares_for
 from engine.services.capacity.stock import PoolKey, Stock
 from engine.services.capacity.supply import SupplyCounter
+from engine.store.prepared import Prepared
 from engine.store.tables.capacity import TownQuota
+
+_ANY = Prepared(select(TownQuota.origin).limit(1))
 
 
 class QuotaKey(NamedTuple):
@@ -52,9 +60,9 @@ class QuotaUse(NamedTuple):
         return max(self.slots - self.used, 0)
 
 
-def terms_in_force(work: Work, month: date, origin: int | None = None) -> dict[QuotaKey, Terms]:
+def terms_in_force(work: Work, month: date) -> dict[QuotaKey, Terms]:
     query = select(TownQuota).where(TownQuota.since <= month).order_by(col(TownQuota.since))
-    rows = work.session.connection().execute(query if origin is None else query.where(TownQuota.origin == origin))
+    rows = work.session.connection().execute(query)
     latest = {
         QuotaKey(row.origin, PoolKey(row.ibge, row.cnes, row.pool), row.care): Terms(row.slots, row.price_cents)
         for row in rows
@@ -80,18 +88,26 @@ def agree(work: Work, quotas: Mapping[QuotaKey, Terms]) -> None:
         work.room_changed(pool.destination, pool.name)
 
 
+def has_quotas(work: Work) -> bool:
+    return bool(work.run(_ANY))
+
+
 def sees_quota(staff: Staff, origin: int, destination: Destination) -> bool:
-    return sees_town(staff, origin) or staff.answers_for(destination) or staff.regulates_town(destination.ibge)
+    of_the_town = origin in staff.offices or staff.regulates_town(origin)
+    return of_the_town or declares_for(staff, destination) or staff.has(Role.ADMIN)
 
 
-def sees_town(staff: Staff, origin: int) -> bool:
-    return origin in staff.offices or staff.regulates_town(origin) or staff.has(Role.ADMIN)
+def quotas_seen_by(work: Work, staff: Staff, day: date, search: str = "") -> list[QuotaUse]:
+    """In the periods that hold the day. The search looks at the procedure, the destination and the town."""
+    network, matches = work.network, matcher(search)
 
+    @cache
+    def names(origin: int, pool: PoolKey) -> tuple[str, str, str]:
+        return pool_title(work, pool.name), network.destination_name(pool.destination), network.places[origin].name
 
-def quotas_seen_by(work: Work, staff: Staff, day: date, origin: int | None = None) -> list[QuotaUse]:
-    """In the periods that hold the day."""
-    agreed = (key for key, terms in terms_in_force(work, day, origin).items() if terms.slots)
-    return quota_use(work, (key for key in agreed if sees_quota(staff, key.origin, key.pool.destination)), day)
+    agreed = (key for key, terms in terms_in_force(work, day).items() if terms.slots)
+    seen = [key for key in agreed if sees_quota(staff, key.origin, key.pool.destination) and matches(*names(*key[:2]))]
+    return sorted(quota_use(work, seen, day), key=lambda use: tuple(map(fold, names(use.origin, use.pool))))
 
 
 def quota_use(work: Work, keys: Iterable[QuotaKey], day: date) -> list[QuotaUse]:

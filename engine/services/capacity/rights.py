@@ -22,3 +22,7 @@ def workplaces(work: Work, staff: Staff) -> list[Destination]:
         elif scope.kind is ScopeKind.MUNICIPALITY and all(place.ibge != int(scope.key) for place in places):
             places.add(Destination(int(scope.key)))
     return sorted(places)
+
+
+def publishes(staff: Staff) -> bool:
+    return staff.has(Role.PROVIDER) or staff.has(Role.REGULATOR)

@@ -1,7 +1,6 @@
 """What a town's residents used in a month, at the agreed prices."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 
@@ -35,11 +34,11 @@ class StatementLine:
         return self.used * (self.price_cents or 0)
 
 
-def statement(work: Work, month: date, towns: Collection[int]) -> list[StatementLine]:
+def statement(work: Work, month: date) -> list[StatementLine]:
     """Only slots under a quota or a price are listed, at the terms of that month."""
     period = Period.holding(month)
-    terms = terms_in_force(work, period.starts, next(iter(towns)) if len(towns) == 1 else None)
-    if not (origins := {key.origin for key in terms}.intersection(towns)):
+    terms = terms_in_force(work, period.starts)
+    if not (origins := {key.origin for key in terms}):
         return []
     patient = col(Referral.origin), col(Referral.procedure), col(Referral.cbo), col(Referral.status)
     query = select(col(Booking.ibge), col(Booking.cnes), col(Booking.pool), *patient).where(

@@ -9,6 +9,7 @@ from typing import Any
 from sqlmodel import col, select
 
 from engine.errors import InputError, Phrase, joined, some_of
+from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.agenda import Agenda
 from engine.runtime.deployment import Work
@@ -18,7 +19,9 @@ from engine.services.capacity.calendar import FURTHEST
 from engine.services.imports.care_names import CareNames
 from engine.services.imports.cares import CBO, PROCEDURE_HEADERS, with_specialty
 from engine.services.imports.destinations import Destinations
-from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport
+from engine.services.imports.holdings import OFFERS, Holding, keyed, pool_name, subject_name
+from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, Spreadsheet
+from engine.services.network.decisions import decided_offers
 from engine.sources import cells, moments
 from engine.sources.files import Source
 from engine.sources.formats import sheets_of
@@ -31,10 +34,33 @@ from engine.store.tables.network import FacilityRow
 _IMPORTED = "import: "
 _MOST_DAYS = 500_000
 _STATUSES = {True: ("ativa",), False: ("inativa", "expirada", "excluída")}
+_KEY = (
+    AgendaDay.ibge,
+    AgendaDay.cnes,
+    AgendaDay.pool,
+    AgendaDay.care,
+    AgendaDay.day,
+    AgendaDay.starts,
+    AgendaDay.source,
+)
+
+AGENDAS = Holding(
+    Phrase("Agendas"),
+    lambda work: keyed(
+        work, _KEY, (AgendaDay.places, AgendaDay.minutes), AgendaDay.day >= work.today, ~col(AgendaDay.cancelled)
+    ),
+    lambda network, ibge, cnes, pool, care, day, starts, _: joined(
+        [pool_name(network, ibge, cnes, care or pool), day, f"{starts:%H:%M}"]
+    ),
+    lambda _, places, minutes: joined(
+        [Phrase.plural("{n:,} slot", "{n:,} slots", places), *([f"{minutes} min"] if minutes else [])]
+    ),
+)
 
 
 class AgendasImporter(Importer):
     takes = ("replace",)
+    touches = (AGENDAS, OFFERS)
 
     def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
         super().__init__(work, options, report)
@@ -45,6 +71,29 @@ class AgendasImporter(Importer):
         self._keys: set[str] = set()
         self._new_facilities: dict[Destination, str] = {}
         self._file, self._days, self._past, self._other_slots = "", 0, 0, 0
+
+    @classmethod
+    def sheet(cls, work: Work) -> Spreadsheet:
+        """Without what came from SISREG, which would come back doubled."""
+        network, stored = work.network, sorted(AGENDAS.read(work).items())
+        rows = (
+            (
+                network.places[ibge],
+                cnes,
+                care or pool,
+                subject_name(network, care),
+                f"{day:%d/%m/%Y}",
+                "",
+                "",
+                "",
+                f"{starts:%H:%M}",
+                *size,
+            )
+            for (ibge, cnes, pool, care, day, starts, source), size in stored
+            if not source
+        )
+        when = ("data", "dia da semana", "de", "até", "hora")
+        return ("município", "CNES", "código do procedimento", "nome do procedimento", *when, "vagas", "minutos"), rows
 
     def read(self, source: Source) -> None:
         days = moments.Days()
@@ -68,8 +117,16 @@ class AgendasImporter(Importer):
         )
         rows = work.session.connection().execute(stored.where(AgendaDay.day >= work.today).distinct())
         services = self._agendas.keys() | {service_of(row) for row in rows if self._drops(row)}
+        removed = {
+            Service(Destination(ibge, cnes), Care(code, cbo))
+            for code, cbo, ibge, cnes in decided_offers(work, removed=True)
+        }
+        if refused := [pool_name(self.network, *place, str(care)) for place, care in removed & self._agendas.keys()]:
+            self.note(
+                Phrase("Staff removed these offers, so their agendas are left out: {some}.", some=some_of(refused))
+            )
         changes = {}
-        for service in sorted(services, key=str):
+        for service in sorted(services - removed, key=str):
             # A single day's row goes last, and so overrides a weekly one.
             agendas = sorted(self._agendas[service], key=lambda entry: entry[1].first == entry[1].last)
             changes[service] = store_agendas(work, service, agendas, _IMPORTED + self._file, drops=self._drops)
@@ -170,21 +227,9 @@ class AgendasImporter(Importer):
             )
 
     def _tell(self, changes: dict[Service, Changes]) -> None:
-        def total(count: Callable[[Changes], int]) -> int:
-            return sum(map(count, changes.values()))
-
-        self.report.counts["slots"] = total(lambda one: one.places)
-        self.note(
-            Phrase(
-                "Slots from today on: {slots:,}. "
-                "Agenda days added: {added:,}; changed: {changed:,}; removed: {removed:,}.",
-                slots=total(lambda one: one.places),
-                added=total(lambda one: one.added),
-                changed=total(lambda one: one.changed),
-                removed=total(lambda one: one.removed),
-            )
-        )
-        if displaced := total(lambda one: len(one.displaced)):
+        self.report.counts["slots"] = slots = sum(one.places for one in changes.values())
+        self.note(Phrase("Slots from today on: {slots:,}.", slots=slots))
+        if displaced := sum(len(one.displaced) for one in changes.values()):
             self.note(Phrase("Patients who lose their hour and go back to the line: {n:,}.", n=displaced))
         if holidays := {day for one in changes.values() for day in one.holidays}:
             self.note(Phrase("Holidays get no slots: {days}.", days=_some_days(holidays)))

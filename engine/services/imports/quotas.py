@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from engine.errors import InputError, Phrase, some_of
+from engine.errors import InputError, Phrase, joined, some_of
 from engine.network.catalogue import Care
 from engine.runtime.deployment import Work
-from engine.services.capacity.board import pool_title
 from engine.services.capacity.quotas import NO_QUOTA, QuotaKey, Terms, agree, quota_use, terms_in_force
 from engine.services.capacity.stock import PoolKey
 from engine.services.imports.care_names import CareNames
 from engine.services.imports.cares import CBO, PROCEDURE_HEADERS, with_specialty
 from engine.services.imports.destinations import Destinations
-from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport
+from engine.services.imports.holdings import Holding, pool_name, subject_name
+from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, Spreadsheet
 from engine.services.imports.towns import NAME_HEADERS
 from engine.sources import cells
 from engine.sources.files import Source
@@ -29,9 +29,24 @@ _PRICES = ("preço", "valor", "valor unitário", "preço unitário", "valor r$",
 _SUM = re.compile(r"(sub)?tota|soma", re.IGNORECASE)
 _MOST_SLOTS, _MOST_REAIS = 1_000_000, 10_000_000
 
+QUOTAS = Holding(
+    Phrase("Quotas"),
+    lambda work: terms_in_force(work, work.today),
+    lambda network, origin, pool, care: (
+        f"{network.places[origin]}, {pool_name(network, pool.ibge, pool.cnes, care or pool.name)}"
+    ),
+    lambda _, slots, cents: joined(
+        [
+            Phrase.plural("{n:,} slot", "{n:,} slots", slots),
+            *([] if cents is None else [Phrase("R$ {price:,.2f} each", price=cents / 100)]),
+        ]
+    ),
+)
+
 
 class QuotasImporter(Importer):
     takes = ("replace",)
+    touches = (QUOTAS,)
 
     def __init__(self, work: Work, options: ImportOptions, report: ImportReport) -> None:
         super().__init__(work, options, report)
@@ -40,6 +55,23 @@ class QuotasImporter(Importer):
         # From a file with no column of prices, which leaves the stored ones.
         self._unpriced: set[QuotaKey] = set()
         self._not_offered: set[PoolKey] = set()
+
+    @classmethod
+    def sheet(cls, work: Work) -> Spreadsheet:
+        network = work.network
+        rows = (
+            (
+                network.places[origin],
+                network.places[pool.ibge],
+                pool.cnes,
+                care or pool.name,
+                subject_name(network, care),
+                slots,
+                cents and cents / 100,
+            )
+            for (origin, pool, care), (slots, cents) in sorted(terms_in_force(work, work.today).items())
+        )
+        return ("origem", "destino", "CNES", "código do procedimento", "nome do procedimento", "vagas", "valor"), rows
 
     def read(self, source: Source) -> None:
         table = Table(source, self._header(source), self.options.reading)
@@ -64,15 +96,6 @@ class QuotasImporter(Importer):
             wanted[key] = wanted[key]._replace(price_cents=stored[key].price_cents)
         changed = {key: terms for key, terms in wanted.items() if terms != stored.get(key, NO_QUOTA)}
         agree(work, changed)
-        added, ended = len(changed.keys() - stored.keys()), sum(terms == NO_QUOTA for terms in changed.values())
-        self.note(
-            Phrase(
-                "From this month on, quotas added: {added:,}; changed: {changed:,}; ended: {ended:,}.",
-                added=added,
-                changed=len(changed) - added - ended,
-                ended=ended,
-            )
-        )
         self._warn(work)
 
     def _header(self, source: Source) -> Header | None:
@@ -141,9 +164,7 @@ class QuotasImporter(Importer):
 
     def _warn(self, work: Work) -> None:
         def named(pools: set[PoolKey]) -> Phrase:
-            return some_of(
-                [f"{pool_title(work, one.name)} ({self.network.destination_name(one.destination)})" for one in pools]
-            )
+            return some_of([pool_name(self.network, *pool) for pool in pools])
 
         if self._not_offered:
             self.note(
