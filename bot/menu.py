@@ -10,6 +10,8 @@ _COMMANDS = (
     ("pendentes", later("What awaits me"), _ANYBODY),
     ("casos", later("My cases, or one by code or label"), _ANYBODY),
     ("vagas", later("See and declare slots"), (Role.PROVIDER, Role.REGULATOR)),
+    ("agenda", later("See a day, or publish an agenda"), (Role.PROVIDER, Role.REGULATOR)),
+    ("cotas", later("Quotas used and left"), _ANYBODY),
     ("viagens", later("Who travels tomorrow, or on another day"), (Role.REQUESTER,)),
     ("resumo", later("The month so far"), _ANYBODY),
     ("relatorio", later("The monthly report by email"), _ANYBODY),

@@ -20,6 +20,7 @@ ALL, ADMIN = set(JOBS), {"admin"}
 MANAGERS = {"regional", "distant", "regulator", "admin"}
 PROVIDERS = {"hospital", "capital"}
 OVER_AGUDO = {"clerk", "regional", "regulator"}
+OVER_THE_HOSPITAL = {"hospital", "regional", "regulator"}
 
 # Each route's pattern, and who gets past its door.
 ROUTES = {
@@ -31,6 +32,16 @@ ROUTES = {
     "GET /pedidos": PROVIDERS,
     "GET /casos/{code}": OVER_AGUDO | ADMIN | {"hospital"},
     "POST /casos/{code}": OVER_AGUDO,
+    "GET /agendas": MANAGERS - ADMIN | PROVIDERS,
+    "GET /agendas/{ibge}-{cnes}": OVER_THE_HOSPITAL,
+    "POST /agendas/{ibge}-{cnes}/fechar": OVER_THE_HOSPITAL,
+    "GET /agendas/{ibge}-{cnes}/nova": OVER_THE_HOSPITAL,
+    "POST /agendas/{ibge}-{cnes}/nova": OVER_THE_HOSPITAL,
+    "GET /agendas/{ibge}-{cnes}/{day}": OVER_THE_HOSPITAL,
+    "POST /agendas/{ibge}-{cnes}/{day}": OVER_THE_HOSPITAL,
+    "GET /cotas": ALL,
+    "GET /cotas/extrato": ALL,
+    "GET /cotas/extrato.csv": ALL,
     "GET /rede": MANAGERS | PROVIDERS,
     "GET /rede/ofertas": MANAGERS | PROVIDERS,
     "GET /rede/municipios": MANAGERS,
@@ -66,6 +77,8 @@ ROUTES = {
     "GET /importar/{kind}/planilha": ADMIN,
     "POST /importar": ADMIN,
     "GET /envios": ADMIN,
+    "GET /importar/nomes": ADMIN,
+    "POST /importar/nomes": ADMIN,
     "GET /mensagens": ADMIN,
     "POST /mensagens/{id}/arquivar": ADMIN,
     "POST /sair": ALL,
@@ -91,7 +104,7 @@ def address(console):
         }
     values = {"code": open_case(deployment).code, "ibge": SANTA_MARIA, "cnes": 2244306, "question": "abrir"}
     return lambda pattern: re.sub(r"(\w+)/{id}", lambda found: f"{found[1]}/{ids[found[1]]}", pattern).format(
-        format="pdf", kind="regions", **values
+        format="pdf", day="2026-03-12", kind="regions", **values
     )
 
 

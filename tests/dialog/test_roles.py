@@ -158,6 +158,7 @@ def test_commands_are_open_to_exactly_their_roles(chats, people):
         "encaminhar": {*ORIGIN, "other clerk"},
         "viagens": {*ORIGIN, "other clerk"},
         "vagas": providers | regulators,
+        "agenda": providers | regulators,
         "grupo": {*providers, "admin"},
         "convidar": {"admin"},
         "equipe": {"admin"},

@@ -7,6 +7,7 @@ from bot.dialog.arguments import call
 from bot.dialog.exchange import Exchange
 from bot.dialog.topics import (
     account,
+    agendas,
     answering,
     attending,
     capacity,
@@ -16,6 +17,7 @@ from bot.dialog.topics import (
     groups,
     looking,
     phoning,
+    quotas,
     refusals,
     regulating,
     scheduling,
@@ -31,6 +33,7 @@ _TOPICS = [
     module.TOPIC
     for module in (
         account,
+        agendas,
         answering,
         attending,
         capacity,
@@ -40,6 +43,7 @@ _TOPICS = [
         groups,
         looking,
         phoning,
+        quotas,
         refusals,
         regulating,
         scheduling,

@@ -18,6 +18,7 @@ from bot.reports.monthly.sections.exchange import exchange
 from bot.reports.monthly.sections.kilometres import kilometres
 from bot.reports.monthly.sections.referrals import referrals, tiles
 from bot.reports.monthly.sections.refusals import refusals
+from bot.reports.monthly.sections.statement import statement
 from bot.reports.monthly.sections.territory import territory
 from bot.reports.monthly.sections.unmet import unmet
 from bot.reports.monthly.workbook import report_workbook
@@ -34,7 +35,7 @@ from engine.services.reports.tally import tally_of
 from engine.services.reports.window import Window
 
 # Refusals come last: none is left out, and mail programs fold a long message's end away.
-_SECTIONS = (referrals, adopted, kilometres, unmet, discrepancies, exchange, territory, refusals)
+_SECTIONS = (referrals, adopted, kilometres, unmet, discrepancies, exchange, statement, territory, refusals)
 
 
 def read_sources(work: Work, month: date, plans: Plans) -> Sources:
@@ -80,7 +81,7 @@ def _outline(context: Context) -> Outline:
         decisions_title=tr("What needs a decision") if found else tr("Nothing needs a decision this month"),
         decisions=found,
         tiles=tiles(context),
-        sections=[section(context) for section in _SECTIONS],
+        sections=[section for write in _SECTIONS if (section := write(context)).blocks],
         notes=list(notes(context)),
     )
 

@@ -3,6 +3,7 @@
 from aiohttp import web
 
 from bot.web.console import (
+    agendas,
     case,
     deliveries,
     desk,
@@ -12,6 +13,8 @@ from bot.web.console import (
     plan,
     plan_order,
     plan_views,
+    procedure_names,
+    quotas,
     reports,
     set_aside,
     subscribers,
@@ -25,6 +28,9 @@ _PAGES = (
     entry,
     today,
     case,
+    agendas,
+    quotas,
+    procedure_names,
     network,
     what_if,
     plan,

@@ -22,6 +22,8 @@ from engine.referrals.access import Staff, allow
 from engine.referrals.faults import NotAllowed, RuleError
 from engine.referrals.privacy import one_line
 from engine.runtime.deployment import STORAGE_FAULTS, Work
+from engine.services.capacity.quotas import has_quotas
+from engine.services.capacity.rights import publishes
 from engine.services.people import jobs, rights, sessions
 
 HOME = "/console"
@@ -40,9 +42,13 @@ def anybody(_staff: Staff) -> bool:
     return True
 
 
+# In the menu only where some are agreed.
+_QUOTAS = f"{HOME}/cotas"
 _SECTIONS: tuple[tuple[str, str, Right], ...] = (
     (HOME, later("Today"), rights.follows_cases),
     (f"{HOME}/pedidos", later("Requests"), rights.provides),
+    (f"{HOME}/agendas", later("Agendas"), publishes),
+    (_QUOTAS, later("Quotas"), anybody),
     (f"{HOME}/rede", later("Network"), rights.sees_network),
     (f"{HOME}/planos", later("Plans"), rights.manages),
     (f"{HOME}/relatorios", later("Reports"), anybody),
@@ -119,7 +125,11 @@ class Desk:
             status=422 if self.refusal else 200,
             desk=self,
             say=self.words,
-            sections=[(path, name) for path, name, right in _SECTIONS if right(self.staff)],
+            sections=[
+                (path, name)
+                for path, name, right in _SECTIONS
+                if right(self.staff) and (path != _QUOTAS or has_quotas(self.work))
+            ],
             done=DONE.get(self.request.query.get("feito", "")),
             **values,
         )

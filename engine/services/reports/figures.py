@@ -11,6 +11,7 @@ from engine.network.network import Network
 from engine.network.options import Destination
 from engine.network.scope import Scope, ScopeKind
 from engine.runtime.deployment import Work
+from engine.services.capacity.statement import StatementLine, statement
 from engine.services.network.order import order_in_force
 from engine.services.plans.records import Centre, DemandSource, FlowPlan, Saving
 from engine.services.plans.supply import Offers
@@ -44,6 +45,8 @@ class Figures:
     following: Sequence[Following]
     # Care for its residents, or given by its services.
     treatments: Sequence[Treatment]
+    # The part of that care which falls under a quota or an agreed price.
+    statement: Sequence[StatementLine]
     usage: Sequence[Usage]
     centres: Sequence[Centre]
     gaps: Sequence[Gap]
@@ -92,6 +95,7 @@ class Month:
         self._treatments = activity.read_treatments(work, window)
         self._discrepancies = discrepancies.find_discrepancies(self._now.answers)
         self._stoppages = discrepancies.read_stoppages(work, window)
+        self._statement = statement(work, window.month)
         self._usage = discrepancies.read_usage(work, window)
 
         problems = plan.problems if plan else ()
@@ -144,6 +148,7 @@ class Month:
             unplanned_travel=travel.without(self.plan_of_subject),
             following=following.add_up(self._placements.of(_towns(self.network, scope))),
             treatments=[row for row in self._treatments if row.origin in towns or own(row.destination)],
+            statement=[row for row in self._statement if row.origin in towns or own(row.destination)],
             usage=[row for row in self._usage if own(row.destination)],
             centres=[centre for centre in self._centres if centre.ibge in towns],
             gaps=self._coverage.gaps(towns),
