@@ -3,6 +3,7 @@
 import re
 from datetime import datetime
 from enum import Enum, auto
+from functools import lru_cache
 
 from bot.dialog.replies.phrases import Kind
 from bot.dialog.replies.pieces import Piece, cut
@@ -66,6 +67,10 @@ def says_something(text: str, now: datetime) -> bool:
     return bool(telling) and Kind.QUESTION_MARK not in kinds
 
 
+def is_wholly_understood(text: str, now: datetime) -> bool:
+    return all(piece.kind not in (Kind.OTHER, Kind.DOUBT, Kind.WHEN) for piece in _pieces(text, now))
+
+
 def hesitates(text: str, now: datetime) -> bool:
     return any(piece.kind in (Kind.DOUBT, Kind.ASKING) for piece in _pieces(text, now))
 
@@ -126,5 +131,6 @@ def looks_like_initials(text: str) -> bool:
     return bool(_INITIALS.fullmatch(text.strip()))
 
 
+@lru_cache(maxsize=8)
 def _pieces(text: str, now: datetime) -> list[Piece]:
     return cut(text[:MAX_CHARACTERS], now)[0]

@@ -5,7 +5,7 @@ from bot.dialog.cards.parts import paragraphs, place, quoted
 from bot.dialog.cards.request import undo_buttons
 from bot.dialog.exchange import Exchange
 from bot.dialog.replies import Verdict, read_phoned
-from bot.dialog.replies.intents import backs_out, hesitates, says_something
+from bot.dialog.replies.intents import backs_out, hesitates, is_wholly_understood, says_something
 from bot.dialog.topic import Topic
 from bot.history import outcome_text
 from bot.phrases import REFUSAL_REASONS, period_name
@@ -72,28 +72,28 @@ def read_reason(exchange: Exchange, attempt: AttemptView) -> bool:
         return False
     if not reply.reason and (attempt.reason or not _in_own_words(exchange)):
         return False
-    write_reason(exchange, exchange.attend_to(attempt.id))
+    attempt, quoted = exchange.attend_to(attempt.id), exchange.quoted
+    asked_for = quoted is not None and any(choice.action.startswith(f"{Tap.WHY}:") for choice in quoted.choices)
+    if _is_plainly_a_reason(exchange) or (asked_for and not attempt.reason):
+        write_reason(exchange, attempt)
+    else:
+        _confirm_reason(exchange, attempt)
     return True
 
 
 def maybe_reason(exchange: Exchange, attempt: AttemptView) -> bool:
     """For the text that follows "What is the reason?", and names no case."""
-    reply, tr = exchange.reply, exchange.tr
-    said = read_phoned(exchange.text, exchange.work.local_now)
+    reply, said = exchange.reply, read_phoned(exchange.text, exchange.work.local_now)
     # With a name, it is the next destination's answer.
     if not attempt.can(Act.EXPLAIN) or attempt.reason or (said and said.name and exchange.staff.offices):
         return False
-    if not reply.reason:
-        if exchange.incoming.in_group or not _in_own_words(exchange):
-            return False
-    elif not (reply.reason is Reason.DISCONTINUED and exchange.requests):
+    if not reply.reason and (exchange.incoming.in_group or not _in_own_words(exchange)):
+        return False
+    # Suspending an offer is too much to risk on what may be another request's answer.
+    if _is_plainly_a_reason(exchange) and not (reply.reason is Reason.DISCONTINUED and exchange.requests):
         write_reason(exchange, attempt)
-        return True
-    # Unfamiliar words may be about anything, and suspending an offer is too much to risk on another request's answer.
-    lines = [tr("I recorded nothing yet. Is this the reason for refusing this case?"), quoted(exchange.text)]
-    others = [button(tr("It answers another request"), Tap.WHICH)] if exchange.requests and exchange.decisive else []
-    choice = answer_button(tr("Yes, that is the reason"), Ask.REASON, attempt)
-    exchange.confirm(paragraphs(lines), choice, *others, held=exchange.text)
+    else:
+        _confirm_reason(exchange, attempt)
     return True
 
 
@@ -106,6 +106,22 @@ def mark_full(exchange: Exchange, attempt: AttemptView) -> None:
     declaring.mark_full(exchange.work, exchange.staff, attempt.destination, attempt.pool)
     period = _this_period(exchange, attempt)
     exchange.say(exchange.tr("Marked as full for {period}. You can reopen in /vagas.", period=period))
+
+
+def _confirm_reason(exchange: Exchange, attempt: AttemptView) -> None:
+    tr = exchange.tr
+    lines = [tr("I recorded nothing yet. Is this the reason for refusing this case?"), quoted(exchange.text)]
+    others = [button(tr("It answers another request"), Tap.WHICH)] if exchange.requests and exchange.decisive else []
+    choice = answer_button(tr("Yes, that is the reason"), Ask.REASON, attempt)
+    exchange.confirm(paragraphs(lines), choice, *others, held=exchange.text)
+
+
+def _is_plainly_a_reason(exchange: Exchange) -> bool:
+    """ "Estou de férias semana que vem" has a reason's word in it, but may be about anything."""
+    reply = exchange.reply
+    return bool(reply.reason) and (
+        reply.verdict is Verdict.NO or is_wholly_understood(exchange.text, exchange.work.local_now)
+    )
 
 
 def _in_own_words(exchange: Exchange) -> bool:
