@@ -55,7 +55,9 @@ _ON_THE_EXAMPLE = (
 _FILES = {
     "staff.csv": "nome,função,município\nSecretaria de Ijuí,requester,Ijuí\n",
     "distances.csv": "from,to,km\nAgudo,Santa Maria,68\n",
-    "production.csv": "competence,residence_ibge6,care_ibge6,cnes,procedure,count\n202212,430010,431690,,0304020010,3\n",
+    "production.csv": (
+        "competence,residence_ibge6,care_ibge6,cnes,procedure,count\n202212,430010,431690,,0304020010,3\n"
+    ),
     "scenario.toml": 'title = "Two"\nstate = "RS"\n[macro]\nseats = 2\n',
 }
 
@@ -120,7 +122,9 @@ def _key_paths(value, path=""):
     elif isinstance(value, dict):
         for key, item in value.items():
             yield f"{path}.{key}"
-            yield from _key_paths(item, f"{path}.{key}")
+            # A backup's `rows` counts by table. Its keys are data, which follow the database's format.
+            if key != "rows" or not isinstance(item, dict):
+                yield from _key_paths(item, f"{path}.{key}")
 
 
 def _run(*words):
