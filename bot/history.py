@@ -3,6 +3,7 @@
 from bot.i18n import Translator, later
 from bot.phrases import CANCEL_REASONS, OUTCOMES, PRIORITIES, REFUSAL_REASONS, SKIP_REASONS, visit_text
 from engine.network.network import Network
+from engine.planning.allocation.problem import Bar
 from engine.referrals.actors import Import, Patient
 from engine.referrals.terms import GivenBack, Happened, Outcome, Pause, Priority
 from engine.referrals.visit import Visit
@@ -62,6 +63,13 @@ _REASONS: dict[str, dict[str, str]] = {
     Outcome.SKIPPED: SKIP_REASONS,
     Outcome.REFUSED: REFUSAL_REASONS,
     Outcome.WITHDRAWN: _GIVEN_BACK,
+}
+# What kept somebody ahead in the line from a slot.
+PASSED_FOR = {
+    Bar.NOT_OFFERED: later("need something that this service doesn't offer"),
+    Bar.TOO_FAR: later("can't travel that far"),
+    Bar.DECLINED: later("declined this service, or were refused by it"),
+    Bar.OTHER_TOWNS_QUOTA: later("can't use another municipality's quota"),
 }
 _ACTORS = {Import.kind: later("import"), Patient.kind: later("the patient")}
 

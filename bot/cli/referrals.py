@@ -6,8 +6,8 @@ import typer
 
 from bot.cli.common import AsJson, open_deployment, print_json, print_table
 from engine.referrals.terms import Priority, Status
-from engine.services.cases.lists import all_cases
-from engine.services.cases.records import Attempt, Referral
+from engine.services.cases.views import CaseView
+from engine.services.cases.worklists import every_case
 
 
 def list_referrals(
@@ -17,7 +17,7 @@ def list_referrals(
     """List the cases, oldest first, with each destination that was asked."""
     with open_deployment() as deployment, deployment.read() as work:
         if as_json:
-            print_json({"referrals": [_as_data(case, attempts) for case, attempts in all_cases(work, status)]})
+            print_json({"referrals": [_as_data(case) for case in every_case(work, status)]})
             return
         network = work.network
         print_table(
@@ -31,24 +31,27 @@ def list_referrals(
                     network.places[case.origin].name,
                     str(case.care),
                     network.destination_name(case.destination) if case.destination else "",
-                    len(attempts),
+                    len(case.attempts),
                 )
-                for case, attempts in all_cases(work, status)
+                for case in every_case(work, status)
             ),
         )
 
 
-def _as_data(case: Referral, attempts: list[Attempt]) -> dict[str, object]:
+def _as_data(case: CaseView) -> dict[str, object]:
     return {
         "code": case.code,
         "status": case.status,
         "priority": Priority(case.priority).name.lower(),
         "opened_at": case.opened_at.isoformat(),
+        "protocol": case.protocol or None,
+        "requested_on": case.requested_on,
         "origin": case.origin,
         "procedure": case.procedure,
         "cbo": case.cbo or None,
-        "destination": case.destination_ibge,
+        "destination": case.destination.ibge if case.destination else None,
         "visit_day": case.visit_day,
+        "visit_time": f"{case.visit_time:%H:%M}" if case.visit_time else None,
         "attempts": [
             {
                 "ibge": attempt.ibge,
@@ -57,6 +60,6 @@ def _as_data(case: Referral, attempts: list[Attempt]) -> dict[str, object]:
                 "answered_by": attempt.answered_by,
                 "reason": attempt.reason or None,
             }
-            for attempt in attempts
+            for attempt in case.attempts
         ],
     }

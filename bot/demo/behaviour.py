@@ -67,6 +67,7 @@ class People:
     def react(self) -> None:
         """Each person plans her next step, from the events that she would have been told of."""
         settle(self._work)
+        self._work.pending.batches.clear()
         while self._work.events:
             event = self._work.events.pop(0)
             if event.kind == Happened.ASKED and event.attempt_id:

@@ -11,7 +11,7 @@ from engine.network.options import Destination
 from engine.referrals.actors import Actor, Case
 from engine.referrals.faults import AlreadyAnswered, Conflict, NotAllowed, NotYet, RuleError
 from engine.referrals.lifecycle import may_follow
-from engine.referrals.terms import OPEN, PLACED, UNPLACED, Outcome, Role, Status
+from engine.referrals.terms import OPEN, PLACED, UNPLACED, Outcome, Priority, Role, Status
 
 
 class Act(StrEnum):
@@ -54,6 +54,8 @@ class Act(StrEnum):
 class CaseState(Case, Protocol):
     @property
     def status(self) -> str: ...
+    @property
+    def priority(self) -> int: ...
     @property
     def walk(self) -> int: ...
     @property
@@ -150,7 +152,7 @@ def can_be_undone(case: CaseState, request: RequestState) -> bool:
 
 
 _ON_A_CASE = {
-    Act.WAIT: _CaseRule(Side.STEERING, _while(Status.EXHAUSTED)),
+    Act.WAIT: _CaseRule(Side.STEERING, lambda case: case.status == Status.EXHAUSTED and case.priority != Priority.RED),
     Act.TRY_AGAIN: _CaseRule(
         Side.STEERING, lambda case: case.status in (Status.EXHAUSTED, Status.WAITING) and not case.paused_for
     ),

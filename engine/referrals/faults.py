@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from engine.errors import InputError
+from engine.errors import InputError, Phrase
 from engine.referrals.terms import Role
 
 
@@ -89,4 +89,14 @@ class BelowBooked(RuleError):
     def __init__(self, booked: int) -> None:
         self.booked = booked
         self.message = f"{booked} slots are already booked, so capacity can't be lower than that."
+        super().__init__()
+
+
+class OutsidePriority(Invalid):
+    def __init__(self, first: int, last: int) -> None:
+        self.message = Phrase(
+            "Cases of this priority stand in positions {first:,} to {last:,}. To go beyond them, change the priority.",
+            first=first,
+            last=last,
+        )
         super().__init__()

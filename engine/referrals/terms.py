@@ -127,6 +127,27 @@ class Happened(StrEnum):
     CANCELLED = "cancelled"
 
 
+class BatchKind(StrEnum):
+    """What happened to the cases that one message tells of."""
+
+    PLACED = "placed"
+    ANSWERED = "answered"
+    REMINDED = "reminded"
+    EXPIRED = "expired"
+    SCHEDULED = "scheduled"
+    ATTENDANCE = "attendance"
+    SLOTS_LOST = "slots-lost"
+    ESCALATED = "escalated"
+
+
+class BatchSide(StrEnum):
+    """Who gets that message: a destination, a municipality's clerks, or its regulators."""
+
+    DESTINATION = "destination"
+    TOWN = "town"
+    REGULATOR = "regulator"
+
+
 class Role(StrEnum):
     REQUESTER = "requester"
     PROVIDER = "provider"

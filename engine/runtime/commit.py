@@ -24,5 +24,5 @@ def conclude(work: "Work") -> None:
     if work.pending:
         for step in _steps:
             step(work)
-    if work.pending.events or work.pending.lost_slots:
+    if work.pending.events or work.pending.batches or work.pending.lost_slots:
         raise Unannounced

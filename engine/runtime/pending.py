@@ -1,5 +1,6 @@
 """What a transaction has set in motion, and must see to before it commits."""
 
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -15,22 +16,22 @@ class Pending:
     changed_cases: set[int] = field(default_factory=set)
     # Pools that may have room for the line now. No pool's name stands for all of the destination's.
     new_room: set[tuple[Destination, str | None]] = field(default_factory=set)
-    # Pools at which a booked slot was given back, each with the first day of the slot's period.
+    # Slots given back by a booking, and by a request that held one: the pool, and a day of the slot's period.
     freed: set[tuple[Destination, str, date]] = field(default_factory=set)
+    released: set[tuple[Destination, str, date]] = field(default_factory=set)
     # The booked cases whose destination took their slot away.
     lost_slots: set[int] = field(default_factory=set)
+    # Cases in the line for which a slot may be free.
+    seeking: set[int] = field(default_factory=set)
+    # Procedures whose line needs a round now.
+    woken: set[str] = field(default_factory=set)
     # Whether an import or a plan may have brought room anywhere.
     room_anywhere: bool = False
+    # The batches whose message must be sent.
+    batches: list[int] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
 
     def copy(self) -> "Pending":
-        return Pending(
-            [*self.events],
-            {*self.changed_cases},
-            {*self.new_room},
-            {*self.freed},
-            {*self.lost_slots},
-            self.room_anywhere,
-        )
+        return Pending(**{name: copy(value) for name, value in vars(self).items()})

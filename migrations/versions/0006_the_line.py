@@ -19,6 +19,7 @@ _INDEXES = {
 
 def upgrade() -> None:
     op.add_column("event", sa.Column("actor_kind", sa.String(), nullable=False, server_default=""))
+    op.add_column("event", sa.Column("former_place", sa.String(), nullable=False, server_default=""))
     for column in (
         sa.Column("requested_on", sa.Date()),
         sa.Column("line_day", sa.Date()),
@@ -42,6 +43,56 @@ def upgrade() -> None:
         op.create_index(
             name, "referral", columns, unique=columns == ["import_key"], sqlite_where=only, postgresql_where=only
         )
+    _add_rounds_and_batches()
+
+
+def _add_rounds_and_batches() -> None:
+    op.create_table(
+        "line",
+        sa.Column("procedure", sa.String(), nullable=False),
+        sa.Column("cbo", sa.String(), nullable=False),
+        sa.Column("next_round_on", sa.Date(), nullable=False),
+        sa.Column("wakes", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("procedure", "cbo", name=op.f("pk_line")),
+    )
+    op.execute(
+        "INSERT INTO line (procedure, cbo, next_round_on, wakes) "
+        "SELECT procedure, cbo, min(requested_on), 0 FROM referral WHERE awaits_slot GROUP BY procedure, cbo"
+    )
+    op.create_table(
+        "batch",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("step", sa.String(), nullable=False),
+        sa.Column("kind", sa.String(), nullable=False),
+        sa.Column("side", sa.String(), nullable=False),
+        sa.Column("ibge", sa.Integer(), nullable=False),
+        sa.Column("cnes", sa.String(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("actor_id", sa.Integer()),
+        sa.Column("announced_at", sa.DateTime(timezone=True)),
+        sa.ForeignKeyConstraint(["actor_id"], ["person.id"], name=op.f("fk_batch_actor_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_batch")),
+    )
+    owed, listed = sa.text("announced_at IS NULL"), sa.text("list_id IS NOT NULL")
+    op.create_index("batches_owed", "batch", ["step"], sqlite_where=owed, postgresql_where=owed)
+    op.create_index("batches_by_place", "batch", ["ibge", "side", "created_at"])
+    with op.batch_alter_table("attempt") as attempt:
+        attempt.add_column(sa.Column("holds", sa.Boolean(), nullable=False, server_default=sa.true()))
+        attempt.add_column(sa.Column("list_id", sa.Integer()))
+        attempt.add_column(sa.Column("why", sa.JSON()))
+        attempt.add_column(sa.Column("declined_until", sa.Date()))
+        attempt.create_foreign_key(op.f("fk_attempt_list_id"), "batch", ["list_id"], ["id"])
+    op.create_index("attempts_by_list", "attempt", ["list_id"], sqlite_where=listed, postgresql_where=listed)
+    op.create_table(
+        "batch_case",
+        sa.Column("batch_id", sa.Integer(), nullable=False),
+        sa.Column("referral_id", sa.Integer(), nullable=False),
+        sa.Column("attempt_id", sa.Integer()),
+        sa.ForeignKeyConstraint(["attempt_id"], ["attempt.id"], name=op.f("fk_batch_case_attempt_id")),
+        sa.ForeignKeyConstraint(["batch_id"], ["batch.id"], name=op.f("fk_batch_case_batch_id")),
+        sa.ForeignKeyConstraint(["referral_id"], ["referral.id"], name=op.f("fk_batch_case_referral_id")),
+        sa.PrimaryKeyConstraint("batch_id", "referral_id", name=op.f("pk_batch_case")),
+    )
 
 
 def _keep_the_order() -> None:

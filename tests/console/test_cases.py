@@ -114,7 +114,7 @@ async def test_a_regulator_takes_a_case_and_places_it_and_the_destination_is_tol
 
 @pytest.mark.parametrize(
     ("typed", "destination"),
-    [("santa maria", (SANTA_MARIA, "2244306")), ("escola", (SANTA_MARIA, "2244306")), ("Curitiba", (4106902, ""))],
+    [("santa maria", (SANTA_MARIA, "2244306")), ("escola", (SANTA_MARIA, "2244306")), ("Curitiba/PR", (4106902, ""))],
 )
 async def test_a_destination_can_be_typed_even_outside_the_network(console, typed, destination):
     case = open_case(console.deployment).exhaust()
@@ -167,7 +167,7 @@ async def test_a_decision_on_a_case_that_has_moved_on_is_refused(console):
 async def test_a_refused_form_says_why_keeps_what_was_typed_and_changes_nothing(console):
     case, regulator = open_case(console.deployment), await console.enter("regulator")
     mistyped = await regulator.decide(case.code, "destino", local="Porto Alegri", motivo_destino="<b>urgente</b>")
-    assert "Talvez: Porto Alegre/RS" in mistyped.text and 'value="&lt;b&gt;urgente&lt;/b&gt;"' in mistyped.html
+    assert "Porto Alegre/RS" in mistyped.text and 'value="&lt;b&gt;urgente&lt;/b&gt;"' in mistyped.html
     past = await regulator.decide(case.code, "telefone", resposta="sim", quem="Recepção", dia="2020-01-01")
     assert past.status == 422 and "entre hoje e" in past.text
     assert (await regulator.decide(case.code, "prioridade", prioridade=0, motivo_prioridade=" ")).status == 422

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from aiohttp import web
 
+from bot.dialog.arguments import whole_number
+from bot.history import PASSED_FOR
 from bot.web.console import fields
 from bot.web.console.desk import HOME, Desk, Refusal, action, anybody, done, page
 from engine.network.options import Destination
@@ -15,15 +17,16 @@ from engine.network.scope import ScopeKind
 from engine.referrals.access import Staff
 from engine.referrals.acts import Act
 from engine.referrals.faults import AlreadyAnswered, Conflict, NotYet
-from engine.referrals.terms import UNPLACED, CancelReason, Priority, Reason, Status
+from engine.referrals.terms import UNPLACED, CancelReason, Priority, Reason
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
-from engine.services.cases import answering, corrections, regulating, requesting, visits
+from engine.services.cases import answering, corrections, giving_back, line, nearer, regulating, requesting, visits
 from engine.services.cases import following as cases
 from engine.services.cases.following import CaseFile
 from engine.services.cases.views import CaseView
-from engine.services.cases.waiting import place_in_line
 from engine.services.network.options import offers_of
+from engine.services.queue.positions import move_in_line
+from engine.services.queue.reasons import why_placed
 
 routes = web.RouteTableDef()
 
@@ -46,7 +49,9 @@ def case_page(desk: Desk) -> web.Response:
         asking=case.asking,
         facility=desk.work.network.facilities.get(case.asking.destination) if case.asking else None,
         unplaced=case.status in UNPLACED,
-        place_in_line=place_in_line(desk.work, case) if case.whole and case.status == Status.WAITING else 0,
+        standing=line.standing(desk.work, case) if case.whole and case.status in UNPLACED else None,
+        reasons=why_placed(desk.work, desk.staff, current) if (current := case.asking or case.booked) else None,
+        passed_for=PASSED_FOR,
         offered=offered,
         choices=cases.destination_choices(desk.work, desk.staff, case) if "destino" in offered else [],
     )
@@ -136,6 +141,20 @@ def _cancel(desk: Desk, case: CaseView) -> None:
     visits.cancel(desk.work, desk.staff, case, reason, note)
 
 
+def _limit_distance(desk: Desk, case: CaseView) -> None:
+    nearer.limit_distance(desk.work, desk.staff, case, _number(desk, "km") if desk.text("km") else None)
+
+
+def _move(desk: Desk, case: CaseView) -> None:
+    move_in_line(desk.work, desk.staff, case, _number(desk, "posicao"), fields.required(desk, "motivo_posicao"))
+
+
+def _number(desk: Desk, field: str) -> int:
+    if (number := whole_number(desk.text(field))) is None:
+        raise Refusal(desk.tr("Write a whole number."), field)
+    return number
+
+
 class _Form(NamedTuple):
     act: Act
     submit: Callable[[Desk, CaseView], None]
@@ -184,6 +203,9 @@ _FORMS = {
     "data": _Form(Act.SCHEDULE, _schedule),
     "compareceu": _Form(Act.RECORD_ATTENDED, _plain(partial(visits.record_attendance, came=True))),
     "faltou": _Form(Act.RECORD_NO_SHOW, _plain(partial(visits.record_attendance, came=False))),
+    "distancia": _Form(Act.LIMIT_DISTANCE, _limit_distance),
+    "dispensar": _Form(Act.DECLINE_SLOT, _with_text(giving_back.decline_slot, "nota_dispensar")),
+    "posicao": _Form(Act.MOVE_IN_LINE, _move),
     "apelido": _Form(Act.CORRECT_LABEL, _with_text(corrections.correct_label, "apelido")),
     "cancelar": _Form(Act.CANCEL, _cancel),
 }

@@ -10,14 +10,14 @@ from engine.referrals.terms import Happened, Outcome, Reason, Role
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
-from engine.services.capacity import ledger
+from engine.services.capacity import ledger, pauses
 from engine.services.capacity.declaring import add_one_slot, set_suspended
 from engine.services.cases import booking, late_answers, visits, walk
 from engine.services.cases.guards import check_date, check_reason, request_for
 from engine.services.cases.history import note_of, record
 from engine.services.cases.lookup import Ref, attempt_by_id, case_by_id, open_attempt
 from engine.services.people.invitations import LONGEST_NAME
-from engine.store.tables.referrals import Attempt, Referral
+from engine.store.tables.referrals import Attempt
 
 
 class Yes(Enum):
@@ -73,6 +73,7 @@ def confirm(
     _sign(staff, request, phoned)
     check_date(work, visit)
     walk.accept(work, case, request, staff, visit, note)
+    pauses.note_answer(work, request.destination, request.pool, no_slot=False)
 
 
 @use_case
@@ -87,6 +88,8 @@ def refuse(
     request.free_slots = ledger.room(work, pool, booking.day_for(work, request, None)).free
     if reason is Reason.DISCONTINUED:
         set_suspended(work, request.destination, request.pool, case.care, request.answered_by)
+    elif reason is Reason.NO_SLOTS:
+        pauses.note_answer(work, request.destination, request.pool, no_slot=True)
     walk.advance(work, case)
 
 
@@ -99,6 +102,8 @@ def explain(work: Work, staff: Staff, attempt: Ref, reason: Reason | None, note:
     if Reason.DISCONTINUED in (reason, request.reason):
         by = request.answered_by if reason is Reason.DISCONTINUED else None
         set_suspended(work, request.destination, request.pool, case.care, by)
+    if reason is Reason.NO_SLOTS and request.reason != reason:
+        pauses.note_answer(work, request.destination, request.pool, no_slot=True)
     request.reason, request.note = (reason, note_of(note) or request.note) if reason else ("", "")
     record(work, case, Happened.EXPLAINED, staff, attempt=request, detail=reason or "", note=note)
 
@@ -136,7 +141,3 @@ def _name(phoned: str) -> str:
     if name := one_line(phoned, LONGEST_NAME):
         return name
     raise NameNeeded
-
-
-def speaks_for(staff: Staff, case: Referral, attempt: Attempt) -> bool:
-    return staff.answers_for(attempt.destination) or (attempt.phoned and staff.steers(case))

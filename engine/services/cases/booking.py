@@ -36,9 +36,12 @@ def mark_confirmed(work: Work, case: Referral, request: Attempt) -> None:
     case.destination_ibge, case.destination_cnes = request.destination
 
 
+def set_booked_visit(work: Work, case: Referral, by: Actor, asked_for: Visit) -> None:
+    """After a booking by hand. In an agenda, the hour is that of the place that was taken."""
+    set_visit(work, case, by, ledger.booked_visit(work, case.id) or asked_for)
+
+
 def set_visit(work: Work, case: Referral, by: Actor, visit: Visit) -> None:
-    """After the booking. In an agenda, the hour is that of the place that was taken."""
-    visit = ledger.booked_visit(work, case.id) or visit
     case.visit_day, case.visit_time, case.visit_part, case.chases = visit.day, visit.at, visit.part, 0
     # A date set at such short notice is its own reminder.
     case.visit_reminded = working_hours(work).morning(visit.day, -1) <= work.now
@@ -70,5 +73,5 @@ def _note_freed(work: Work, case: Referral, pool: Pool, kept: list[date]) -> Non
     destination = Destination(pool.ibge, pool.cnes)
     for day in set(ledger.booked_days(work, case.id)) - set(kept):
         still_booked = any(one in ledger.period_of(pool, day) for one in kept)
-        if pool.has_agenda or not still_booked:
+        if day >= ledger.period_of(pool, work.today).starts and (pool.has_agenda or not still_booked):
             work.pending.freed.add((destination, pool.name, ledger.period_of(pool, day).starts))

@@ -5,19 +5,20 @@ from datetime import datetime
 from sqlmodel import col, select
 
 from engine.referrals.actors import CLOCK
-from engine.referrals.terms import UNPLACED, Happened, Outcome, Status
+from engine.referrals.terms import UNPLACED, BatchKind, BatchSide, Happened, Outcome, Status
 from engine.runtime.deployment import Work
-from engine.services.cases import walk
+from engine.services.cases import gathering, line, walk
 from engine.services.cases.history import record
-from engine.services.cases.lookup import case_by_id, confirmed_attempt, open_attempt
+from engine.services.cases.lookup import IN_LINE, case_by_id, confirmed_attempt, open_attempt
 from engine.services.cases.requesting import send_to_regulator
 from engine.services.cases.timing import MOST_CHASES, after, answer_minutes, next_chase, visit_reminder
-from engine.services.cases.waiting import IN_LINE, restart_if_there_is_room
 from engine.store.tables.referrals import Attempt, Referral
+
+_OF_A_LIST_AT_ONCE = 20
 
 
 def due_cases(work: Work, limit: int) -> list[int]:
-    """In the waiting list's order, which `look_at` must keep."""
+    """The most urgent first."""
     return list(
         work.session.exec(select(Referral.id).where(col(Referral.due_at) <= work.now).order_by(*IN_LINE).limit(limit))
     )
@@ -28,10 +29,11 @@ def look_at(work: Work, case_id: int) -> None:
     case = case_by_id(work, case_id)
     if not _has_come(work, case.due_at):
         return
-    if attempt := open_attempt(work, case):
+    attempt = open_attempt(work, case)
+    if attempt and attempt.list_id:
+        _count_down_list(work, attempt.list_id, reminding=attempt.remind_at is not None)
+    elif attempt:
         _count_down(work, case, attempt)
-    elif case.status == Status.WAITING:
-        restart_if_there_is_room(work, case)
     elif _has_come(work, next_chase(work, case)):
         _chase(work, case)
     elif _has_come(work, visit_reminder(work, case)):
@@ -57,6 +59,30 @@ def _count_down(work: Work, case: Referral, attempt: Attempt) -> None:
     elif _has_come(work, attempt.deadline):
         walk.give_up(work, case, attempt, Outcome.EXPIRED)
         walk.advance(work, case)
+
+
+def _count_down_list(work: Work, list_id: int, *, reminding: bool) -> None:
+    """A list is reminded of, and expires, as one. A long one takes several looks, and the last sends the message."""
+    moment = col(Attempt.remind_at) if reminding else col(Attempt.deadline)
+    due = select(Attempt).where(Attempt.list_id == list_id, col(Attempt.outcome).is_(None), moment <= work.now)
+    if not reminding:
+        due = due.where(col(Attempt.remind_at).is_(None))
+    attempts = work.session.exec(due.order_by(col(Attempt.id)).limit(_OF_A_LIST_AT_ONCE + 1)).all()
+    some = attempts[:_OF_A_LIST_AT_ONCE]
+    for attempt in some:
+        _count_down(work, case_by_id(work, attempt.referral_id), attempt)
+    kind = BatchKind.REMINDED if reminding else BatchKind.EXPIRED
+    sides = (BatchSide.DESTINATION,) if reminding else (BatchSide.DESTINATION, BatchSide.TOWN)
+    step = f"{kind} {list_id}"
+    gathering.gather(work, step, kind, {attempt.referral_id: attempt.id for attempt in some}, sides)
+    # One round then shares out all that the list held, and finds other slots for its patients.
+    work.pending.released.clear()
+    work.pending.seeking.clear()
+    if some and len(attempts) == len(some):
+        gathering.finish(work, step)
+        if not reminding:
+            listed = select(Referral.procedure).join(Attempt, col(Attempt.referral_id) == Referral.id)
+            line.wake(work, work.session.exec(listed.where(Attempt.list_id == list_id)).all(), every_period=True)
 
 
 def _chase(work: Work, case: Referral) -> None:

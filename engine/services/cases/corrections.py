@@ -5,12 +5,12 @@ from engine.referrals.access import Staff
 from engine.referrals.acts import Act
 from engine.referrals.faults import NotFound
 from engine.referrals.privacy import one_line
-from engine.referrals.terms import Happened
+from engine.referrals.terms import Happened, Pause
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
-from engine.services.cases import walk
+from engine.services.cases import pausing, walk
 from engine.services.cases.guards import case_for
-from engine.services.cases.history import record
+from engine.services.cases.history import place_as_text, record
 from engine.services.cases.lookup import Ref
 from engine.services.cases.requesting import LONGEST_LABEL
 from engine.store.tables.referrals import Referral
@@ -42,11 +42,17 @@ def correct_procedure(work: Work, staff: Staff, case: Ref, care: Care) -> None:
         raise NotFound
     if care != row.care:
         walk.withdraw(work, row, staff)
+        former = place_as_text(row)
         row.procedure, row.cbo, row.procedure_name = care.code, care.cbo, work.network.catalogue.name(care)
-        _search_anew(work, staff, row, "procedure")
+        _search_anew(work, staff, row, "procedure", former)
 
 
-def _search_anew(work: Work, staff: Staff, case: Referral, corrected: str) -> None:
-    record(work, case, Happened.CORRECTED, staff, detail=corrected)
+def _search_anew(work: Work, staff: Staff, case: Referral, corrected: str, former_place: str = "") -> None:
+    record(work, case, Happened.CORRECTED, staff, detail=corrected, former_place=former_place)
     case.request_walk = case.walk + 1
-    walk.start_over(work, case)
+    if corrected == "procedure" and not case.paused_for and pausing.needs_triage(work, case.care, case.priority):
+        pausing.pause(work, staff, case, Pause.TRIAGE)
+    elif case.paused_for == Pause.TRIAGE and not pausing.needs_triage(work, case.care, case.priority):
+        pausing.resume(work, staff, case)
+    else:
+        walk.start_over(work, case)

@@ -1,5 +1,7 @@
 """The one place where a case's status changes and its history grows."""
 
+import json
+
 from sqlmodel import insert
 
 from engine.referrals.access import Staff
@@ -21,6 +23,11 @@ def note_of(text: str) -> str:
     return one_line(text, LONGEST_NOTE)
 
 
+def place_as_text(case: Referral) -> str:
+    """For an event that is about to change it, so that the line of any earlier day can be rebuilt."""
+    return json.dumps([case.procedure, case.cbo, int(case.priority), case.line_day.isoformat(), case.line_rank])
+
+
 def record(
     work: Work,
     case: Referral,
@@ -30,6 +37,7 @@ def record(
     attempt: Attempt | None = None,
     detail: str = "",
     note: str = "",
+    former_place: str = "",
 ) -> None:
     event = Event(
         referral_id=case.id,
@@ -41,6 +49,7 @@ def record(
         actor_id=by.id if isinstance(by, Staff) else None,
         detail=detail,
         note=note_of(note),
+        former_place=former_place,
     )
     work.run(_ADD, **event.model_dump(exclude={"id"}))
     work.events.append(event)

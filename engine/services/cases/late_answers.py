@@ -7,7 +7,7 @@ from engine.referrals.terms import UNPLACED, Happened, Outcome, Status
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
-from engine.services.cases import booking, walk
+from engine.services.cases import booking, by_hand, walk
 from engine.services.cases.guards import check_date, request_for
 from engine.services.cases.history import record
 from engine.services.cases.lookup import Ref, attempts_of, history_of
@@ -50,8 +50,7 @@ def confirm_late(
     *,
     phoned: bool = False,
 ) -> None:
-    booking.check_room(work, case, lapsed, visit)
-    request = walk.reopen(work, case, lapsed, by)
+    request = by_hand.reopen(work, case, lapsed, by)
     request.answered_by, request.phoned = name, phoned
     walk.accept(work, case, request, by, visit, note)
 

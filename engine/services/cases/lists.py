@@ -1,8 +1,7 @@
 """Lists of cases, each limited to what the person may see."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date, timedelta
-from itertools import groupby
 
 from sqlalchemy import bindparam
 from sqlalchemy.orm import defer
@@ -13,7 +12,7 @@ from engine.network.text import fold
 from engine.referrals.access import Staff
 from engine.referrals.terms import OPEN, UNPLACED, Role, Status
 from engine.runtime.deployment import Work
-from engine.services.cases.lookup import IN_LINE, attempts_of, case_by_code
+from engine.services.cases.lookup import IN_LINE, all_cases, attempts_of, case_by_code
 from engine.services.cases.views import was_sent as was_sent
 from engine.services.cases.visibility import at_own_destinations as at_her_destinations
 from engine.services.cases.visibility import overseen, regulated, requested
@@ -29,16 +28,6 @@ _HER_LATEST_CARES = Prepared(
     .order_by(col(Referral.id).desc())
     .limit(30)
 )
-
-
-def all_cases(work: Work, status: Status | None = None) -> Iterator[tuple[Referral, list[Attempt]]]:
-    """Oldest first, streamed. For the command line, which sees everything."""
-    query = select(Referral, Attempt).outerjoin(Attempt, col(Attempt.referral_id) == Referral.id)
-    if status:
-        query = query.where(Referral.status == status)
-    rows = work.session.exec(query.order_by(col(Referral.id), col(Attempt.id)).execution_options(yield_per=1000))
-    for case, pairs in groupby(rows, key=lambda row: row[0]):
-        yield case, [attempt for _, attempt in pairs if attempt]
 
 
 def may_see(work: Work, staff: Staff, case: Referral) -> bool:
@@ -135,4 +124,4 @@ def recent_cares(work: Work, staff: Staff, limit: int) -> list[Care]:
     return list(dict.fromkeys(Care(*row) for row in latest))[:limit]
 
 
-__all__ = ["at_her_destinations"]
+__all__ = ["all_cases", "at_her_destinations"]

@@ -1,6 +1,7 @@
 """Finding a case and its parts. These check no role: callers do."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import groupby
 from typing import Protocol
 
 from sqlalchemy import bindparam, text
@@ -9,6 +10,7 @@ from sqlmodel import col, select
 from engine.network.options import Option
 from engine.network.regions import Tier
 from engine.referrals.faults import Conflict, NotFound
+from engine.referrals.terms import Status
 from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Event, Referral
@@ -35,9 +37,32 @@ def case_by_id(work: Work, case_id: int) -> Referral:
     raise NotFound
 
 
+def load_cases(work: Work, ids: Collection[int]) -> dict[int, Referral]:
+    """Several cases with their attempts, in two queries."""
+    cases = {case.id: case for case in work.session.exec(select(Referral).where(col(Referral.id).in_(ids)))}
+    work.cases_at_hand.update(cases)
+    attempts: dict[int, list[Attempt]] = {case_id: [] for case_id in cases}
+    for attempt in work.session.exec(
+        select(Attempt).where(col(Attempt.referral_id).in_(ids)).order_by(col(Attempt.id))
+    ):
+        attempts[attempt.referral_id].append(attempt)
+    work.attempts_at_hand.update(attempts)
+    return cases
+
+
 def case_by_code(work: Work, code: str) -> Referral | None:
     case_id = work.value(_ID_BY_CODE, code=code.strip().upper())
     return case_by_id(work, case_id) if case_id else None
+
+
+def all_cases(work: Work, status: Status | None = None) -> Iterator[tuple[Referral, list[Attempt]]]:
+    """Oldest first, streamed."""
+    query = select(Referral, Attempt).outerjoin(Attempt, col(Attempt.referral_id) == Referral.id)
+    if status:
+        query = query.where(Referral.status == status)
+    rows = work.session.exec(query.order_by(col(Referral.id), col(Attempt.id)).execution_options(yield_per=1000))
+    for case, pairs in groupby(rows, key=lambda row: row[0]):
+        yield case, [attempt for _, attempt in pairs if attempt]
 
 
 def attempt_by_id(work: Work, attempt_id: int) -> Attempt:

@@ -2,18 +2,17 @@
 
 from engine.network.options import Destination, rank_options
 from engine.referrals.access import Staff
-from engine.referrals.acts import Act, Choices, refusals
+from engine.referrals.acts import Act
 from engine.referrals.faults import NotFound
-from engine.referrals.terms import Happened, Priority, Status
+from engine.referrals.terms import Happened, Pause, Priority, Status
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
-from engine.services.cases import walk
+from engine.services.cases import by_hand, pausing, walk
 from engine.services.cases.guards import case_for, check_reason
-from engine.services.cases.history import move, record
+from engine.services.cases.history import move, place_as_text, record
 from engine.services.cases.lookup import Ref, open_attempt
 from engine.services.cases.timing import case_deadline, start_countdown
 from engine.services.network.options import offers_of
-from engine.store.tables.referrals import Referral
 
 
 @use_case
@@ -39,17 +38,18 @@ def assign(work: Work, staff: Staff, case: Ref, destination: Destination, reason
     walk.begin_walk(work, row, options, Status.ESCALATED)
     row.regulator_id, row.paused_for = staff.id, ""
     record(work, row, Happened.ASSIGNED, staff, detail=work.network.destination_name(destination), note=reason)
-    walk.ask(work, row, options[0])
+    by_hand.assign(work, row, options[0])
 
 
 @use_case
 def reprioritize(work: Work, staff: Staff, case: Ref, priority: Priority, reason: str) -> None:
-    """A more urgent priority brings its deadlines forward. A less urgent one leaves them as promised."""
+    """A more urgent priority brings its deadlines forward, and a less urgent one leaves them. Either ends a triage."""
     row = case_for(work, staff, Act.REPRIORITIZE, case)
     check_reason(reason)
-    if priority == row.priority:
+    if priority == row.priority and row.paused_for != Pause.TRIAGE:
         return
-    raised, row.priority = priority < row.priority, priority
+    raised, former = priority < row.priority, place_as_text(row)
+    row.priority = priority
     request = open_attempt(work, row)
     if raised:
         row.deadline = min(filter(None, (row.deadline, case_deadline(work, priority))))
@@ -58,7 +58,21 @@ def reprioritize(work: Work, staff: Staff, case: Ref, priority: Priority, reason
         start_countdown(work, row, request)
         if promised < request.deadline:
             request.deadline, request.remind_at = promised, None
-    record(work, row, Happened.REPRIORITIZED, staff, attempt=request, detail=priority.name.lower(), note=reason)
+        # It is now timed by itself.
+        request.list_id = None
+    record(
+        work,
+        row,
+        Happened.REPRIORITIZED,
+        staff,
+        attempt=request,
+        detail=priority.name.lower(),
+        note=reason,
+        former_place=former,
+    )
+    if row.paused_for == Pause.TRIAGE:
+        pausing.resume(work, staff, row)
+    work.pending.seeking.add(row.id)
 
 
 @use_case
@@ -68,7 +82,3 @@ def return_to_origin(work: Work, staff: Staff, case: Ref, reason: str) -> None:
     move(work, row, Status.EXHAUSTED)
     row.regulator_id, row.awaits_slot = None, False
     record(work, row, Happened.RETURNED, staff, note=reason)
-
-
-def check_decidable(staff: Staff, case: Referral) -> None:
-    Choices(refusals(staff, case, case.requested_on)).check(Act.ASSIGN)

@@ -1,33 +1,33 @@
 """What the origin does: open a case, steer its walk, and choose when the list runs out."""
 
+import math
 import re
 import secrets
 from datetime import date
 
 from engine.network.catalogue import Care
-from engine.network.options import Destination
 from engine.referrals.access import Staff
-from engine.referrals.actors import Actor
+from engine.referrals.actors import CLOCK, Actor
 from engine.referrals.acts import Act
-from engine.referrals.faults import Conflict, Invalid, NotAllowed
+from engine.referrals.faults import Invalid, NotAllowed
 from engine.referrals.privacy import one_line
-from engine.referrals.terms import Happened, Outcome, Priority, Role, SkipReason, Status
+from engine.referrals.terms import Happened, Outcome, Pause, Priority, Role, SkipReason, Status
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
-from engine.services.capacity.ledger import find_pool
-from engine.services.cases import walk
+from engine.services.cases import pausing, walk
 from engine.services.cases.guards import case_for, check_reason, request_for
 from engine.services.cases.history import move, record
-from engine.services.cases.lookup import Ref, attempts_of, case_by_code
+from engine.services.cases.lookup import Ref, case_by_code
 from engine.services.cases.timing import case_deadline
 from engine.services.cases.views import CaseView, view_case
-from engine.services.cases.waiting import restart_if_there_is_room
 from engine.services.network.options import option_list
 from engine.store.tables.referrals import Referral
 
 LONGEST_LABEL = 60
 # No vowels, so that a code spells nothing, and nothing that is misread over the phone.
 _LETTERS, _DIGITS = "BCDFGHJKMNPQRSTVWXZ", "23456789"
+_CODE_SHAPE = (_LETTERS, _DIGITS, *[_LETTERS + _DIGITS] * 4, _LETTERS)
+_CODES = math.prod(map(len, _CODE_SHAPE))
 CASE_CODE = re.compile(rf"\b[{_LETTERS}][{_DIGITS}][{_LETTERS}{_DIGITS}]{{4}}[{_LETTERS}]\b", re.IGNORECASE | re.ASCII)
 
 
@@ -47,7 +47,7 @@ def open_case(
     if requested_on and requested_on > work.today:
         raise Invalid
     case = Referral(
-        code=_new_code(work),
+        code=_unused_code(work),
         origin=origin,
         office=origin if origin in staff.offices else staff.offices[0],
         procedure=care.code,
@@ -69,7 +69,10 @@ def open_case(
     case.line_rank = case.id
     work.attempts_at_hand[case.id] = []
     record(work, case, Happened.OPENED, staff)
-    walk.advance(work, case)
+    if pausing.needs_triage(work, care, priority):
+        pausing.pause(work, CLOCK, case, Pause.TRIAGE)
+    else:
+        walk.advance(work, case)
     return view_case(work, staff, case)
 
 
@@ -83,24 +86,12 @@ def skip(work: Work, staff: Staff, attempt: Ref, reason: SkipReason, note: str =
 
 
 @use_case
-def jump(work: Work, staff: Staff, attempt: Ref, nearer: Destination) -> None:
-    """Skips to a nearer option. Those in between are still asked, should it refuse."""
-    case, request = request_for(work, staff, Act.SKIP, attempt)
-    left = walk.options_left(case, attempts_of(work, case))
-    option = next((option for option in left if option.destination == nearer), None)
-    if option is None or not walk.can_ask(work, case, option):
-        raise Conflict
-    walk.give_up(work, case, request, Outcome.SKIPPED, staff, reason=SkipReason.NEARER)
-    walk.ask(work, case, option, find_pool(work, nearer, option.pool))
-
-
-@use_case
 def wait(work: Work, staff: Staff, case: Ref) -> None:
     row = case_for(work, staff, Act.WAIT, case)
+    if not row.paused_for:
+        walk.join_line(work, row)
     move(work, row, Status.WAITING)
     record(work, row, Happened.WAITING, staff)
-    # Room may have appeared since the walk went by.
-    restart_if_there_is_room(work, row)
 
 
 @use_case
@@ -122,9 +113,15 @@ def send_to_regulator(work: Work, case: Referral, by: Actor, note: str = "") -> 
     record(work, case, Happened.ESCALATED, by, note=note)
 
 
-def _new_code(work: Work) -> str:
-    anything = _LETTERS + _DIGITS
-    while True:
-        code = "".join(map(secrets.choice, (_LETTERS, _DIGITS, anything, anything, anything, anything, _LETTERS)))
-        if case_by_code(work, code) is None:
-            return code
+def random_code() -> str:
+    number, code = secrets.randbelow(_CODES), ""
+    for alphabet in _CODE_SHAPE:
+        number, at = divmod(number, len(alphabet))
+        code += alphabet[at]
+    return code
+
+
+def _unused_code(work: Work) -> str:
+    while case_by_code(work, code := random_code()):
+        pass
+    return code

@@ -1,14 +1,15 @@
 """When the clock must next look at a case."""
 
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
 
 from engine.referrals.terms import UNPLACED, Priority, Status
 from engine.runtime.deployment import Work
 from engine.services.capacity.calendar import working_hours as working_hours
-from engine.services.cases.lookup import case_by_id, open_attempt
+from engine.services.cases.lookup import attempt_by_id, case_by_id, open_attempt
 from engine.store.tables.referrals import Attempt, Referral
 
 MOST_CHASES = 3
+_MINUTES_FOR_EACH_ON_A_LIST = 5
 _WORKING_DAYS_TO_SET_A_DATE = 3
 
 
@@ -32,6 +33,13 @@ def start_countdown(work: Work, case: Referral, attempt: Attempt) -> None:
     attempt.deadline = after(work, case.priority, minutes)
 
 
+def start_list_countdown(work: Work, attempt: Attempt, start: datetime, priority: int, length: int) -> None:
+    """A list has the time of its most urgent patient, and some more for each of the others."""
+    minutes = answer_minutes(work, priority) + _MINUTES_FOR_EACH_ON_A_LIST * (length - 1)
+    attempt.remind_at = after(work, priority, minutes / 2, start)
+    attempt.deadline = after(work, priority, minutes, start)
+
+
 def next_chase(work: Work, case: Referral) -> datetime | None:
     """When somebody who owes the next step is next told so. None once they have been told often enough."""
     if case.status in (Status.EXHAUSTED, Status.ESCALATED):
@@ -43,7 +51,11 @@ def next_chase(work: Work, case: Referral) -> datetime | None:
         return None
     if case.visit_day:
         return working_hours(work).morning(case.visit_day, 1 + 2 * case.chases)
+    # Nobody is asked for a date long before the period that was booked.
+    booked = attempt_by_id(work, case.confirmed_attempt_id) if case.confirmed_attempt_id else None
     confirmed_on = case.changed_at.astimezone(work.settings.zone).date()
+    if booked and booked.held_for:
+        confirmed_on = max(confirmed_on, booked.held_for - timedelta(days=7))
     return working_hours(work).morning(confirmed_on, _WORKING_DAYS_TO_SET_A_DATE * (case.chases + 1))
 
 
@@ -66,7 +78,4 @@ def _next_look(work: Work, case: Referral, attempt: Attempt | None) -> datetime 
         moments.append(attempt.remind_at or attempt.deadline)
     if case.status in UNPLACED and not case.overdue:
         moments.append(case.deadline)
-    if case.status == Status.WAITING:
-        # New periods start, and closures end, at midnight.
-        moments.append(datetime.combine(work.today + timedelta(days=1), time(), work.settings.zone))
     return min(filter(None, moments), default=None)

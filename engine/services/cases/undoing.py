@@ -6,7 +6,7 @@ from engine.referrals.terms import Happened, Outcome, Reason, Status
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
 from engine.services.capacity.declaring import set_suspended
-from engine.services.cases import booking, walk
+from engine.services.cases import booking, by_hand
 from engine.services.cases.guards import case_for, request_for
 from engine.services.cases.history import move, record
 from engine.services.cases.lookup import Ref, confirmed_attempt
@@ -23,7 +23,7 @@ def undo(work: Work, staff: Staff, attempt: Ref) -> None:
         booking.release(work, case)
         booking.forget_confirmation(case)
     request.outcome, request.answered_by, request.reason = Outcome.WITHDRAWN, None, ""
-    walk.ask_again(work, case, request, staff)
+    by_hand.ask_again(work, case, request, staff)
 
 
 @use_case

@@ -48,6 +48,8 @@ class AttemptView(Choices):
     by_phone: bool
     # The first day of the period that it asks for. None stands for the current one.
     held_for: date | None
+    # The batch with which it is answered, where a round sent several together.
+    list_id: int | None
     opened_at: datetime
     remind_at: datetime | None
     deadline: datetime

@@ -1,5 +1,7 @@
 """After the confirmation: the date, instructions, attendance, and cancelling."""
 
+import re
+
 from engine.referrals.access import Staff
 from engine.referrals.acts import Act
 from engine.referrals.faults import BadNumber, Conflict
@@ -11,18 +13,20 @@ from engine.runtime.use_case import use_case
 from engine.services.capacity import ledger
 from engine.services.cases import booking, walk
 from engine.services.cases.booking import visit_of as visit_of
-from engine.services.cases.guards import case_for, check_reason
-from engine.services.cases.guards import check_date as check_date
+from engine.services.cases.guards import case_for, check_date, check_reason
 from engine.services.cases.history import move, note_of, record
 from engine.services.cases.lookup import Ref, confirmed_attempt
 from engine.store.tables.referrals import Referral
 
 MOST_PERIODS = 52
 LONGEST_PROTOCOL = 40
+_PLAIN_NUMBER = re.compile(r"[0-9A-Za-z/.-]*")
 
 
-def attends_to(staff: Staff, case: Referral) -> bool:
-    return staff.steers(case) or staff.answers_for(case.destination)
+def protocol_of(cell: str) -> str:
+    """From a file's column of protocols, where a long number is no CPF or CNS, and must not be masked as one."""
+    cell = cell.strip()
+    return cell if len(cell) <= LONGEST_PROTOCOL and _PLAIN_NUMBER.fullmatch(cell) else one_line(cell, LONGEST_PROTOCOL)
 
 
 @use_case
@@ -35,7 +39,7 @@ def schedule(work: Work, staff: Staff, case: Ref, visit: Visit | None, instructi
     elif visit != visit_of(row) or row.status == Status.NO_SHOW:
         booking.rebook(work, row, visit.day, row.periods, visit)
         move(work, row, Status.CONFIRMED)
-        booking.set_visit(work, row, staff, visit)
+        booking.set_booked_visit(work, row, staff, visit)
     if instructions.strip():
         set_instructions(work, staff, row, instructions)
 

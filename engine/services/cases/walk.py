@@ -1,25 +1,26 @@
 """Asking one destination at a time. The steps that the use cases share; they check no role."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from itertools import islice, takewhile
 
 from engine.network.options import Option
-from engine.network.regions import Tier
-from engine.referrals.access import Staff
 from engine.referrals.actors import CLOCK, Actor
-from engine.referrals.route import much_nearer
-from engine.referrals.terms import Happened, Outcome, SkipReason, Status
+from engine.referrals.terms import Happened, Outcome, Priority, SkipReason, Status
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.services.capacity import ledger
-from engine.services.cases import booking
-from engine.services.cases.history import move, note_of, record
-from engine.services.cases.lookup import Ref, attempts_of, case_by_id, open_attempt, options_of
-from engine.services.cases.timing import start_countdown
+from engine.services.capacity.sharing import Placement
+from engine.services.cases import booking, line
+from engine.services.cases.choosing import Search
+from engine.services.cases.history import move, record
+from engine.services.cases.lookup import attempts_of, open_attempt, options_of
+from engine.services.cases.placing import add_attempts, close, draft_attempt, place
+from engine.services.cases.views import was_sent
 from engine.services.network.options import is_offered, option_list
-from engine.services.people.audience import at_destination
-from engine.store.tables.capacity import Pool
 from engine.store.tables.referrals import Attempt, Referral
 
+# A state has hundreds of full destinations. The first few on a case's list say all that its history needs.
+_MOST_PASSED_BY = 10
 _WHEN_THE_LIST_ENDS = {
     Status.EXHAUSTED: Happened.EXHAUSTED,
     Status.WAITING: Happened.WAITING,
@@ -32,86 +33,80 @@ def begin_walk(work: Work, case: Referral, options: Iterable[Option], fallback: 
     case.walk, case.options, case.fallback = case.walk + 1, [list(option) for option in options], fallback
 
 
-def options_left(case: Referral, attempts: Iterable[Attempt]) -> Iterator[Option]:
-    """Those of this walk that have not had their turn. A withdrawn request doesn't use one up."""
-    tried = {
-        attempt.destination
-        for attempt in attempts
-        if attempt.walk == case.walk and attempt.outcome != Outcome.WITHDRAWN
-    }
-    return (option for option in options_of(case) if (option.ibge, option.cnes) not in tried)
+def resting_status(case: Referral) -> Status:
+    """Where a case with no slot goes back to, if the next destinations come to nothing."""
+    return Status(case.status if case.status in _WHEN_THE_LIST_ENDS else case.fallback)
 
 
-def shortcut(work: Work, subject: Ref, _attempts: object = None) -> Option | None:
-    """A later option that is much nearer than the one being asked, and that could be asked now."""
-    case, attempts = case_by_id(work, subject.id), attempts_of(work, subject)
-    if not attempts or attempts[-1].outcome is not None:
-        return None
-    nearer = much_nearer(attempts[-1].km, options_left(case, attempts))
-    return next((option for option in nearer if can_ask(work, case, option)), None)
+def start_over(work: Work, case: Referral) -> None:
+    """Walks today's list from the top."""
+    if not case.paused_for:
+        begin_walk(work, case, option_list(work, case.origin, case.care), resting_status(case))
+        advance(work, case)
 
 
-def can_ask(work: Work, case: Referral, option: Option) -> bool:
-    pool = ledger.find_pool(work, option.destination, option.pool)
-    return not _is_closed(work, case, option) and ledger.room(work, pool, work.today).worth_asking
+def options_left(work: Work, case: Referral, among: Iterable[Option]) -> list[Option]:
+    """Those within the patient's reach that have not been asked in this walk."""
+    asked = {attempt.destination for attempt in _asked_in_this_walk(work, case)}
+    reach = float("inf") if case.max_km is None else case.max_km
+    return [option for option in among if (option.ibge, option.cnes) not in asked and option.km <= reach]
 
 
 def advance(work: Work, case: Referral) -> None:
-    """Asks the next destination that can be asked, or ends the walk."""
-    for option in options_left(case, attempts_of(work, case)):
-        pool = ledger.find_pool(work, option.destination, option.pool)
-        if _is_closed(work, case, option):
-            close(work, case, new_attempt(work, case, option), Outcome.SKIPPED, reason=SkipReason.CLOSED)
-        elif not ledger.room(work, pool, work.today).worth_asking:
-            close(work, case, new_attempt(work, case, option), Outcome.FULL)
-        else:
-            ask(work, case, option, pool)
-            return
-    move(work, case, Status(case.fallback))
-    record(work, case, _WHEN_THE_LIST_ENDS[Status(case.fallback)])
-
-
-def ask(work: Work, case: Referral, option: Option, pool: Pool | None = None) -> None:
-    """Given the option's pool, it honours automatic acceptance."""
-    attempt = new_attempt(work, case, option)
-    if pool and pool.auto_accept and ledger.room(work, pool, work.today).free:
-        accept(work, case, attempt, CLOCK)
+    """Asks the next destination that has a slot for this case, or ends the walk."""
+    options = options_left(work, case, options_of(case))
+    search = Search(work, case, options)
+    placement = search.best()
+    _note_those_passed_by(work, case, options, search, placement)
+    if search.behind_others:
+        work.pending.woken.add(case.procedure)
+    if placement:
+        place(work, [(case, placement)])
         return
-    attempt.by_phone = not at_destination(work, option.destination)
-    record(work, case, Happened.ASKED, attempt=attempt)
+    status = Status(case.fallback)
+    if status is Status.WAITING or (status is Status.EXHAUSTED and _must_wait(work, case, search)):
+        status = line_status(case)
+    rest(work, case, status)
+    record(work, case, _WHEN_THE_LIST_ENDS[status])
+    if len(case.options) == 1 and case.regulator_id is None:
+        # A round gave it a list of one, and there may be room elsewhere.
+        work.pending.seeking.add(case.id)
 
 
-def new_attempt(work: Work, case: Referral, option: Option) -> Attempt:
-    attempt = Attempt(
-        referral_id=case.id,
-        walk=case.walk,
-        position=next(at for at, listed in enumerate(options_of(case)) if listed == option),
-        opened_at=work.now,
-        **option._asdict(),
-    )
-    start_countdown(work, case, attempt)
-    work.attempts_at_hand[case.id] = [*attempts_of(work, case), attempt]
-    # The attempt before it must be closed in the database first, or the two would break its constraint.
-    work.session.flush()
-    work.session.add(attempt)
-    work.session.flush()
-    return attempt
+def seek(work: Work, case: Referral) -> None:
+    """For a case that awaits a slot: takes one that nobody ahead can use, if there is one."""
+    options = option_list(work, case.origin, case.care)
+    search = Search(work, case, options, heeding_refusals=True)
+    if placement := search.best():
+        begin_walk(work, case, [placement.option], resting_status(case))
+        record(work, case, Happened.RESTARTED)
+        place(work, [(case, placement)])
+    elif case.status == Status.WAITING and case.priority == Priority.RED:
+        rest(work, case, Status.ESCALATED)
+        record(work, case, Happened.ESCALATED)
+    if search.behind_others:
+        work.pending.woken.add(case.procedure)
 
 
-def close(
-    work: Work,
-    case: Referral,
-    attempt: Attempt,
-    outcome: Outcome,
-    by: Actor = CLOCK,
-    *,
-    reason: str = "",
-    note: str = "",
-) -> None:
-    attempt.outcome, attempt.closed_at, attempt.remind_at = outcome, work.now, None
-    attempt.reason, attempt.note = reason, note_of(note)
-    attempt.recorded_by_id = by.id if isinstance(by, Staff) else None
-    record(work, case, Happened.ANSWERED, by, attempt=attempt, detail=outcome, note=note)
+def line_status(case: Referral) -> Status:
+    """A red case never just waits. It keeps its place in the line while a regulator looks for a slot."""
+    return Status.ESCALATED if case.priority == Priority.RED else Status.WAITING
+
+
+def rest(work: Work, case: Referral, status: Status) -> None:
+    """Nobody is being asked, and from now on a round may give it a slot."""
+    move(work, case, status)
+    case.awaits_slot = True
+    if status is Status.WAITING and case.priority > Priority.YELLOW:
+        # Waiting is what routine cases do in a full month, and the regulator is not told of each.
+        case.deadline, case.overdue = None, False
+    line.open_line(work, case.care)
+
+
+def join_line(work: Work, case: Referral) -> None:
+    """It takes a slot before this commits, if there is one for it."""
+    rest(work, case, Status.WAITING)
+    work.pending.seeking.add(case.id)
 
 
 def accept(work: Work, case: Referral, attempt: Attempt, by: Actor, visit: Visit | None = None, note: str = "") -> None:
@@ -121,14 +116,9 @@ def accept(work: Work, case: Referral, attempt: Attempt, by: Actor, visit: Visit
     close(work, case, attempt, Outcome.CONFIRMED, by, note=note)
     booking.mark_confirmed(work, case, attempt)
     if visit:
-        booking.set_visit(work, case, by, visit)
+        booking.set_booked_visit(work, case, by, visit)
     # The hold is over, and the booking may lie in another period.
     work.room_changed(attempt.destination, attempt.pool)
-
-
-def join_line(work: Work, case: Referral) -> None:
-    move(work, case, Status.WAITING)
-    case.awaits_slot = True
 
 
 def give_up(
@@ -141,9 +131,9 @@ def give_up(
     reason: str = "",
     note: str = "",
 ) -> None:
-    """Ends an open request without a slot. The waiting list may have been held back for it."""
+    """Ends an open request without a slot. The slot that it held goes to the line."""
     close(work, case, attempt, outcome, by, reason=reason, note=note)
-    work.room_changed(attempt.destination, attempt.pool)
+    work.pending.released.add((attempt.destination, attempt.pool, booking.day_for(work, attempt, None)))
 
 
 def withdraw(work: Work, case: Referral, by: Actor) -> None:
@@ -151,36 +141,36 @@ def withdraw(work: Work, case: Referral, by: Actor) -> None:
         give_up(work, case, attempt, Outcome.WITHDRAWN, by)
 
 
-def start_over(work: Work, case: Referral) -> None:
-    """Walks today's list from the top. If that comes to nothing, the case goes back to where it was."""
-    if not case.paused_for:
-        fallback = Status(case.fallback if case.status == Status.SEARCHING else case.status)
-        begin_walk(work, case, option_list(work, case.origin, case.care), fallback)
-        advance(work, case)
+def _asked_in_this_walk(work: Work, case: Referral) -> list[Attempt]:
+    """A withdrawn request doesn't count."""
+    return [
+        attempt
+        for attempt in attempts_of(work, case)
+        if attempt.walk == case.walk and was_sent(attempt) and attempt.outcome != Outcome.WITHDRAWN
+    ]
 
 
-def ask_again(work: Work, case: Referral, earlier: Attempt, by: Actor) -> None:
-    ask(work, case, _return_to(work, case, earlier, by))
+def _must_wait(work: Work, case: Referral, search: Search) -> bool:
+    """There is nothing for the origin to choose: every destination was full, or the room is owed to those ahead."""
+    full = any(one.walk == case.walk and one.outcome == Outcome.FULL for one in attempts_of(work, case))
+    return search.behind_others or ((full or case.max_km is not None) and not _asked_in_this_walk(work, case))
 
 
-def reopen(work: Work, case: Referral, earlier: Attempt, by: Actor) -> Attempt:
-    """A new attempt at an earlier one's destination, which the caller closes at once."""
-    return new_attempt(work, case, _return_to(work, case, earlier, by))
-
-
-def _return_to(work: Work, case: Referral, earlier: Attempt, by: Actor) -> Option:
-    """The earlier attempt's option, which joins the list if it was another walk's."""
-    if case.status in _WHEN_THE_LIST_ENDS:
-        case.fallback = case.status
-    withdraw(work, case, by)
-    move(work, case, Status.SEARCHING)
-    for option in options_of(case):
-        if option.destination == earlier.destination:
-            return option
-    option = Option(earlier.ibge, earlier.cnes, earlier.pool, Tier(earlier.tier), earlier.km, earlier.estimated)
-    case.options = [*case.options, list(option)]
-    return option
-
-
-def _is_closed(work: Work, case: Referral, option: Option) -> bool:
-    return bool(ledger.closed_until(work, option.destination)) or not is_offered(work, case.care, option.destination)
+def _note_those_passed_by(
+    work: Work, case: Referral, options: list[Option], search: Search, chosen: Placement | None
+) -> None:
+    now = chosen.option if chosen and chosen.period.starts <= work.today else None
+    noted = {one.destination for one in attempts_of(work, case) if one.walk == case.walk and not was_sent(one)}
+    passed = (
+        option
+        for option in takewhile(lambda option: option != now, options)
+        if option.destination not in noted and not search.has_room_now(option)
+    )
+    for option in islice(passed, max(_MOST_PASSED_BY - len(noted), 0)):
+        closed = ledger.closed_until(work, option.destination) or not is_offered(work, case.care, option.destination)
+        attempt = draft_attempt(work, case, option)
+        add_attempts(work, [attempt])
+        if closed:
+            close(work, case, attempt, Outcome.SKIPPED, reason=SkipReason.CLOSED)
+        else:
+            close(work, case, attempt, Outcome.FULL)

@@ -1,5 +1,6 @@
 """Lists of what awaits a person, each with its total, a page at a time, as that person may see them."""
 
+from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
@@ -9,13 +10,13 @@ from sqlmodel import col, select
 from engine.network.catalogue import Care
 from engine.network.text import fold
 from engine.referrals.access import Staff
-from engine.referrals.actors import Actor, AtDestination
+from engine.referrals.actors import CLOCK, Actor, AtDestination
 from engine.referrals.privacy import MASK
 from engine.referrals.terms import OPEN, UNPLACED, Outcome, Role, SkipReason, Status
 from engine.runtime.deployment import Work
 from engine.runtime.paging import PAGE_SIZE, Page, page_of, page_of_query
-from engine.services.cases.lookup import HAS_PROTOCOL, IN_LINE
-from engine.services.cases.views import AttemptView, CaseView, view_attempt, view_by_code, view_case
+from engine.services.cases.lookup import HAS_PROTOCOL, IN_LINE, all_cases
+from engine.services.cases.views import AttemptView, CaseView, view_attempt, view_by_code, view_case, view_of_rows
 from engine.services.cases.visibility import at_own_destinations, booked_with, overseen, regulated, requested
 from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Referral
@@ -133,6 +134,11 @@ def travelling_on(work: Work, staff: Staff, day: date) -> list[CaseView]:
         (view_case(work, staff, case_id) for case_id in work.session.exec(query).all()),
         key=lambda case: (case.destination, case.visit_time is None, case.visit_time, case.id),
     )
+
+
+def every_case(work: Work, status: Status | None = None) -> Iterator[CaseView]:
+    """Oldest first, streamed. For the command line, which sees every case and no label."""
+    return filter(None, (view_of_rows(work, CLOCK, case, attempts) for case, attempts in all_cases(work, status)))
 
 
 def recent_cares(work: Work, staff: Staff, limit: int) -> list[Care]:

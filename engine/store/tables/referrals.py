@@ -115,6 +115,7 @@ class Attempt(SQLModel, table=True):
         one_of("outcome", Outcome),
         one_of("tier", Tier),
         partial_index("one_open_attempt_a_case", "referral_id", where="outcome IS NULL", unique=True),
+        partial_index("attempts_by_list", "list_id", where="list_id IS NOT NULL"),
         partial_index("open_attempts_by_destination", "ibge", where="outcome IS NULL"),
         partial_index("holds_by_pool", "pool", "ibge", where="outcome IS NULL"),
     )
@@ -138,6 +139,15 @@ class Attempt(SQLModel, table=True):
     opened_at: datetime
     remind_at: datetime | None = None
     deadline: datetime
+
+    # False where a person had it asked though no slot was free, so that it takes nobody else's.
+    holds: bool = True
+    # The batch that a round sent it in, with which it is answered, reminded of and timed.
+    list_id: int | None = Field(default=None, foreign_key="batch.id")
+    # Who was ahead when a round made it, and what kept them from this slot.
+    why: dict[str, Any] | None = Field(default=None, sa_type=JSON(none_as_null=True))
+    # After its slot was declined, the first day that the patient could be offered here again.
+    declined_until: date | None = None
 
     outcome: str | None = None
     closed_at: datetime | None = Field(default=None, index=True)
@@ -172,4 +182,6 @@ class Event(SQLModel, table=True):
     actor_id: int | None = Field(default=None, foreign_key="person.id")
     # A short fact that depends on the kind: an outcome, a reason, a date.
     detail: str = ""
+    # For an event that moved the case: its care, priority, day and rank until then, as a JSON list.
+    former_place: str = ""
     note: str = ""
