@@ -124,6 +124,7 @@ class Settings(_Folder):
     vocabulary_file: Path | None = None
 
     sensitive_groups: tuple[str, ...] = _SENSITIVE_GROUPS
+    regulated_procedures: tuple[Annotated[str, Field(pattern="^[0-9]{1,10}$")], ...] = ()
     invitation_days: _Days = 7
     retention_days: _Days = 180
 

@@ -39,6 +39,8 @@ COMMANDS = {
     "referrals list": "referrals:list_referrals",
     "referrals export": "export:export",
     "referrals erase": "erase:erase",
+    "queue list": "queue:list_line",
+    "queue allocate": "queue:allocate",
     "plan flows": "plan_flows:flows",
     "plan seats": "plan_seats:seats",
     "plan regions": "plan_regions:regions",
@@ -52,6 +54,7 @@ GROUPS = {
     "names": "Say once what an office's own names for procedures mean, for imports.",
     "staff": "Invite, list and remove people.",
     "referrals": "List, export and erase cases.",
+    "queue": "See the line, and share the free slots among those who wait.",
     "plan": "Optimize flows and regions, and adopt the result.",
     "whatsapp": "Set up WhatsApp.",
 }

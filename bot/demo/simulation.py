@@ -13,6 +13,7 @@ from engine.runtime.deployment import Deployment, Work
 from engine.services.cases import clock
 from engine.services.cases.timing import working_hours
 from engine.services.network.example import load_example
+from engine.services.queue.rounds import run_due_rounds_within
 
 CASES_A_DAY = 4
 # So that the console has waiting and escalated cases to show.
@@ -82,3 +83,4 @@ class Agenda:
     def _run_the_clock(self) -> None:
         for case_id in clock.due_cases(self._work, _EVERY_DUE_CASE):
             clock.look_at(self._work, case_id)
+        run_due_rounds_within(self._work)

@@ -8,7 +8,7 @@ from functools import partial
 from bot.delivery.housekeeping import prune_old_messages
 from bot.delivery.reports import fall_back_from_overdue, overdue_requests
 from bot.dialog.capacity import ask_for_capacity
-from bot.jobs import console_jobs, mail, month
+from bot.jobs import console_jobs, mail, month, rounds
 from bot.jobs.deadlines import Deadlines
 from bot.jobs.faults import Faults
 from bot.jobs.loops import finish
@@ -36,6 +36,7 @@ class Schedule:
         # Each job's seconds between ticks, and its work.
         self.jobs: dict[str, tuple[int, Callable[[], Awaitable[None]]]] = {
             "deadlines": (1, Deadlines(deployment, faults, wake).tick),
+            "rounds": (1, partial(rounds.tick, deployment, wake)),
             "console": (1, partial(console_jobs.tick, deployment)),
             "mail": (2, partial(mail.tick, deployment)),
             "month": (10, partial(month.tick, deployment)),

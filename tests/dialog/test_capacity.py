@@ -3,7 +3,6 @@ from datetime import UTC, datetime
 
 import pytest
 
-from bot.transaction import transaction
 from config.settings import load_settings
 from engine.referrals.faults import NoSlot
 from engine.runtime.deployment import Deployment
@@ -30,8 +29,8 @@ def test_a_full_destination_is_not_asked_until_a_cancellation_frees_a_slot(chats
 
 
 def test_the_later_of_two_confirmations_is_told_and_may_raise_its_capacity(chats, clerk, first):
-    first.say("/vagas 1")
     codes = [clerk.refer(), clerk.refer()]
+    first.say("/vagas 1")
     first.say("sim", first.card(codes[0]))
     assert "Não resta vaga" in first.say("sim", first.card(codes[1]))
     assert chats.outcomes(codes[1]) == [None]
@@ -42,15 +41,15 @@ def test_the_later_of_two_confirmations_is_told_and_may_raise_its_capacity(chats
 
 
 def test_two_processes_never_both_take_the_last_slot(chats, clerk, first):
-    first.say("/vagas 1")
     attempts = [chats.attempts(clerk.refer())[0].id for _ in range(2)]
+    first.say("/vagas 1")
     together, results = threading.Barrier(2), []
 
     def answer(attempt_id):
         replica = Deployment.open(load_settings())
         together.wait()
         try:
-            with transaction(replica, chats.now) as work:
+            with replica.write(chats.now) as work:
                 confirm(work, staff_at(work, first.address), attempt_by_id(work, attempt_id))
             results.append("confirmed")
         except NoSlot:

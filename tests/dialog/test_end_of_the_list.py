@@ -8,12 +8,22 @@ from tests.support.small_network import CACHOEIRA, keep_three_centres
 
 
 @pytest.fixture
-def exhausted(chats, clerk):
+def waiting(chats, clerk):
     keep_three_centres(chats, slots=0)
     return clerk.refer()
 
 
+@pytest.fixture
+def exhausted(chats, clerk):
+    keep_three_centres(chats)
+    code = clerk.refer()
+    for _ in range(3):
+        chats.let_expire(code)
+    return code
+
+
 def test_refusal_silence_a_full_centre_the_waiting_list_a_new_period_and_attendance(chats, clerk, first, second):
+    chats.deployment.settings.months_ahead = 0
     keep_three_centres(chats)
     third = chats.enrol("provider", "Dora", "Lajeado")
     third.say("/vagas 0")
@@ -45,11 +55,11 @@ def test_refusal_silence_a_full_centre_the_waiting_list_a_new_period_and_attenda
 
 
 def test_the_waiting_list_restarts_by_priority_and_then_age(chats, clerk, first):
+    chats.deployment.settings.months_ahead = 0
     keep_three_centres(chats, slots=0)
     codes = {}
     for name, priority in (("old", "verde"), ("new", "verde"), ("urgent", "amarelo")):
         codes[name] = clerk.refer(priority=priority)
-        clerk.tap("lista de espera", clerk.card(codes[name]))
     assert "posição 3" in clerk.say(f"/casos {codes['new']}")
     first.say("/vagas 2")
     chats.wait(seconds=1)
@@ -60,36 +70,39 @@ def test_the_waiting_list_restarts_by_priority_and_then_age(chats, clerk, first)
     }
 
 
-def test_a_freed_slot_starts_the_next_walk(chats, clerk, first, exhausted):
+def test_a_freed_slot_starts_the_next_walk(chats, clerk, first):
+    chats.deployment.settings.months_ahead = 0
+    keep_three_centres(chats, slots=0)
     first.say("/vagas 1")
     booked = clerk.refer()
     first.say("sim")
-    clerk.tap("lista de espera", clerk.card(exhausted))
+    waiting = clerk.refer()
+    assert "posição 1" in clerk.card(waiting).text and "Espera estimada" in clerk.card(waiting).text
     first.tap("Mais", first.card(booked))
     first.tap("Cancelar o caso")
     first.say("transferido")
     first.say("sim")
-    assert chats.attempts(exhausted)[-1].ibge == CACHOEIRA
-    assert chats.case(exhausted).status == "searching"
+    assert chats.attempts(waiting)[-1].ibge == CACHOEIRA
+    assert chats.case(waiting).status == "searching"
     assert authorization_file(chats.deployment, booked, "pt") is None
 
 
-def test_a_regulator_assigns_a_destination_outside_the_network_with_a_reason(chats, clerk, regulator, exhausted):
+def test_a_regulator_assigns_a_destination_outside_the_network_with_a_reason(chats, clerk, regulator, waiting):
     clerk.tap("Enviar à regulação")
     regulator.tap("Assumir")
     regulator.tap("Indicar destino")
     regulator.say("Curitiba")
-    assert chats.case(exhausted).status == "escalated"
+    assert chats.case(waiting).status == "escalated"
     regulator.say("acordo interestadual")
-    assert "Curitiba" in clerk.card(exhausted).text
-    clerk.say("não Lia", clerk.card(exhausted))
-    assert chats.case(exhausted).status == "escalated"
+    assert "Curitiba" in clerk.card(waiting).text
+    clerk.say("não Lia", clerk.card(waiting))
+    assert chats.case(waiting).status == "escalated"
     regulator.tap("Indicar destino")
     regulator.say("Chapecó")
     regulator.say("mais perto")
-    regulator.say(f"{exhausted} sim Rosa")
-    assert (chats.case(exhausted).status, chats.case(exhausted).destination_ibge) == ("confirmed", 4204202)
-    assert "JS" not in regulator.everything.replace(exhausted, "")
+    regulator.say(f"{waiting} sim Rosa")
+    assert (chats.case(waiting).status, chats.case(waiting).destination_ibge) == ("confirmed", 4204202)
+    assert "JS" not in regulator.everything.replace(waiting, "")
 
 
 def test_a_regulator_changes_the_priority_or_returns_the_case_with_a_reason(chats, clerk, regulator, exhausted):
@@ -105,6 +118,8 @@ def test_a_regulator_changes_the_priority_or_returns_the_case_with_a_reason(chat
 
 
 def test_a_forgotten_case_is_chased_a_few_times_and_then_goes_to_the_regulator(chats, clerk, regulator, exhausted):
+    # No new month brings it a slot.
+    keep_three_centres(chats, slots=0)
     for _ in range(40):
         chats.wait(days=1)
     assert chats.case(exhausted).status == "escalated"
@@ -144,16 +159,15 @@ def test_a_stray_text_long_after_the_question_cancels_nothing(chats, clerk):
     assert chats.case(code).status == "searching"
 
 
-def test_the_next_in_line_is_asked_as_soon_as_the_request_ahead_is_skipped(chats, clerk, first, exhausted):
+def test_the_next_in_line_is_asked_as_soon_as_the_request_ahead_is_skipped(chats, clerk, first, waiting):
+    chats.deployment.settings.months_ahead = 0
     behind = clerk.refer()
-    for code in (exhausted, behind):
-        clerk.tap("lista de espera", clerk.card(code))
     first.say("/vagas 1")
     chats.wait(seconds=1)
-    clerk.tap("Pular este", clerk.card(exhausted))
+    clerk.tap("Pular este", clerk.card(waiting))
     clerk.tap("Sem transporte")
     chats.wait(seconds=1)
-    assert (chats.case(exhausted).status, chats.case(behind).status) == ("waiting", "searching")
+    assert (chats.case(waiting).status, chats.case(behind).status) == ("waiting", "searching")
 
 
 @pytest.mark.parametrize(("choice", "status"), [("lista de espera", "waiting"), ("regulação", "escalated")])

@@ -14,6 +14,7 @@ from engine.services.cases.lookup import attempts_of, case_by_code
 from engine.services.cases.requesting import CASE_CODE
 from engine.services.people.invitations import invite
 from engine.services.people.scopes import find_scope
+from engine.services.queue.rounds import run_due_rounds
 from tests.support.moments import MONDAY
 
 CHEMOTHERAPY = "0304020010"
@@ -78,7 +79,7 @@ class Chats:
             for case_id in due:
                 with self.deployment.write(self.now) as work:
                     clock.look_at(work, case_id)
-            if not due:
+            if not run_due_rounds(self.deployment, self.now) and not due:
                 self.deliver()
                 return
         raise AssertionError("The clock never settles")

@@ -2,7 +2,7 @@
 
 from bot.dialog.actions import Rows, Tap, button, in_pairs, one_a_row
 from bot.dialog.cards.call import call_buttons, call_lines
-from bot.dialog.cards.line import line_lines
+from bot.dialog.cards.line import line_lines, nearer_slot
 from bot.dialog.cards.parts import Card, booking, deadline, heading, paragraphs, place, samu, trip
 from bot.dialog.cards.visit import visit_buttons
 from bot.history import outcome_text
@@ -14,7 +14,6 @@ from engine.referrals.acts import Act
 from engine.referrals.terms import Outcome, Priority, Status
 from engine.runtime.deployment import Work
 from engine.services.cases.views import AttemptView, CaseView
-from engine.services.cases.walk import shortcut
 
 _EARLIER_SHOWN = 8
 _PROGRESS = {
@@ -29,6 +28,9 @@ def status_card(tr: Translator, work: Work, case: CaseView, chat: str) -> Card:
         lines, buttons = ["🚫 " + tr("Cancelled: {detail}", detail=tr(CANCEL_REASONS[case.cancel_reason]))], Rows()
     elif case.booked:
         lines, buttons = _booked(tr, work, case, case.booked), visit_buttons(tr, case)
+        if case.can(Act.DECLINE_SLOT):
+            hint, jump = nearer_slot(tr, work, case, case.booked)
+            lines, buttons = [*lines, *hint], [*buttons, *jump]
     elif case.asking:
         lines, buttons = _searching(tr, work, case, case.asking)
     else:
@@ -82,13 +84,8 @@ def _searching(tr: Translator, work: Work, case: CaseView, asked: AttemptView) -
         if (progress := outbox.progress(work, asked.id)) and progress in _PROGRESS:
             lines.append(tr(_PROGRESS[progress]))
         buttons = [[button(tr("📞 Phone them"), Tap.CALL, asked), button(tr("⏭ Skip this one"), Tap.SKIP, asked)]]
-    if nearer := shortcut(work, case):
-        km, town = tr.km(nearer.km, nearer.estimated), work.network.places[nearer.ibge].name
-        lines.append(
-            tr("💡 {place} is much nearer ({km}), though later on the list.", place=place(work, nearer), km=km)
-        )
-        buttons.append([button(tr("Jump to {town} ({km})", town=town, km=km), Tap.JUMP, asked, nearer.destination)])
-    return lines, buttons if asked.can(Act.SKIP) else []
+    hint, jump = nearer_slot(tr, work, case, asked)
+    return [*lines, *hint], [*buttons, *jump] if asked.can(Act.SKIP) else []
 
 
 def _stalled(tr: Translator, work: Work, case: CaseView) -> list[str]:

@@ -13,6 +13,7 @@ from engine.network.options import Destination
 from engine.referrals.acts import Act
 from engine.referrals.terms import SkipReason
 from engine.services.cases import late_answers, requesting
+from engine.services.cases.nearer import jump as jump_to
 from engine.services.cases.views import AttemptView, CaseView
 
 _ORIGINS_REASONS = (SkipReason.NO_ANSWER, SkipReason.PATIENT, SkipReason.NO_TRANSPORT)
@@ -40,7 +41,7 @@ def skip(exchange: Exchange, attempt: AttemptView, reason: SkipReason = SkipReas
 
 
 def jump(exchange: Exchange, attempt: AttemptView, nearer: Destination) -> None:
-    requesting.jump(exchange.work, exchange.staff, attempt, nearer)
+    jump_to(exchange.work, exchange.staff, attempt, nearer)
     text = exchange.tr("⏭ Jumped to {place}.", place=exchange.work.network.destination_name(nearer))
     exchange.say(text, undo_buttons(exchange.tr, exchange.attend_to(attempt.id)))
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from datetime import date, timedelta
 
-from sqlalchemy import ColumnElement, bindparam
+from sqlalchemy import ColumnElement
 from sqlmodel import col, select, update
 
 from engine.errors import Phrase
@@ -22,15 +22,11 @@ from engine.services.capacity.calendar import FURTHEST
 from engine.services.capacity.ledger import declared_for, find_pool, free_days, period_of, room
 from engine.services.capacity.rights import declares_for
 from engine.services.capacity.supply import supplies_at
-from engine.store.prepared import Prepared
 from engine.store.tables.capacity import Booking, Closure, Pool, PoolPeriod
 from engine.store.tables.network import Offer
 from engine.store.tables.referrals import Referral
 
 MOST_SLOTS = 1_000_000
-_WAITING = col(Referral.status) == Status.WAITING
-_OFFERED_HERE = select(Offer.procedure).where(Offer.ibge == bindparam("ibge"), Offer.cnes == bindparam("cnes"))
-_ANYBODY_WAITS = Prepared(select(Referral.id).where(_WAITING, col(Referral.procedure).in_(_OFFERED_HERE)).limit(1))
 
 
 @use_case
@@ -150,14 +146,6 @@ def set_suspended(work: Work, destination: Destination, name: str, care: Care, b
         .where(_offers_at(destination, name), same_care)
         .values(suspended_at=work.now if by else None, suspended_by=by or "")
     )
-
-
-def wake_waiting(work: Work, destination: Destination, name: str | None = None) -> None:
-    """Has the clock look now at the cases that wait for something offered here."""
-    # Every refusal comes here, and most find nobody.
-    if work.run(_ANYBODY_WAITS, **destination._asdict()):
-        offered = col(Referral.procedure).in_(select(Offer.procedure).where(_offers_at(destination, name)))
-        work.session.exec(update(Referral).where(_WAITING, offered).values(due_at=work.now))
 
 
 def _offers_at(destination: Destination, name: str | None) -> ColumnElement[bool]:

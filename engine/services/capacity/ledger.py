@@ -44,7 +44,7 @@ _PLACE = Prepared(
 _HOLD = Prepared(
     select(col(Attempt.held_for))
     .filter_by(referral_id=bindparam("case"), ibge=bindparam("ibge"), cnes=bindparam("cnes"))
-    .where(col(Attempt.outcome).is_(None))
+    .where(col(Attempt.outcome).is_(None), col(Attempt.holds))
 )
 _RELEASE = Prepared(delete(Booking).where(_OF_THE_CASE).returning(*_SLOT))
 _BOOK = Prepared(insert(Booking))

@@ -113,7 +113,12 @@ _HELD = _ByPool(
     Attempt,
     Attempt.held_for,
     *_PATIENT,
-    where=(col(Attempt.outcome).is_(None), Referral.id == Attempt.referral_id, Referral.id != bindparam("case")),
+    where=(
+        col(Attempt.outcome).is_(None),
+        Attempt.holds,
+        Referral.id == Attempt.referral_id,
+        Referral.id != bindparam("case"),
+    ),
 )
 _SITTINGS = _ByPool(
     AgendaDay, *(getattr(AgendaDay, name) for name in Sitting._fields[:-1]), _TAKEN, where=_within(AgendaDay.day)
