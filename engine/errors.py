@@ -77,9 +77,10 @@ def joined(parts: Iterable[object], separator: str = ", ") -> Phrase:
 def some_of(items: Collection[object], shown: int = 5) -> Phrase:
     """The first few in alphabetical order, and how many more there are."""
     names = sorted(item if isinstance(item, str) else str(item) for item in items)
+    some = joined(names[:shown], "; " if any(", " in name for name in names[:shown]) else ", ")
     if len(names) <= shown:
-        return joined(names)
-    return Phrase("{some} and {more:,} more", some=joined(names[:shown]), more=len(names) - shown)
+        return some
+    return Phrase("{some} and {more:,} more", some=some, more=len(names) - shown)
 
 
 def to_json(value: Any) -> Any:

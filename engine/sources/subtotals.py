@@ -57,7 +57,11 @@ def without_subtotals(lines: Sequence[Line]) -> list[Line]:
         whole_country = ranks[at] == _COUNTRY and (has_states or _GREAT_REGION in ranks or at == 0) and len(lines) > 1
         return whole_country or bool(_SUBTOTAL.fullmatch(names[at])) or adds_up_those_below(at)
 
-    return [line._replace(label=line.label.lstrip(". ")) for at, line in enumerate(lines) if not is_subtotal(at)]
+    parts = [line for at, line in enumerate(lines) if not is_subtotal(at)]
+    # A table with subtotals often opens with its grand total, under any name.
+    if 2 < len(parts) < len(lines) and parts[0] is lines[0] and _is_sum(parts[0], parts[1:]):
+        del parts[0]
+    return [line._replace(label=line.label.lstrip(". ")) for line in parts]
 
 
 def _rank(name: str) -> int:

@@ -112,6 +112,7 @@ def test_subtotals_are_never_added_into_a_total():
         ("Acre;3\nRio Branco;2\nXapuri;1\nAmapá;4\nMacapá;3\nSantana;1", 7),
         ("Agudo;1\nIjuí;2\nTotal da região;3\nBagé;4\nSubtotal;4", 7),
         ("2022;3\nJaneiro;1\nFevereiro;2\n2023;4\nJaneiro;2\nFevereiro;2", 7),
+        ("Todo o país;7\nNorte;3\nAcre;3\nSul;4\nParaná;4", 7),
         ("Norte;5\nSul;5\nVales;5", 15),
         ("São Paulo;5\nSantos;2\nSorocaba;4", 11),
         ('2021;3\n2022;1\n2023;2\n" Ignorado";7', 13),
