@@ -55,6 +55,7 @@ class Tap(StrEnum):
     IDENTITY = "identity"
     CANCEL = "cancel"
     CANCEL_FOR = "cancel-for"
+    DECLINE = "decline"
     # Correcting what was typed at the start.
     CORRECT = "correct"
     CORRECT_ORIGIN = "correct-origin"

@@ -94,6 +94,7 @@ def table(chats, people):
         (STEERING, "Agudo", [(Ask.ORIGIN, case), (Ask.PROCEDURE, case)]),
         (BOTH_ENDS, "", [(Tap.SET_DATE, booked), (Tap.INSTRUCTIONS, booked), (Tap.UNDO_CAME, attended)]),
         (BOTH_ENDS, "trazer exames", [(Ask.INSTRUCTIONS, booked)]),
+        (STEERING, "", [(Tap.DECLINE, confirmed)]),
         (STEERING, "", [(Tap.ANSWER, action(Ask.PROTOCOL, case))]),
         ({"provider"}, "", [(Tap.UNEXPLAIN, refused)]),
         ({*ORIGIN, "provider"}, "", [(Tap.IDENTITY, booked)]),

@@ -31,6 +31,8 @@ def case_menu(staff: Staff, case: CaseView) -> Rows:
         buttons.append(button(tr("📨 Send to the regulator"), Tap.ESCALATE, case))
     if case.booked and case.booked.can(Act.UNDO):
         buttons.append(button(tr("↩️ Undo the confirmation"), Tap.UNDO, case.booked))
+    if case.can(Act.DECLINE_SLOT):
+        buttons.append(button(tr("Give the slot back"), Tap.DECLINE, case.booked))
     buttons += case_buttons(case, (Act.CANCEL, tr("🚫 Cancel the case"), Tap.CANCEL))
     recorded = case.can(Act.UNDO_ATTENDANCE)
     return [*in_pairs(buttons), *(attendance_buttons(tr, case) if recorded else []), *regulator_buttons(tr, case)]

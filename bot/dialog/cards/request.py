@@ -18,7 +18,9 @@ from engine.services.cases.views import AttemptView, CaseView
 def request_card(tr: Translator, work: Work, case: CaseView, attempt: AttemptView, chat: str) -> Card:
     top = [*heading(tr, work, replace(case, label=""), chat), tr("To: {place}", place=place(work, attempt))]
     if attempt.can(Act.ANSWER):
+        later = attempt.held_for if attempt.held_for and attempt.held_for > work.today else None
         lines = [
+            tr("📅 This request is for the period that starts on {day}.", day=tr.date(later)) if later else "",
             tr("Do you have a slot? Please answer by {deadline}.", deadline=deadline(tr, work, attempt)),
             tr("Tap below or write, such as “yes 14/01 9h” or “no slots”."),
         ]

@@ -212,6 +212,7 @@ def _last_about_a_case(typed: Typed) -> Shown | None:
 
 def _ask_for_the_case(typed: Typed) -> None:
     typed.exchange.say(
-        typed.exchange.tr("I recorded nothing, since another message has come. Reply to the one you mean.")
+        typed.exchange.tr(
+            "I recorded nothing, since another message has come. Reply to the one you mean, or add its code."
+        )
     )
-    typed.memory.asked_at = typed.exchange.work.now.timestamp()

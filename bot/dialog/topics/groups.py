@@ -3,6 +3,7 @@
 from bot.dialog.actions import Tap, button, one_a_row
 from bot.dialog.exchange import Exchange
 from bot.dialog.topic import Topic
+from engine.messaging.accounts import name_on
 from engine.network.scope import Scope, ScopeKind
 from engine.referrals.faults import NotAllowed
 from engine.referrals.terms import Role
@@ -13,7 +14,11 @@ def offer_link(exchange: Exchange) -> None:
     tr, name, own = exchange.tr, exchange.work.network.scope_name, exchange.staff.scopes(Role.PROVIDER)
     exchange.require_role(Role.PROVIDER, Role.ADMIN)
     if not exchange.incoming.in_group:
-        exchange.say(tr("To answer as a team, add me to your Telegram group and write /grupo there."))
+        # In privacy mode, a command without the bot's name may not reach it.
+        command = "@".join(filter(None, ("/grupo", name_on(exchange.work, "telegram"))))
+        exchange.say(
+            tr("To answer as a team, add me to your Telegram group and write {command} there.", command=command)
+        )
     elif linked := chats.group_scope(exchange.work, exchange.incoming.chat):
         exchange.say(
             tr("This group gets the requests of {place}.", place=name(linked)),

@@ -92,9 +92,12 @@ def show_team(exchange: Exchange, page: int = 0) -> None:
     entries = [entry for entry in entries if fold(exchange.text) in fold(entry[0])]
     shown = entries[page * _PAGE :][:_PAGE]
     top = tr("People found: {count}. To search, write /equipe and a name or place.", count=tr.number(len(entries)))
-    pages = [] if exchange.text else page_buttons(page, len(entries) > (page + 1) * _PAGE, Tap.TEAM)
+    pages = page_buttons(page, len(entries) > (page + 1) * _PAGE, Tap.TEAM)
     exchange.show(
-        "team", paragraphs([top], [f"• {line}" for line, _ in shown]), [*one_a_row([one for _, one in shown]), *pages]
+        "team",
+        paragraphs([top], [f"• {line}" for line, _ in shown]),
+        [*one_a_row([one for _, one in shown]), *pages],
+        held=exchange.text,
     )
 
 
