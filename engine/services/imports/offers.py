@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from sqlmodel import col, select
 
@@ -13,17 +12,17 @@ from engine.network.text import fold
 from engine.runtime import bulk
 from engine.runtime.deployment import Work
 from engine.services.imports import holdings, pooling
+from engine.services.imports.capacities import Capacity, store_capacities
 from engine.services.imports.cares import CBO, PROCEDURE_HEADERS, PROCEDURES_FIRST, Cares, with_specialty
 from engine.services.imports.facility_lookup import CNES_HEADERS, FACILITY_NAMES, FacilityLookup
 from engine.services.imports.importer import Agreement, Importer, ImportOptions, ImportReport, Spreadsheet
 from engine.services.imports.inferred_offers import OFFER_KEY, infer_offers
-from engine.services.imports.pooling import IMPORTED, PoolKey
+from engine.services.imports.pooling import PoolKey
 from engine.services.imports.states import STATE
 from engine.services.network.decisions import OfferKey, decided_offers
 from engine.sources import cells
 from engine.sources.files import Source
 from engine.sources.table import Column, open_one_of
-from engine.store.tables.capacity import Pool
 from engine.store.tables.network import FacilityEdit, FacilityRow, Offer
 
 _CAPACITIES = tuple(
@@ -43,12 +42,6 @@ _PERIODS = {"month": ("mês", "mensal", "monthly"), "week": ("semana", "semanal"
 _SHOWN = 20
 
 
-class _Capacity(NamedTuple):
-    slots: int | None
-    period: str
-    file: str
-
-
 class OffersImporter(Importer):
     touches = (holdings.OFFERS, holdings.CAPACITIES, holdings.FACILITIES)
 
@@ -61,7 +54,7 @@ class OffersImporter(Importer):
         self._local_spellings = {(*offer[2:], fold(name)): name for offer, name in self._stored.items()}
         # Each offer's pool. None where the file says nothing of capacity, so that it stays in the one it has.
         self._offers: dict[OfferKey, str | None] = {}
-        self._capacities: dict[PoolKey, _Capacity] = {}
+        self._capacities: dict[PoolKey, Capacity] = {}
         self._names: dict[Destination, str] = {}
 
     @classmethod
@@ -107,7 +100,7 @@ class OffersImporter(Importer):
             offer, shared = (*care, *place), (*place, pool or str(care))
             agreement.check(offer, pool, row, "pool")
             self._offers[offer] = None if pool is None and slots is None else shared[2]
-            capacity = _Capacity(slots, period or "month", source.path.name)
+            capacity = Capacity(slots, period or "month", source.path.name)
             if slots is not None:
                 agreement.check(shared, capacity, row, "capacity")
                 self._capacities[shared] = capacity
@@ -157,7 +150,7 @@ class OffersImporter(Importer):
         rows = [(*offer, pool, True, "") for offer, pool in given.items()]
         bulk.upsert(work, Offer, (*OFFER_KEY, "pool", "declared", "suspended_by"), rows, changing=("pool", "declared"))
         in_use = {(*offer[2:], pool) for offer, pool in given.items()}
-        self._write_capacities(work, in_use)
+        self.report.notes += store_capacities(work, self._capacities, in_use, replace=self.options.replace)
         self._write_names(work)
         infer_offers(work)
         if moved := pooling.follow_offers(work, before):
@@ -240,52 +233,6 @@ class OffersImporter(Importer):
                 )
             )
         return held
-
-    def _write_capacities(self, work: Work, in_use: set[PoolKey]) -> None:
-        pools = pooling.stored_pools(work)
-        imported = {key for key, pool in pools.items() if pool.declared_by.startswith(IMPORTED)}
-        offered = {(*offer[2:], pool) for offer, pool in pooling.pools_of_offers(work).items()}
-        # An offer that stays though the file lacks it keeps its limit.
-        taken_back = imported - (offered - in_use) if self.options.replace else imported - offered
-        wanted = dict.fromkeys(taken_back, _Capacity(None, "month", ""))
-        wanted |= {key: capacity for key, capacity in self._capacities.items() if key in in_use}
-        now, rows = bulk.for_driver(work, Pool, "declared_at", work.now), []
-        for key, (slots, period, file) in wanted.items():
-            pool = pools.get(key)
-            # A blank takes back an imported figure, and no other.
-            if slots is None and (pool is None or key not in imported):
-                continue
-            if pool and pooling.set_by_staff(pool):
-                if slots is not None and (slots, period) != (pool.slots, pool.period):
-                    self._note_staffs_figure(key, pool, holdings.slots_text(slots, period))
-                continue
-            if pool and slots is None:
-                period = pool.period
-            if pool and pool.period != period and pooling.drop_single_periods(work, pool):
-                name = holdings.pool_name(self.network, *key)
-                self.note(
-                    Phrase(
-                        "{pool} changes between months and weeks, so its figures for single periods are dropped.",
-                        pool=name,
-                    )
-                )
-            rows.append((*key, period, slots, IMPORTED + file, now, 1, False))
-        columns = ("ibge", "cnes", "name", "period", "slots", "declared_by", "declared_at", "units", "auto_accept")
-        bulk.upsert(work, Pool, columns, rows, changing=columns[3:7], key=columns[:3])
-        work.session.expire_all()
-
-    def _note_staffs_figure(self, key: PoolKey, pool: Pool, in_the_file: str) -> None:
-        self.note(
-            Phrase(
-                "{pool} keeps what {person} declared ({figure}), and not the file's {in_the_file}.",
-                pool=holdings.pool_name(self.network, *key),
-                person=pool.declared_by,
-                figure=Phrase("counted by the week")
-                if pool.slots is None
-                else holdings.slots_text(pool.slots, pool.period),
-                in_the_file=in_the_file,
-            )
-        )
 
     def _write_names(self, work: Work) -> None:
         cleared = set(work.session.exec(select(FacilityEdit.ibge, FacilityEdit.cnes).filter_by(detail="name")))
