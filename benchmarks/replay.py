@@ -29,6 +29,9 @@ TARGET = 0.03
 def main() -> None:
     missed = False
     with rio_grande_do_sul(2021, 2022) as deployment:
+        deployment.settings.distance_estimate = "straight"
+        with deployment.write() as work:
+            work.network_changed()
         for month, seed in RUNS:
             result, seconds = timed(partial(replay_month, deployment, month, datetime.now(UTC), seed=seed))
             print(

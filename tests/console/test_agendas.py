@@ -3,6 +3,7 @@ from datetime import date, timedelta
 import pytest
 from aiohttp import FormData
 from dateutil.relativedelta import relativedelta
+from playwright.async_api import expect
 
 from engine.referrals.terms import Status
 from engine.referrals.visit import Visit
@@ -10,11 +11,11 @@ from engine.services.capacity import schedule
 from engine.services.capacity.calendar import working_hours
 from engine.services.network.aliases import aliases
 from engine.store.tables.referrals import Referral
+from tests.support.browser import assert_usable, chromium, visitor
 from tests.support.databases import sqlite_only
 from tests.support.lived_in import AGUDO, HERNIA, who
 from tests.support.slots import HOSPITAL, Desk
 
-pytestmark = sqlite_only
 PLACE = f"/agendas/{HOSPITAL.ibge}-{HOSPITAL.cnes}"
 
 
@@ -46,6 +47,7 @@ def status(console, case_id):
         return case.status, case.visit_day
 
 
+@sqlite_only
 async def test_a_hospital_publishes_after_a_summary_and_a_second_post_adds_nothing(console, day):
     hospital = await console.enter("hospital")
     assert (await hospital.get("/agendas")).path == PLACE
@@ -66,6 +68,7 @@ async def test_cancelling_a_day_takes_its_patient_off_it(console, day):
     assert (published(console), status(console, case_id)[1]) == ([], None)
 
 
+@sqlite_only
 async def test_closing_asks_first_when_somebody_is_booked(console, day):
     (case_id, _), hospital = book(console, day), await console.enter("hospital")
     await hospital.post(f"{PLACE}/fechar", ate=str(day))
@@ -74,6 +77,7 @@ async def test_closing_asks_first_when_somebody_is_booked(console, day):
     assert status(console, case_id)[1] is None
 
 
+@sqlite_only
 async def test_a_town_sees_its_own_quota_and_statement_alone(console, day):
     clerk, neighbour = await console.enter("clerk"), await console.enter("neighbour")
     assert "/console/cotas" not in (await clerk.get()).html
@@ -86,6 +90,7 @@ async def test_a_town_sees_its_own_quota_and_statement_alone(console, day):
         assert "Hospital Escola" not in (await neighbour.get(path, mes=month)).text
 
 
+@sqlite_only
 async def test_an_upload_with_an_unknown_name_leads_to_mapping_it(console, day):
     admin, form = await console.enter("admin"), FormData({"tipo": "agendas"})
     form.add_field("arquivos", f"cnes,procedure,day,time,slots\n2244306,hérnia,{day},7h,1".encode(), filename="a.csv")
@@ -97,3 +102,25 @@ async def test_an_upload_with_an_unknown_name_leads_to_mapping_it(console, day):
     assert "?tipo=agendas" in (await admin.post(link, nome0="hérnia", escolha0=HERNIA.code)).html
     with console.deployment.read() as work:
         assert aliases(work)["hernia"].care == HERNIA
+
+
+@sqlite_only
+async def test_a_hospital_publishes_from_a_phone(console, day):
+    book(console, day)
+    async with chromium() as browser, visitor(browser) as page:
+        await page.goto(console.link("hospital"))
+        await page.get_by_role("button", name="Entrar").click()
+        await page.get_by_role("link", name="Agendas").click()
+        await page.get_by_role("link", name="Publicar agenda").click()
+        await page.get_by_label("Procedimento").fill("hérnia")
+        await page.get_by_label("seg.").check()
+        await page.get_by_label("Horário de início").fill("13:30")
+        await page.get_by_label("Vagas por dia").fill("15")
+        for button in ("Ver o resumo", "Publicar"):
+            await assert_usable(page)
+            await page.get_by_role("button", name=button).click()
+        await expect(page.get_by_role("status")).to_be_visible()
+        for path in (PLACE, f"{PLACE}/{day}", f"/cotas?mes={day:%Y-%m}", f"/cotas/extrato?mes={day:%Y-%m}"):
+            await page.goto(f"{console.deployment.settings.base_url}/console{path}")
+            await assert_usable(page)
+    assert {one.weekday() for one, places in published(console) if places == 15} == {0}

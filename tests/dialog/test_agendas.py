@@ -1,12 +1,13 @@
 from datetime import date, time
 
+from bot.dialog.actions import Tap, action
 from engine.network.options import Destination
 from engine.services.capacity import quotas, schedule
 from engine.services.capacity.stock import PoolKey
 from engine.services.network.example import POOL
 from engine.services.people.staff import staff_at
 from tests.support.databases import sqlite_only
-from tests.support.small_network import CACHOEIRA, SOBRADINHO
+from tests.support.small_network import CACHOEIRA, SOBRADINHO, keep_three_centres
 
 pytestmark = sqlite_only
 HOSPITAL = Destination(CACHOEIRA)
@@ -77,3 +78,34 @@ def test_a_town_sees_what_it_has_used_and_has_left(chats, clerk, first, second):
     clerk.refer()
     assert "usadas: 1 de 4 · restam: 3" in clerk.say("/cotas")
     assert "Sobradinho" not in second.say("/cotas")
+
+
+def test_an_agenda_books_the_line_in_order_and_a_moved_day_books_it_again(chats, clerk, first):
+    keep_three_centres(chats, slots=0)
+    codes = [clerk.refer(label=label) for label in ("AA", "BB", "CC")]
+    first.say("/agenda quimioterapia 16/03 7h, 2 vagas a cada 30 min")
+    first.say("sim")
+
+    def visits():
+        chats.wait(minutes=1)
+        return [(case.visit_day and case.visit_day.day, case.visit_time) for case in map(chats.case, codes)]
+
+    assert visits() == [(16, time(7)), (16, time(7, 30)), (None, None)]
+    first.say("/agenda 16/03")
+    first.tap("Mudar este dia")
+    first.say("18/03")
+    first.say("sim")
+    assert visits() == [(18, time(7)), (18, time(7, 30)), (None, None)]
+
+
+def test_a_cancellation_after_marking_full_reaches_the_line(chats, clerk, first):
+    keep_three_centres(chats, slots=0)
+    first.say("/vagas 5")
+    booked = clerk.refer(label="AA")
+    first.say("sim", first.card(booked))
+    first.say("/vagas")
+    first.tap("lotado")
+    waiting = [clerk.refer(label=label) for label in ("BB", "CC")]
+    clerk.send("tap", action(Tap.CANCEL_FOR, chats.case(booked).id, "gave-up"))
+    chats.wait(minutes=1)
+    assert [code in first.everything for code in waiting] == [True, False]

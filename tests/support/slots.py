@@ -97,5 +97,6 @@ class Desk:
         ledger.book(self.work, case.id, pool, days, visit)
         case.confirmed_attempt_id = case.confirmed_attempt_id or self.ask(case, outcome=Outcome.CONFIRMED).id
         case.destination_ibge, case.destination_cnes = HOSPITAL
+        case.confirmed_at = self.work.now
         case.visit_day, case.visit_time = (visit.day, visit.at) if visit else (None, None)
         return case
