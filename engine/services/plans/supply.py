@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 import sqlalchemy as sa
 from sqlmodel import col, select
 
+from engine.referrals.periods import Period
 from engine.runtime.deployment import Work
+from engine.services.capacity.totals import published_in
 from engine.services.plans.production import Produced
 from engine.store.tables.capacity import Pool, PoolPeriod
 from engine.store.tables.network import Offer
@@ -106,6 +108,11 @@ def _declared(work: Work) -> tuple[dict[PoolKey, int], dict[PoolKey, int]]:
         slots = latest.get(pool.id) if pool.slots is None else pool.slots
         if slots is not None:
             declared[key] = slots * WEEKS_A_YEAR // 12 if pool.period == "week" else slots
+    # An agenda seldom covers the whole of the month in which it was published, so next month's counts if there is one.
+    for key, agenda in (
+        published_in(work, work.today) | published_in(work, Period.holding(work.today).next.starts)
+    ).items():
+        declared[key] = agenda.with_figure(declared.get(key))
     return declared, units
 
 

@@ -13,6 +13,7 @@ from engine.network.options import Destination
 from engine.referrals.periods import Period
 from engine.referrals.terms import Outcome, Reason
 from engine.runtime.deployment import Work
+from engine.services.capacity.totals import published_in
 from engine.services.reports.activity import Answer
 from engine.services.reports.window import Window
 from engine.store.tables.capacity import Booking, Closure, Pool, PoolPeriod
@@ -96,7 +97,7 @@ def read_stoppages(work: Work, window: Window) -> list[Stoppage]:
 
 
 def read_usage(work: Work, window: Window) -> list[Usage]:
-    """Each pool with a declared figure. A weekly one counts the weeks that start in the month."""
+    """Each pool with a declared figure or an agenda. A weekly one counts the weeks that start in the month."""
     periods = {"month": [Period.holding(window.month)], "week": _weeks(window)}
     key = col(Booking.ibge), col(Booking.cnes), col(Booking.pool)
     booked = {}
@@ -106,11 +107,14 @@ def read_usage(work: Work, window: Window) -> list[Usage]:
             booked[kind, ibge, cnes, name] = count
     of_month = select(PoolPeriod).where(PoolPeriod.starts >= window.month, PoolPeriod.starts < window.ends.date())
     special = {(row.pool_id, row.starts): row for row in work.session.exec(of_month)}
-    usage = []
+    usage, agendas = [], published_in(work, window.month)
     for pool in work.session.connection().execute(select(Pool).order_by(col(Pool.id))):
         rows = [special.get((pool.id, period.starts)) for period in periods[pool.period]]
         figures = [row.slots if row and row.slots is not None else pool.slots for row in rows]
-        if declared := [slots for slots in figures if slots is not None]:
+        declared = [slots for slots in figures if slots is not None]
+        if agenda := agendas.get((pool.ibge, pool.cnes, pool.name)):
+            declared = [agenda.with_figure(sum(declared))]
+        if declared:
             taken = booked.get((pool.period, pool.ibge, pool.cnes, pool.name), 0)
             full = any(row and row.marked_full for row in rows)
             usage.append(Usage(Destination(pool.ibge, pool.cnes), pool.name, sum(declared), taken, full))
