@@ -56,6 +56,8 @@ class Tap(StrEnum):
     CANCEL = "cancel"
     CANCEL_FOR = "cancel-for"
     DECLINE = "decline"
+    LIMIT = "limit"
+    LIMIT_TO = "limit-to"
     # Correcting what was typed at the start.
     CORRECT = "correct"
     CORRECT_ORIGIN = "correct-origin"
@@ -117,6 +119,7 @@ class Ask(StrEnum):
     PROTOCOL = "protocol"
     NOTE = "note"
     CANCEL = "cancel"
+    LIMIT = "limit"
     LABEL = "label"
     ORIGIN = "origin"
     PROCEDURE = "procedure"

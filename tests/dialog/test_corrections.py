@@ -105,3 +105,13 @@ def test_declining_a_slot_is_confirmed_first_and_frees_it(chats, clerk, first):
     clerk.say("sim")
     assert chats.case(code).destination_ibge is None
     assert "não vale mais" in first.everything
+
+
+def test_a_distance_limit_withdraws_a_request_beyond_it_and_can_be_undone(chats, clerk):
+    code = clerk.refer()
+    clerk.tap("Mais")
+    clerk.tap("Limitar a distância")
+    assert "foi retirado" in clerk.say("até 20 km")
+    assert (chats.case(code).max_km, "até 20 km" in clerk.card(code).text) == (20, True)
+    clerk.tap("Desfazer")
+    assert chats.case(code).max_km is None

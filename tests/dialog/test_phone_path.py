@@ -87,6 +87,7 @@ def test_a_skip_needs_a_reason_which_the_destination_never_sees(chats, clerk, fi
     clerk.tap("Pular este")
     assert chats.outcomes(code) == [None]
     clerk.say("tem parentes em outra cidade")
+    clerk.say("sim")
     skipped, asked = chats.attempts(code)
     assert (skipped.outcome, skipped.note, asked.ibge) == ("skipped", "tem parentes em outra cidade", SANTA_CRUZ)
     first.say(f"/casos {code}")

@@ -99,7 +99,7 @@ def test_a_bare_no_after_the_origins_message_is_offered_as_its_reply(chats, cler
 @pytest.mark.parametrize("taps", [("Mais", "Cancelar o caso"), ("Pular este",)])
 def test_backing_out_cancels_and_skips_nothing(chats, clerk, taps):
     code = clerk.refer()
-    for text in BACKING_OUT:
+    for text in (*BACKING_OUT, "paciente quer ir nesse mesmo", "atenderam o telefone agora"):
         for words in taps:
             clerk.tap(words)
         clerk.say(text)
@@ -156,7 +156,7 @@ def test_a_thumb_counts_only_on_an_open_request(chats, clerk, first):
 def test_unrelated_talk_gets_no_buttons_that_answer_a_request(clerk, first):
     for _ in range(2):
         clerk.refer()
-        for text in ("todos de ontem compareceram", "meu telefone mudou", "bom dia"):
+        for text in ("todos de ontem compareceram", "meu telefone mudou", "bom dia", "a gente não tem internet hoje"):
             first.say(text)
             assert not any(button.action.startswith(("yes", "no")) for button in first.last.buttons), text
 

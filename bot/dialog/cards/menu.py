@@ -21,6 +21,7 @@ def case_menu(staff: Staff, case: CaseView) -> Rows:
         (Act.SET_INSTRUCTIONS, tr("📝 Instructions for the patient"), Tap.INSTRUCTIONS),
         (Act.SET_PROTOCOL, tr("Protocol number"), Tap.PROTOCOL),
         (Act.BOOK_PERIODS, tr("Continuing treatment"), Tap.PERIODS),
+        (Act.LIMIT_DISTANCE, tr("📏 Limit the distance"), Tap.LIMIT),
         (Act.NOTE_TO_ORIGIN, tr("💬 Note to the origin"), Tap.NOTE),
     )
     if case.can(Act.CORRECT_LABEL) or case.can(Act.CORRECT_REQUEST):

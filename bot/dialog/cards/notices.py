@@ -118,7 +118,9 @@ def _about_a_request(case: CaseView, event: EventView, attempt: AttemptView, tog
             return [Notice(Side.ORIGIN, _missed)]
         case Happened.ATTENDANCE_UNDONE if event.detail == Status.NO_SHOW:
             return [Notice(Side.ORIGIN, _plainly)]
-        case Happened.CANCELLED | Happened.DECLINED | Happened.SLOT_LOST:
+        case Happened.SLOT_LOST:
+            return [Notice(Side.ORIGIN, _slot_lost)]
+        case Happened.CANCELLED | Happened.DECLINED:
             return _to_both_ends(_voided)
         case Happened.REPRIORITIZED:
             return [Notice(Side.ORIGIN, _plainly), Notice(Side.DESTINATION, _reminder, keys.reminder_key(attempt))]
@@ -239,6 +241,16 @@ def _still_undated(news: News) -> Card:
 def _missed(news: News) -> Card:
     cancel = case_buttons(news.case, (Act.CANCEL, news.tr("🚫 Cancel the case"), Tap.CANCEL))
     return Card(f"⚠️ {news.in_words}", [*visit_buttons(news.tr, news.case), *in_pairs(cancel)])
+
+
+def _slot_lost(news: News) -> Card:
+    tr, lost = news.tr, news.event.detail
+    lines = [
+        f"⚠️ {news.in_words}",
+        tr("It was {old}.", old=visit_text(tr, Visit.parse(lost))) if lost else "",
+        tr("The authorization is void. Make sure that the patient does not travel."),
+    ]
+    return Card(paragraphs(lines), [[button(tr("See the case"), Tap.CASE, news.case)]])
 
 
 def _voided(news: News) -> Card:

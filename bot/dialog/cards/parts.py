@@ -82,6 +82,10 @@ def booking(tr: Translator, case: CaseView) -> list[str]:
     ]
 
 
+def distance_limit(tr: Translator, case: CaseView) -> str:
+    return "" if case.max_km is None else tr("📏 The patient travels up to {km}, one way.", km=tr.km(case.max_km))
+
+
 def instructions(tr: Translator, case: CaseView) -> str:
     return tr("📝 For the patient: {text}", text=quoted(case.instructions)) if case.instructions else ""
 

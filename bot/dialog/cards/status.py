@@ -3,7 +3,7 @@
 from bot.dialog.actions import Rows, Tap, button, in_pairs, one_a_row
 from bot.dialog.cards.call import call_buttons, call_lines
 from bot.dialog.cards.line import line_lines, nearer_slot
-from bot.dialog.cards.parts import Card, booking, deadline, heading, paragraphs, place, samu, trip
+from bot.dialog.cards.parts import Card, booking, deadline, distance_limit, heading, paragraphs, place, samu, trip
 from bot.dialog.cards.visit import visit_buttons
 from bot.history import outcome_text
 from bot.i18n import Translator, later
@@ -38,7 +38,12 @@ def status_card(tr: Translator, work: Work, case: CaseView, chat: str) -> Card:
     if case.can(Act.RETURN) or case.overdue:
         buttons = [*buttons, *regulator_buttons(tr, case)]
     emergency = case.priority == Priority.RED and not (case.booked or case.cancel_reason)
-    text = paragraphs([samu(tr)] if emergency else [], heading(tr, work, case, chat), lines, _earlier(tr, work, case))
+    text = paragraphs(
+        [samu(tr)] if emergency else [],
+        [*heading(tr, work, case, chat), distance_limit(tr, case)],
+        lines,
+        _earlier(tr, work, case),
+    )
     return Card(text, [*buttons, [button(tr("⋯ More"), Tap.MORE, case)]])
 
 

@@ -23,10 +23,14 @@ _BACKING_OUT = re.compile(
     r"|^(?:nao|n) (?:quero|queria|vou|precisa)(?: mais)?$"
     r"|\b(?:nao|no|do ?n ?o?t)\b(?: \w+){0,2} (?:cancel|pul[ae]|skip|devolv)"
 )
-_WHY_A_PATIENT_STAYS_AWAY = re.compile(
-    r"\b(?:paciente|famili\w+|parentes?|acompanhante|longe|distan\w+|transporte|onibus|van|ambulancia|estrada"
-    r"|ninguem atende\w*|nao atende\w*|telefone|ocupado|fechado|patient|far|transport|phone)\b"
+_USUAL_REASON_TO_SKIP = re.compile(
+    r"(?:[oa] )?(?:paciente |familia )?nao (?:pode|quer|consegue|aceita) (?:ir|viajar)(?: (?:ate |pra |para )?la)?"
+    r"|(?:(?:e|fica) )?(?:muito )?(?:longe|distante)(?: demais)?(?: (?:para o|pro) paciente)?"
+    r"|(?:sem|nao (?:tem|temos|ha)) (?:transporte|onibus|van|carro|ambulancia)(?: (?:pra|para) la)?"
+    r"|(?:ninguem|nao) atende(?:u|m|ram)?(?: o telefone)?|(?:o )?telefone (?:so chama|ocupado|nao atende|mudo)"
+    r"|too far|no transport|no answer"
 )
+_OF_THE_WRITER = re.compile(r"\b(?:meus?|minhas?|senha|sistema|aplicativo|robo|bot|convite|my|password)\b")
 _ATTENDANCE = re.compile(
     r"(?:(?:sim|nao|yes|no|ok|bom dia|boa tarde|infelizmente) )*?(?:(?:[oa] )?paciente |el[ea] |(?:the )?patient )?"
     r"(?:(?P<missed>faltou|nao (?:compareceu|veio|apareceu)|no show|did not (?:attend|come))"
@@ -39,7 +43,7 @@ _MOVING_A_VISIT = re.compile(
 )
 _DAY_IN_FIGURES = re.compile(r"\d ?[/.-] ?\d|\bdia ?\d|\d (?:de )?(?:jan|fev|mar|abr|mai|jun|jul|ago|set|out|nov|dez)")
 _INITIALS = re.compile(r"(?:[^\W\d_][. ]+){1,5}[^\W\d_]?\.?|[^\W\d_]{1,2}")
-_ANSWERS = frozenset({Kind.YES, Kind.ACCEPTANCE, Kind.DECLINE, Kind.REFUSAL})
+_ANSWERS = frozenset({Kind.YES, Kind.ACCEPTANCE, Kind.REFUSAL})
 _GREETING = re.compile(r"oie?|ola|bom dia|boa (?:tarde|noite)|tudo (?:bem|bom).*|(?:muito )?obrigado|hi|hello|thank.*")
 
 
@@ -75,16 +79,26 @@ def hesitates(text: str, now: datetime) -> bool:
     return any(piece.kind in (Kind.DOUBT, Kind.ASKING) for piece in _pieces(text, now))
 
 
-def is_reason_to_skip(text: str, now: datetime) -> bool:
-    return bool(_WHY_A_PATIENT_STAYS_AWAY.search(fold(text))) and not hesitates(text, now)
+def is_usual_reason_to_skip(text: str) -> bool:
+    """The whole text must be one, since "o paciente quer ir lá mesmo" has the same words."""
+    return bool(_USUAL_REASON_TO_SKIP.fullmatch(fold(text)))
+
+
+def is_about_the_writer(text: str) -> bool:
+    """As "como troco meu telefone?" is, which the other end of a case has no use for."""
+    return bool(_OF_THE_WRITER.search(fold(text)))
+
+
+def negates(text: str) -> bool:
+    return not {"nao", "n", "nem", "sem", "not", "cant"}.isdisjoint(fold(text).split())
 
 
 def may_answer_a_request(text: str, now: datetime) -> bool:
     """True of a hedge or a lone date, and false of a greeting or of "meu telefone mudou"."""
     pieces = [piece for piece in _pieces(text, now) if piece.kind is not Kind.BREAK]
-    if any(piece.kind in _ANSWERS or (piece.reason and piece.reason != "other") for piece in pieces):
+    if any(piece.kind in _ANSWERS for piece in pieces) and not is_about_the_writer(text):
         return True
-    return all(piece.kind is not Kind.OTHER or piece.words == "vou" for piece in pieces) and not all(
+    return all(piece.kind is not Kind.OTHER or piece.words in ("vou", "ser", "pode") for piece in pieces) and not all(
         _GREETING.fullmatch(piece.words) for piece in pieces
     )
 

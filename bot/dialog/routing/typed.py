@@ -22,6 +22,8 @@ class Typed:
         self.quoted = exchange.quoted
         self.quoted_card = self.quoted.card if self.quoted else ""
         self.quoted_case_id = self.quoted.case_id if self.quoted else None
+        # A question that has lapsed takes no text, but a text may still have been meant for it.
+        self.last_question = self.memory.question_name
         if not self.is_recent(self.memory.asked_at):
             self.memory.question = ""
         # For each case code in the text, its case, or None if the person has no such case.

@@ -5,9 +5,16 @@ from datetime import timedelta
 from bot.dialog.actions import Ask
 from bot.dialog.arguments import call
 from bot.dialog.cards import keys
-from bot.dialog.dates import firm_date
+from bot.dialog.dates import as_visit, firm_date
 from bot.dialog.replies import Verdict, read_phoned
-from bot.dialog.replies.intents import may_answer_a_request, read_attendance, speaks_of_attendance
+from bot.dialog.replies.intents import (
+    is_about_the_writer,
+    may_answer_a_request,
+    negates,
+    read_attendance,
+    speaks_of_attendance,
+    spells_out_a_day,
+)
 from bot.dialog.routing.questions import answer
 from bot.dialog.routing.typed import Typed
 from bot.dialog.screen import Shown
@@ -125,7 +132,10 @@ def reply_to_the_other_ends_last_message(typed: Typed) -> bool:
 def date_for_the_last_case(typed: Typed) -> bool:
     """No question is open for it, so it is only offered."""
     exchange, memory = typed.exchange, typed.memory
-    visit = firm_date(exchange) if not exchange.decisive or not exchange.requests else None
+    in_passing = spells_out_a_day(exchange.text) and not negates(exchange.text) and "?" not in exchange.text
+    visit = (
+        None if typed.could_answer_a_request else as_visit(exchange.reply.when) if in_passing else firm_date(exchange)
+    )
     if not (visit and memory.last_case_id and typed.is_recent(memory.last_at)):
         return False
     case = exchange.view(memory.last_case_id)
@@ -144,6 +154,7 @@ def answer_to_a_request(typed: Typed) -> bool:
         return bool(closed)
     is_clear = len(requests) == 1 and _is_plainly_about(typed, requests[0])
     if exchange.reply.verdict is Verdict.QUESTION:
+        is_clear &= not is_about_the_writer(exchange.text)
         return is_clear and answering.read_answer(exchange, exchange.attend_to(requests[0].id))
     if not (exchange.decisive or may_answer_a_request(exchange.text, exchange.work.local_now)):
         return False
@@ -180,12 +191,22 @@ def _is_plainly_about(typed: Typed, request: OpenRequest) -> bool:
 
 def _just_dealt_with_another(typed: Typed, case_id: int, shown: Shown | None) -> bool:
     """The text may be that answer again, or its date or reason. A message that came since takes a new answer."""
-    memory, reply = typed.memory, typed.exchange.reply
+    memory = typed.memory
+    if memory.question_case_id not in (None, case_id) and _fits_the_last_question(typed):
+        return True
     if memory.last_case_id in (None, case_id) or not typed.is_recent(memory.last_at, _JUST_NOW):
         return False
-    if shown is None or shown.at.timestamp() <= memory.last_at or memory.question_name == Ask.CONFIRMATION:
-        return True
-    return bool(reply.reason if memory.question_name == Ask.WHY else memory.question_name == Ask.WHEN and reply.when)
+    return shown is None or shown.at.timestamp() <= memory.last_at
+
+
+def _fits_the_last_question(typed: Typed) -> bool:
+    reply = typed.exchange.reply
+    match typed.last_question:
+        case Ask.WHY:
+            return reply.reason is not None
+        case Ask.WHEN:
+            return reply.when is not None and typed.optional_question_is_open
+    return bool(typed.last_question)
 
 
 def _asked_by_another_case(typed: Typed, case_id: int | None, *, since: float) -> bool:

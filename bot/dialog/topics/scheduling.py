@@ -5,7 +5,7 @@ from bot.dialog.cards.parts import instructions, paragraphs
 from bot.dialog.dates import adds_nothing, as_visit, firm_date, instructions_given
 from bot.dialog.exchange import Exchange
 from bot.dialog.replies import Verdict
-from bot.dialog.replies.intents import DateIntent, backs_out, date_intent, says_something, spells_out_a_day
+from bot.dialog.replies.intents import DateIntent, backs_out, date_intent, negates, says_something, spells_out_a_day
 from bot.dialog.topic import Topic
 from bot.dialog.topics import writing
 from bot.phrases import fault_text, visit_text
@@ -23,11 +23,16 @@ def read_date(exchange: Exchange, case: CaseView) -> bool:
     if visit is None or not case.can(Act.SCHEDULE) or reply.verdict is Verdict.QUESTION:
         return False
     is_firm = firm_date(exchange) is not None
+    if not is_firm and negates(exchange.text):
+        return False
     if case.visit and adds_nothing(visit, case.visit) and not case.can(Act.UNDO_ATTENDANCE):
-        if not is_firm or instructions_given(exchange):
+        if not is_firm:
             return False
-        when = visit_text(exchange.tr, case.visit)
-        exchange.say(exchange.tr("Nothing changed. The visit is still set for {when}.", when=when))
+        if note := instructions_given(exchange):
+            _schedule(exchange, case, case.visit, note)
+        else:
+            when = visit_text(exchange.tr, case.visit)
+            exchange.say(exchange.tr("Nothing changed. The visit is still set for {when}.", when=when))
     elif is_firm and _is_meant_to_set(exchange, case, visit):
         _schedule(exchange, case, visit, instructions_given(exchange))
     else:
@@ -97,7 +102,9 @@ def say_what_changed(exchange: Exchange, before: CaseView) -> None:
     # A past day can't be set again, so undoing then leaves no date.
     earlier = before.visit if before.visit and before.visit.day >= exchange.work.today else None
     undo = [[button(tr("↩️ Undo"), Tap.SET_DATE, case, earlier)]] if before.visit != case.visit else []
-    exchange.say(paragraphs(lines), undo)
+    if case.instructions != before.instructions:
+        undo.append([answer_button(tr("↩️ Undo the instructions"), Ask.INSTRUCTIONS, case)])
+    exchange.say(paragraphs(lines), undo, held=before.instructions if case.instructions != before.instructions else "")
 
 
 def ask_for_instructions(exchange: Exchange, case: CaseView) -> None:

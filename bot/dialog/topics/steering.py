@@ -6,7 +6,7 @@ from bot.dialog.cards.parts import place
 from bot.dialog.cards.request import undo_buttons
 from bot.dialog.exchange import Exchange
 from bot.dialog.reasons import reason_is_settled
-from bot.dialog.replies.intents import is_reason_to_skip
+from bot.dialog.replies.intents import is_usual_reason_to_skip
 from bot.dialog.topic import Topic
 from bot.phrases import SKIP_REASONS
 from engine.network.options import Destination
@@ -28,7 +28,7 @@ def ask_why_skip(exchange: Exchange, attempt: AttemptView) -> None:
 
 def take_reason_to_skip(exchange: Exchange, attempt: AttemptView) -> None:
     attempt.check(Act.SKIP)
-    unfamiliar = not is_reason_to_skip(exchange.text, exchange.work.local_now)
+    unfamiliar = not is_usual_reason_to_skip(exchange.text)
     if reason_is_settled(exchange, exchange.tr("⏭ Yes, skip it"), Ask.SKIP, attempt, needs_confirming=unfamiliar):
         skip(exchange, attempt)
 

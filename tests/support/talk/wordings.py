@@ -27,7 +27,22 @@ CHATTER = (
 )
 BACKING_OUT = (
     *("não", "espera", "não era esse", "opa, errei", "pera aí", "cliquei sem querer", "deixa pra lá", "melhor não"),
-    *("vou confirmar com a família antes", "era o outro", "hmm", "obrigada", "quero continuar com esse", "foi engano"),
+    *(
+        "vou confirmar com a família antes",
+        "era o outro",
+        "hmm",
+        "obrigada",
+        "quero continuar com esse",
+        "foi engano",
+        "paciente quer ir nesse mesmo",
+    ),
 )
-WHY_SKIP = ("ninguém atende", "paciente não pode ir", "muito longe", "sem transporte", "telefone só chama")
+WHY_SKIP = (
+    "ninguém atende",
+    "paciente não pode ir",
+    "muito longe",
+    "sem transporte",
+    "telefone só chama",
+    "tem parentes em outra cidade",
+)
 WHY_CANCEL = ("mudou de estado", "fez particular", "pedido duplicado")
