@@ -86,17 +86,18 @@ def measure(deployment: Deployment, patients: list[Patient]) -> None:
         "CNS": lambda patient: patient.cns,
         "whole name": lambda patient: patient.name,
         "starts of two words": lambda patient: " ".join(word[:5] for word in patient.name.split()[:2]),
-        "first name and birth": lambda patient: f"{patient.first_name} {patient.born:%d/%m/%Y}",
+        "first name and birth": lambda patient: f"{patient.name.split()[0]} {patient.born:%d/%m/%Y}",
         "commonest name": lambda _: "Maria Silva",
         "nobody": lambda _: "Ninguém Assim",
     }
     for title, ask in questions.items():
         typed = [ask(patient) for patient in random.sample(patients, SEARCHES)]
+        cpu = time.process_time()
         ours = [milliseconds(partial(find, deployment, each)) for each in typed]
+        cpu = (time.process_time() - cpu) * 1000 / SEARCHES
         peer = median(milliseconds(partial(find_in_clear, deployment, each)) for each in typed)
-        print(
-            f"{title}: median {median(ours):.0f} ms, slowest {max(ours):.0f} ms, {median(ours) / peer:.2f} of the peer"
-        )
+        times = f"median {median(ours):.0f} ms, slowest {max(ours):.0f} ms, {cpu:.0f} ms of CPU"
+        print(f"{title}: {times}, {median(ours) / peer:.2f} of the peer")
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from bot.web.guards import holds_token
 from bot.web.pages import download, form_fields, notice, read, redirect, render, set_cookie, write
 from bot.web.patients.names import ACCESSES
 from engine.referrals.access import Staff
-from engine.referrals.faults import TooLate
+from engine.referrals.faults import Conflict
 from engine.runtime.deployment import Work
 from engine.services.cases.authorization import stands
 from engine.services.cases.records import Referral
@@ -75,7 +75,7 @@ async def save(request: web.Request) -> web.Response:
         )
     except BadIdentity as fault:
         return await _show(request, status=422, form=form, wrong=fault.fields)
-    except TooLate as fault:
+    except Conflict as fault:
         return await _show(request, status=409, refusal=fault)
     return redirect(f"{request.path}?salvo")
 
@@ -90,7 +90,7 @@ async def full_authorization(request: web.Request) -> web.Response:
 
     sheet = await write(request, compose)
     if sheet is None:
-        return await _show(request, status=409, refusal=TooLate())
+        return await _show(request, status=409, refusal=Conflict())
     return download(*await asyncio.to_thread(file_of, sheet))
 
 
@@ -130,7 +130,7 @@ async def _show(
     status: int = 200,
     form: dict[str, str] | None = None,
     wrong: list[str] | None = None,
-    refusal: TooLate | None = None,
+    refusal: Conflict | None = None,
 ) -> web.Response:
     values = await write(request, lambda work: _facts(work, *_holder(request, work)))
     refused = refusal and fault_text(translator(values["language"]), refusal)

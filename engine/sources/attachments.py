@@ -6,7 +6,7 @@ Rebuilding drops the place where a photo was taken, a document's author, and any
 import logging
 from dataclasses import dataclass
 from io import BytesIO
-from typing import TYPE_CHECKING, BinaryIO
+from typing import IO, TYPE_CHECKING
 
 from engine.errors import InputError, Phrase
 
@@ -40,7 +40,7 @@ class BadAttachment(InputError):
     """The message says what is wrong with the file, without naming it."""
 
 
-def read_attachment(file: BinaryIO) -> Attachment:
+def read_attachment(file: IO[bytes]) -> Attachment:
     content = file.read(MOST_BYTES + 1)
     if not content:
         raise BadAttachment(Phrase("It is empty."))
@@ -128,7 +128,7 @@ def _strip_streams(pending: list["PdfObject"]) -> None:
     """A scanned page is a photo inside the PDF, with metadata of its own."""
     from pypdf.generic import StreamObject
 
-    seen = set()
+    seen = set[int]()
     while pending:
         part = pending.pop().get_object()
         if not isinstance(part, dict | list) or id(part) in seen:

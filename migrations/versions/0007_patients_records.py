@@ -104,6 +104,7 @@ def upgrade() -> None:
         table.alter_column("referral_id", existing_type=sa.Integer(), nullable=True)
         table.create_index(op.f("ix_identity_access_patient_id"), ["patient_id"])
         table.create_foreign_key(op.f("fk_identity_access_patient_id"), "patient", ["patient_id"], ["id"])
+    op.create_index("referrals_on_hold", "referral", ["paused_for"], **_where("paused_for <> ''"))
     _make_each_identity_a_record()
 
 

@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from engine.referrals.faults import NotAllowed, TooLate
+from engine.referrals.faults import Conflict, NotAllowed
 from engine.services.patients import identity_link
 from engine.services.patients.audit import accesses_to
 from engine.services.patients.erasure import erase
@@ -44,7 +44,7 @@ def test_the_origin_reads_and_the_destination_only_while_its_confirmation_stands
 
 def test_only_the_origin_enters_or_erases_and_it_enters_only_while_the_case_is_open(case):
     assert who_may(case.confirm(), enter_identity, PATIENT) == who_may(case, erase) == ["clerk"]
-    with pytest.raises(TooLate):
+    with pytest.raises(Conflict):
         case.cancel().do("clerk", enter_identity, PATIENT)
 
 

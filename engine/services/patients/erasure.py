@@ -11,6 +11,7 @@ from engine.services.cases.lookup import attempts_of, history_of
 from engine.services.patients import records
 from engine.services.patients.audit import Access, audit
 from engine.services.patients.chat_copies import blank_messages_about, strike_from_chats
+from engine.services.patients.notices import outdate
 from engine.services.patients.records import Record
 from engine.services.patients.vault import cases_of
 from engine.store.tables.identity import Expiry
@@ -84,6 +85,7 @@ def _noted_after_expiry(work: Work, cutoff: datetime) -> list[Referral]:
 
 def _erase(work: Work, case: Referral) -> bool:
     """Tells whether it had a patient or a request."""
+    outdate(work, case.id)
     blank_messages_about(work, case, _private_words(work, case))
     for attempt in attempts_of(work, case):
         attempt.note = ""

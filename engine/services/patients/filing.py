@@ -15,11 +15,11 @@ from engine.runtime.deployment import Work
 from engine.services.patients import records
 from engine.services.patients.carrying_over import carry_over
 from engine.services.patients.hashes import Hasher
+from engine.services.patients.news import IN_LINE
 from engine.services.patients.patient import FROM_A_LIST, Patient
 from engine.services.patients.phones import MOST_PHONES
 from engine.services.patients.records import Record, in_batches
 from engine.services.patients.request import Request, seal_request
-from engine.services.patients.standing import IN_LINE
 from engine.store.tables.patients import CasePatient, CaseRequest, PatientKey, PatientRow
 
 # More records than this under one key mean a placeholder, such as the health post's phone, which identifies nobody.
@@ -62,7 +62,7 @@ def file_patients(work: Work, listed: Sequence[tuple[int, Patient]]) -> list[int
                 some.append(draft)
         filed.append(draft)
     records.rewrite(work, {d.id: Record(d.id, d.town, d.patient) for d in filed if d.id and d.changed}.values())
-    for draft, record_id in zip(new, records.add_many(work, [(d.town, d.patient) for d in new]), strict=True):
+    for draft, record_id in zip(new, records.add_many(work, hasher, [(d.town, d.patient) for d in new]), strict=True):
         draft.id = record_id
     return [draft.id for draft in filed]
 

@@ -1,11 +1,11 @@
 """Finding encrypted records by what somebody at the counter says. It checks no role and audits nothing: callers do."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 
-from sqlmodel import col, select
+from sqlmodel import and_, col, literal_column, select
 
 from engine.runtime.deployment import Work
 from engine.services.patients import records
@@ -33,19 +33,23 @@ class Found:
 def search(work: Work, towns: Collection[int], text: str) -> Found:
     """By CNS, CPF, phone, a case's code or protocol, or words of the name with or without the birth date."""
     text = text.strip()[:_LONGEST_TEXT]
-    if exact := search_exactly(work, towns, text):
+    if exact := _exactly(work, towns, text):
         return Found(exact[:MOST_SHOWN], len(exact) > MOST_SHOWN)
     written = _BIRTH.search(text)
     born = read_date(written[0]) if written else None
     words = name_words(_BIRTH.sub(" ", text) if born else text)[:_MOST_WORDS]
-    hasher = Hasher(work.keys)
-    found = _by_name(work, towns, words, born, hasher.word_mark)
-    if len(found.records) < MOST_SHOWN and any(len(word) >= START for word in words):
-        found = _by_name(work, towns, words, born, hasher.start_mark, found.records)
-    return found
+    # An initial is never looked up, nor a start that is too short to have a mark. They only narrow down what is found.
+    whole, starts = [word for word in words if len(word) > 2], [word[:START] for word in words if len(word) >= START]
+    ids = _marked(work, towns, starts or whole, born)
+    if len(ids) >= _MOST_OPENED:
+        # Too many to open, so those with the very words go first, and those with the very name before them.
+        likelier = _marked(work, towns, whole, born)
+        likeliest = _marked(work, towns, [" ".join(words)], born) if len(likelier) >= _MOST_OPENED else []
+        ids = [*likeliest, *likelier, *ids]
+    return _fitting(work, ids, words, born)
 
 
-def search_exactly(work: Work, towns: Collection[int], text: str) -> list[Record]:
+def _exactly(work: Work, towns: Collection[int], text: str) -> list[Record]:
     """By what points to one patient, or one family."""
     hasher, digits = Hasher(work.keys), bare(text)
     # A spreadsheet drops a CPF's leading zeros.
@@ -56,32 +60,29 @@ def search_exactly(work: Work, towns: Collection[int], text: str) -> list[Record
         return found
     if not (text.isprintable() and any(map(str.isdigit, text))) or " " in text:
         return []
-    for named in (col(Referral.code) == text.lstrip("#").upper(), col(Referral.protocol) == text):
+    # The second condition is spelled as in the protocols' index.
+    with_protocol = and_(col(Referral.protocol) == text, literal_column("protocol <> ''"))
+    for named in (col(Referral.code) == text.lstrip("#").upper(), with_protocol):
         ids = work.session.exec(select(CasePatient.patient_id).join(Referral).where(named))
         if found := [record for record in records.load_many(work, set(ids)).values() if record.town in towns]:
             return found
     return []
 
 
-def _by_name(
-    work: Work,
-    towns: Collection[int],
-    words: list[str],
-    born: date | None,
-    mark: Callable[[int, str], str],
-    already: Collection[Record] = (),
-) -> Found:
-    # An initial has no mark, and only narrows down what the other words find.
-    marked = sorted((word for word in words if len(word) > 2), key=len, reverse=True)
-    if not (marked or born):
-        return Found([])
-    ids: list[int] = []
-    for town in towns:
-        marks = [Hasher(work.keys).birth_mark(town, born)] if born else []
-        holds = (col(PatientRow.marks).contains(each) for each in (*marks, *(mark(town, word) for word in marked)))
+def _marked(work: Work, towns: Collection[int], words: list[str], born: date | None) -> list[int]:
+    """The records that have the mark of each word, and of the birth date."""
+    hasher, ids = Hasher(work.keys), list[int]()
+    for town in towns if words or born else ():
+        marks = [hasher.birth_mark(town, born)] if born else []
+        marks += [hasher.word_mark(town, word) for word in words]
+        holds = (col(PatientRow.marks).like(f"%{mark}%") for mark in marks)
         ids += work.session.exec(select(PatientRow.id).where(PatientRow.town == town, *holds).limit(_MOST_OPENED))
-    opened = {record.id: record for record in already} | records.load_many(work, ids[:_MOST_OPENED])
-    fitting = [record for record in opened.values() if _fits(record.patient, words, born)]
+    return ids
+
+
+def _fitting(work: Work, ids: list[int], words: list[str], born: date | None) -> Found:
+    opened = records.load_many(work, list(dict.fromkeys(ids))[:_MOST_OPENED]).values()
+    fitting = [record for record in opened if _fits(record.patient, words, born)]
     fitting.sort(key=lambda record: _distance(record.patient, words))
     return Found(fitting[:MOST_SHOWN], len(fitting) > MOST_SHOWN or len(ids) >= _MOST_OPENED)
 

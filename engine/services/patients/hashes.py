@@ -31,9 +31,19 @@ def _sound(word: str) -> str:
     return _SILENT.sub("", word.replace("ph", "f").translate(_ALIKE)) or word
 
 
+@lru_cache(maxsize=20_000)
+def _mark(secret: bytes, town: int, word: str) -> str:
+    return _digest(secret, f"word {town} {word}").hex()[:5]
+
+
+def _digest(secret: bytes, text: str) -> bytes:
+    return blake2b(text.encode(errors="replace"), key=secret, digest_size=8).digest()
+
+
 class Hasher:
     def __init__(self, keys: Keys) -> None:
         self._secret = keys.sign("patient-search", "").encode()
+        self._known: dict[Patient, list[int]] = {}
 
     def document(self, digits: str) -> int:
         return self._key(f"document {digits}")
@@ -50,28 +60,27 @@ class Hasher:
 
     def keys(self, patient: Patient) -> list[int]:
         """All those that a record is stored under."""
-        keys = self.identity_keys(patient) or [self._key(f"named {fold(patient.name)} {sorted(patient.phones)}")]
-        return [*keys, *map(self.phone, patient.phones)]
+        if (keys := self._known.get(patient)) is None:
+            keys = self.identity_keys(patient) or [self._key(f"named {fold(patient.name)} {sorted(patient.phones)}")]
+            keys = self._known[patient] = [*keys, *map(self.phone, patient.phones)]
+        return keys
 
     def word_mark(self, town: int, word: str) -> str:
-        return self._digest(f"word {town} {word}").hex()[:5]
-
-    def start_mark(self, town: int, word: str) -> str:
-        return self.word_mark(town, word[:START])
+        return _mark(self._secret, town, word)
 
     def birth_mark(self, town: int, born: date) -> str:
         return self.word_mark(town, born.isoformat())
 
     def marks(self, town: int, patient: Patient) -> str:
-        words = name_words(f"{patient.name} {patient.social_name}")
+        civil = name_words(patient.name)
+        words = civil + name_words(patient.social_name) if patient.social_name else civil
         marks = {self.word_mark(town, text) for text in {*words, *(word[:START] for word in words)}}
+        # So that a plain Maria da Silva is not lost among the thousands who have both words.
+        marks.add(self.word_mark(town, " ".join(civil)))
         if patient.born:
             marks.add(self.birth_mark(town, patient.born))
         # Sorted, so that their order says nothing of the name's.
         return " ".join(sorted(marks))
 
     def _key(self, text: str) -> int:
-        return int.from_bytes(self._digest(text), signed=True)
-
-    def _digest(self, text: str) -> bytes:
-        return blake2b(text.encode(errors="replace"), key=self._secret, digest_size=8).digest()
+        return int.from_bytes(_digest(self._secret, text), signed=True)

@@ -4,6 +4,7 @@ from engine.referrals.access import Staff, allow
 from engine.referrals.terms import OPEN, Status
 from engine.runtime.deployment import Work
 from engine.services.cases.lookup import case_by_code
+from engine.services.cases.views import CaseView
 from engine.services.people.links import follow_link, issue_link
 from engine.store.tables.referrals import Referral
 
@@ -11,16 +12,16 @@ PATH = "/identidade"
 _LINK, _PASS = "identity", "identity-pass"
 
 
-def may_read(staff: Staff, case: Referral) -> bool:
+def may_read(staff: Staff, case: Referral | CaseView) -> bool:
     """The origin, and the destination for as long as its confirmation stands."""
     return staff.requests(case) or (case.status != Status.CANCELLED and staff.answers_for(case.destination))
 
 
-def may_enter(staff: Staff, case: Referral) -> bool:
+def may_enter(staff: Staff, case: Referral | CaseView) -> bool:
     return staff.requests(case) and case.status in OPEN
 
 
-def identity_link(work: Work, staff: Staff, case: Referral) -> str:
+def identity_link(work: Work, staff: Staff, case: Referral | CaseView) -> str:
     """It works once, for a few minutes. Send it as a secret, to her own chat and never to a group."""
     allow(may_read(staff, case))
     return f"{work.settings.base_url}{PATH}/{issue_link(work, staff, _LINK, case.code)}"

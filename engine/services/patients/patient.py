@@ -10,6 +10,7 @@ from validate_docbr import CNS, CPF
 
 from engine.errors import InputError
 from engine.network.text import fold
+from engine.referrals.privacy import MASK, mask_documents
 from engine.services.patients.phones import is_mobile, read_phones
 
 LONGEST_NAME, LONGEST_ADDRESS = 120, 200
@@ -62,10 +63,6 @@ class Patient:
         return self.social_name or self.name
 
     @property
-    def first_name(self) -> str:
-        return self.called.partition(" ")[0].title()
-
-    @property
     def initials(self) -> str:
         return "".join(f"{word[0].upper()}." for word in self.called.split() if len(word) > 3 or word[0].isupper())
 
@@ -76,6 +73,14 @@ class Patient:
     @property
     def mobile(self) -> str | None:
         return next(filter(is_mobile, self.phones), None)
+
+    def struck_from(self, text: str) -> str:
+        """The text without this patient's names or phones, and without anybody's documents."""
+        names = {word for word in fold(f"{self.name} {self.social_name}").split() if len(word) > 2} - {"das", "dos"}
+        text = re.sub(r"\w+", lambda word: MASK if fold(word[0]) in names else word[0], mask_documents(text))
+        for phone in self.phones:
+            text = re.sub(f"{phone[-8:-4]}[ .-]?{phone[-4:]}", MASK, text)
+        return text
 
     def shares_a_document(self, other: "Patient") -> bool:
         return bool((self.cns and self.cns == other.cns) or (self.cpf and self.cpf == other.cpf))

@@ -8,13 +8,14 @@ from typing import TypeVar
 
 from sqlmodel import col, delete, func, select, update
 
+from engine.messaging import contacts
 from engine.runtime import bulk
 from engine.runtime.deployment import Work
 from engine.runtime.keys import Keys
 from engine.services.patients.hashes import Hasher
 from engine.services.patients.patient import Consent, Patient
 from engine.store.tables.identity import IdentityAccess
-from engine.store.tables.patients import CasePatient, Notice, PatientKey, PatientRow
+from engine.store.tables.patients import CasePatient, Notice, PatientKey, PatientRow, PhoneQuestion
 
 # The first release's purpose and order of fields, so that its identities open as they are.
 SEALED = "identity"
@@ -101,9 +102,13 @@ def holding(work: Work, keys: Collection[int], towns: Collection[int] | None = N
     return sorted(load_many(work, set(work.session.exec(query))).values(), key=lambda record: record.id)
 
 
-def add_many(work: Work, patients: Sequence[tuple[int, Patient]]) -> list[int]:
+def towns_with_records(work: Work) -> list[int]:
+    return list(work.session.exec(select(PatientRow.town).distinct()))
+
+
+def add_many(work: Work, hasher: Hasher, patients: Sequence[tuple[int, Patient]]) -> list[int]:
     """Each comes with its town. Returns the new ids, in the same order."""
-    hasher, now = Hasher(work.keys), bulk.for_driver(work, PatientRow, "idle_since", work.now)
+    now = bulk.for_driver(work, PatientRow, "idle_since", work.now)
     last = work.session.exec(select(func.max(PatientRow.id))).one() or 0
     rows = ((town, seal(work.keys, patient), hasher.marks(town, patient), "", now) for town, patient in patients)
     bulk.insert(work, PatientRow, ("town", "sealed", "marks", "link_sealed", "idle_since"), rows)
@@ -114,7 +119,7 @@ def add_many(work: Work, patients: Sequence[tuple[int, Patient]]) -> list[int]:
 
 
 def add(work: Work, town: int, patient: Patient) -> Record:
-    [record_id] = add_many(work, [(town, patient)])
+    [record_id] = add_many(work, Hasher(work.keys), [(town, patient)])
     return Record(record_id, town, patient)
 
 
@@ -137,26 +142,41 @@ def link(work: Work, case_id: int, record_id: int) -> None:
     work.session.exec(update(PatientRow).filter_by(id=record_id).values(idle_since=None))
 
 
-def unlink(work: Work, case_id: int) -> bool:
-    """Tells whether the case had a patient. A record goes with its last case."""
+def unlink(work: Work, case_id: int, *, keep_record: bool = False) -> bool:
+    """Tells whether the case had a patient. A record goes with its last case, unless kept until it expires."""
     record_id = work.session.exec(select(CasePatient.patient_id).where(CasePatient.referral_id == case_id)).first()
     if record_id is None:
         return False
     work.session.exec(delete(CasePatient).filter_by(referral_id=case_id))
     work.session.exec(update(Notice).filter_by(referral_id=case_id).values(sealed=""))
-    if not case_ids_of(work, [record_id]):
+    if case_ids_of(work, [record_id]):
+        return True
+    if keep_record:
+        work.session.exec(update(PatientRow).filter_by(id=record_id).values(idle_since=work.now))
+    else:
         wipe(work, record_id)
     return True
 
 
 def wipe(work: Work, record_id: int) -> None:
     """Leaves an empty row, for the audit trail to point to."""
+    record = load(work, record_id)
     work.session.exec(delete(PatientKey).filter_by(patient_id=record_id))
     work.session.exec(delete(CasePatient).filter_by(patient_id=record_id))
     work.session.exec(update(IdentityAccess).filter_by(patient_id=record_id).values(sealed_reason=""))
     work.session.exec(update(Notice).filter_by(patient_id=record_id).values(sealed=""))
     empty = {"sealed": "", "marks": "", "link_hash": None, "link_sealed": "", "idle_since": None}
     work.session.exec(update(PatientRow).filter_by(id=record_id).values(empty))
+    forget_phones(work, record.patient.phones if record else ())
+
+
+def forget_phones(work: Work, phones: Iterable[str]) -> None:
+    """Erases each number and its conversation, unless another patient still has it."""
+    for phone in phones:
+        key = Hasher(work.keys).phone(phone)
+        if work.session.exec(select(PatientKey.patient_id).filter_by(key=key).limit(1)).first() is None:
+            work.session.exec(delete(PhoneQuestion).filter_by(key=key))
+            contacts.forget(work, phone)
 
 
 def _add_keys(work: Work, hasher: Hasher, patients: Iterable[tuple[int, Patient]]) -> None:

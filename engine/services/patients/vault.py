@@ -7,14 +7,16 @@ from sqlmodel import col, select
 from engine.errors import InputError
 from engine.network.catalogue import Care
 from engine.referrals.access import Staff, allow
-from engine.referrals.faults import TooLate
+from engine.referrals.faults import Conflict
 from engine.referrals.terms import OPEN
 from engine.runtime.deployment import Work
+from engine.services.cases.views import CaseView
 from engine.services.patients import records
 from engine.services.patients.audit import Access, audit
 from engine.services.patients.carrying_over import carry_over
 from engine.services.patients.hashes import Hasher
 from engine.services.patients.links import may_enter, may_read
+from engine.services.patients.notices import outdate
 from engine.services.patients.patient import Patient, bare, is_cns, is_cpf
 from engine.services.patients.records import Record
 from engine.store.tables.referrals import Referral
@@ -40,7 +42,7 @@ def enter_identity(work: Work, staff: Staff, case: Referral, patient: Patient) -
     """
     allow(staff.requests(case))
     if not may_enter(staff, case):
-        raise TooLate
+        raise Conflict
     carry_over(work)
     town = case.origin if case.origin in staff.offices else case.office
     before = records.record_of_case(work, case.id)
@@ -52,7 +54,9 @@ def enter_identity(work: Work, staff: Staff, case: Referral, patient: Patient) -
     else:
         record = records.add(work, town, patient)
     if before is None or before.id != record.id:
-        records.unlink(work, case.id)
+        outdate(work, case.id)
+        # A record with a phone or an address was taken down at the counter, and is more than this case's slip.
+        records.unlink(work, case.id, keep_record=bool(before and (before.patient.phones or before.patient.address)))
         records.link(work, case.id, record.id)
     audit(work, Access.ENTERED, staff, case_id=case.id, record_id=record.id)
     for other in open_cases_like(work, record, case.care):
@@ -60,7 +64,7 @@ def enter_identity(work: Work, staff: Staff, case: Referral, patient: Patient) -
             audit(work, Access.MATCHED, staff, case_id=other.id)
 
 
-def read_identity(work: Work, staff: Staff, case: Referral, why: Access = Access.READ) -> Patient | None:
+def read_identity(work: Work, staff: Staff, case: Referral | CaseView, why: Access = Access.READ) -> Patient | None:
     allow(may_read(staff, case))
     record = records.record_of_case(work, case.id)
     if record is None:

@@ -18,6 +18,10 @@ def follows_cases(staff: Staff) -> bool:
     return manages(staff) or staff.has(Role.REQUESTER)
 
 
+def serves_patients(staff: Staff) -> bool:
+    return staff.has(Role.REQUESTER) or staff.has(Role.REGULATOR)
+
+
 def provides(staff: Staff) -> bool:
     return staff.has(Role.PROVIDER)
 

@@ -29,8 +29,15 @@ class SignedIn(NamedTuple):
     needs_touch: bool
 
 
-def console_link(work: Work, staff: Staff) -> str:
-    return f"{work.settings.base_url}{ENTRY_PATH}/{issue_link(work, staff, _PURPOSE)}"
+def console_link(work: Work, staff: Staff, page: str = "") -> str:
+    """It leads to that page of the console, or else to its first."""
+    return f"{work.settings.base_url}{ENTRY_PATH}/{issue_link(work, staff, _PURPOSE, page)}"
+
+
+def page_behind(work: Work, link_token: str) -> str | None:
+    """None for a link that doesn't work."""
+    followed = follow_link(work, link_token, _PURPOSE)
+    return followed[1] if followed else None
 
 
 def link_holder(work: Work, link_token: str) -> Staff | None:

@@ -6,9 +6,14 @@ Every encrypted or hashed column here is listed in `engine.services.patients.pro
 from datetime import datetime
 
 from sqlalchemy import BigInteger, Index
-from sqlmodel import Field, SQLModel
+from sqlmodel import Field, SQLModel, col, text
 
 from engine.store.tables.columns import partial_index, serial
+from engine.store.tables.referrals import Referral
+
+# The counter's first page lists these, among however many wait.
+ON_HOLD = "paused_for <> ''"
+Index("referrals_on_hold", col(Referral.paused_for), sqlite_where=text(ON_HOLD), postgresql_where=text(ON_HOLD))
 
 
 class PatientRow(SQLModel, table=True):
@@ -54,7 +59,7 @@ class CasePatient(SQLModel, table=True):
 
     referral_id: int = Field(primary_key=True, foreign_key="referral.id")
     patient_id: int = Field(foreign_key="patient.id", index=True)
-    # The last `Standing` that the patient was told of.
+    # What the patient was last told: nothing, `IN_LINE`, or a `visit_key`.
     told: str = ""
     # When to compare that with the case again.
     look_at: datetime | None = None
@@ -92,7 +97,7 @@ class Notice(SQLModel, table=True):
     id: int = serial()
     referral_id: int = Field(foreign_key="referral.id", index=True)
     patient_id: int = Field(foreign_key="patient.id", index=True)
-    # A `NoticeKind`, the `Standing` that it speaks of, and a `NoticeState`.
+    # A `NoticeKind`, what it says as in `CasePatient.told`, and a `NoticeState`.
     kind: str
     standing: str
     state: str
