@@ -7,6 +7,7 @@ from engine.referrals.terms import Role
 _ANYBODY = tuple(Role)
 _COMMANDS = (
     ("encaminhar", later("Refer a patient"), (Role.REQUESTER,)),
+    ("paciente", later("Find a patient, and see whom to call"), (Role.REQUESTER, Role.REGULATOR)),
     ("pendentes", later("What awaits me"), _ANYBODY),
     ("casos", later("My cases, or one by code or label"), _ANYBODY),
     ("vagas", later("See and declare slots"), (Role.PROVIDER, Role.REGULATOR)),

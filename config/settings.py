@@ -4,7 +4,7 @@ import os
 import re
 import tomllib
 from contextlib import suppress
-from datetime import date, time
+from datetime import date, time, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
@@ -127,6 +127,8 @@ class Settings(_Folder):
     regulated_procedures: tuple[Annotated[str, Field(pattern="^[0-9]{1,10}$")], ...] = ()
     invitation_days: _Days = 7
     retention_days: _Days = 180
+    patient_hours: str = "08:00-20:00"
+    publish_waits: bool = False
 
     _file: Path | None = None
 
@@ -176,6 +178,12 @@ class Settings(_Folder):
             raise ValueError(f"each must be {', '.join(_SENSITIVE_GROUPS)}, or the first digits of a procedure's code")
         return groups
 
+    @field_validator("patient_hours")
+    @classmethod
+    def _part_of_a_day(cls, hours: str) -> str:
+        _window(hours)
+        return hours
+
     @model_validator(mode="after")
     def _day_has_hours(self) -> Self:
         if self.work_starts >= self.work_ends:
@@ -190,6 +198,11 @@ class Settings(_Folder):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def patient_window(self) -> tuple[timedelta, timedelta]:
+        """`patient_hours`, as the time since midnight of its start and of its end."""
+        return _window(self.patient_hours)
 
     @property
     def base_url(self) -> str:
@@ -219,6 +232,14 @@ def load_settings() -> Settings:
         raise BadSettings(f"Bad setting: {error}. Write a list as JSON, such as [0, 1, 2].") from None
     settings._file = file
     return settings
+
+
+def _window(hours: str) -> tuple[timedelta, timedelta]:
+    if written := re.fullmatch(r" *([0-9]{1,2}):([0-5][0-9]) *[-–] *([0-9]{1,2}):([0-5][0-9]) *", hours):
+        starts, ends = (timedelta(hours=int(written[at]), minutes=int(written[at + 1])) for at in (1, 3))
+        if starts < ends <= timedelta(days=1):
+            return starts, ends
+    raise ValueError("write a start and a later end within one day, such as 08:00-20:00; 00:00-24:00 is always")
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from datetime import datetime
 from bot.dialog.actions import Tap
 from bot.dialog.exchange import Exchange
 from bot.dialog.memory import Memory
+from bot.dialog.patients.hearing import hear_patient
 from bot.dialog.pressing import press
 from bot.dialog.routing import read_text
 from bot.dialog.topics import COMMANDS, GROUP_COMMANDS, account, answering, drafting
@@ -30,6 +31,8 @@ def respond(work: Work, incoming: Incoming, received_at: datetime) -> None:
         _enrol(work, incoming, received_at)
         return
     staff = staff_at(work, incoming.sender)
+    if hear_patient(work, incoming, is_staff=staff is not None):
+        return
     if staff is None:
         if not incoming.in_group:
             tr = translator(work.settings.language)

@@ -8,6 +8,7 @@ from functools import partial
 from bot.delivery.housekeeping import prune_old_messages
 from bot.delivery.reports import fall_back_from_overdue, overdue_requests
 from bot.dialog.capacity import ask_for_capacity
+from bot.dialog.patients.telling import tell_patients
 from bot.jobs import console_jobs, mail, month, rounds
 from bot.jobs.deadlines import Deadlines
 from bot.jobs.faults import Faults
@@ -16,7 +17,7 @@ from bot.jobs.transactions import Transactions
 from engine.runtime.deployment import Deployment, Work
 from engine.runtime.jobs import prune_jobs
 from engine.services.operations.health import try_writing
-from engine.services.patients import erase_expired
+from engine.services.patients import erase_expired, notices
 from engine.services.plans.expiry import prune_plan
 
 # Between batches of housekeeping, so that it takes a small share of the writers' time.
@@ -39,6 +40,7 @@ class Schedule:
             "rounds": (1, partial(rounds.tick, deployment, wake)),
             "console": (1, partial(console_jobs.tick, deployment)),
             "mail": (2, partial(mail.tick, deployment)),
+            "patients": (2, partial(self._when, notices.anything_to_do, tell_patients)),
             "month": (10, partial(month.tick, deployment)),
             "capacity": (300, partial(self._in_batches, ask_for_capacity)),
             "erasure": (3600, partial(self._in_batches, erase_expired)),

@@ -6,6 +6,7 @@ from bot.app import APP, App
 from bot.web import assets, chat_entry, errors, guards, identity, operations, unsubscribe, verification, webhook
 from bot.web.console import add_console
 from bot.web.pages import redirect
+from bot.web.patients.site import add_patients_pages
 
 # Each has `routes = web.RouteTableDef()`.
 PAGES = [
@@ -32,5 +33,6 @@ def build_web_app(app: App, home: str = chat_entry.CHAT) -> web.Application:
     for module in (*PAGES, *MACHINES):
         site.add_routes(module.routes)
     add_console(site)
+    add_patients_pages(site)
     site.router.add_get("/", go_home)
     return site

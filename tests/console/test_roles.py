@@ -13,6 +13,7 @@ from engine.services.people import jobs
 from engine.services.people.invitations import code_hash, enrol, invite, pending_invitations
 from engine.services.plans.flow_plans import plan_what_if
 from engine.services.plans.what_if import WhatIf
+from tests.support import patients_routes
 from tests.support.console import JOBS, kept_report, message_set_aside, open_case
 from tests.support.lived_in import AGUDO, LABEL, SANTA_MARIA, who
 
@@ -114,7 +115,7 @@ async def test_the_table_holds_every_route(deployment):
         for route in build_web_app(App(deployment)).router.routes()
         if route.resource.canonical.startswith("/console") and route.method != "HEAD"
     }
-    assert served == {*ROUTES, "GET /entrar/{token}", "POST /entrar/{token}"}
+    assert served == {*ROUTES, *patients_routes.ROUTES, "GET /entrar/{token}", "POST /entrar/{token}"}
 
 
 @pytest.mark.parametrize("job", JOBS)

@@ -9,6 +9,7 @@ from sqlmodel import select
 
 from bot.dialog.actions import Ask, Tap, action
 from bot.dialog.cards.board import pool_key
+from bot.dialog.cards.papers import PapersTap
 from bot.dialog.conversation import respond
 from bot.dialog.memory import Memory
 from bot.dialog.topics import ANSWERS, COMMANDS, FOLLOW_UPS, TAPS
@@ -99,6 +100,7 @@ def table(chats, people):
         (STEERING, "", [(Tap.ANSWER, action(Ask.PROTOCOL, case))]),
         ({"provider"}, "", [(Tap.UNEXPLAIN, refused)]),
         ({*ORIGIN, "provider"}, "", [(Tap.IDENTITY, booked)]),
+        (BOTH_ENDS, "", [(PapersTap.OPEN, case), (PapersTap.OPEN, booked)]),
         ({"regulator"}, "", [(tap, escalated) for tap in (Tap.TAKE, Tap.ASSIGN, Tap.PRIORITY, Tap.RETURN)]),
         ({"regulator"}, "", [(Tap.ASSIGN_TO, escalated, far), (Tap.PRIORITY_TO, escalated, 1)]),
         ({"regulator"}, "Ijuí", [(Ask.ASSIGN, escalated), (Ask.ASSIGN_TO, escalated, far)]),
@@ -139,7 +141,9 @@ def test_every_action_has_one_handler():
 
 def test_each_action_is_open_to_exactly_its_roles(chats, people, table):
     covered = {(type(name), name) for _, _, actions in table for name, *_ in actions}
-    assert covered == {(Tap, tap) for tap in set(Tap) - PERSONAL} | {(Ask, ask) for ask in Ask if ask in ANSWERS}
+    assert covered == {(Tap, tap) for tap in set(Tap) - PERSONAL} | {(Ask, ask) for ask in Ask if ask in ANSWERS} | {
+        (PapersTap, PapersTap.OPEN)
+    }
     for allowed, text, actions in table:
         for name, *arguments in actions:
             written, let_in = action(name, *arguments), set()
@@ -159,6 +163,7 @@ def test_commands_are_open_to_exactly_their_roles(chats, people):
     limited = {
         "encaminhar": {*ORIGIN, "other clerk"},
         "viagens": {*ORIGIN, "other clerk"},
+        "paciente": {*ORIGIN, "other clerk"} | regulators,
         "vagas": providers | regulators,
         "agenda": providers | regulators,
         "grupo": {*providers, "admin"},

@@ -1,13 +1,14 @@
 """The less usual things that somebody may do with a case."""
 
 from bot.dialog.actions import Rows, Tap, button, in_pairs
+from bot.dialog.cards.papers import papers_button
 from bot.dialog.cards.status import case_buttons, regulator_buttons
 from bot.dialog.cards.visit import attendance_buttons
 from bot.i18n import translator
 from engine.referrals.access import Staff
 from engine.referrals.acts import Act
 from engine.services.cases.views import CaseView
-from engine.services.patients import may_read
+from engine.services.patients import may_read, paperwork
 
 
 def case_menu(staff: Staff, case: CaseView) -> Rows:
@@ -15,6 +16,8 @@ def case_menu(staff: Staff, case: CaseView) -> Rows:
     buttons = [button(tr("🕘 History"), Tap.HISTORY, case)]
     if may_read(staff, case):
         buttons.append(button(tr("🔒 Identification"), Tap.IDENTITY, case))
+    if paperwork.may_see(staff, case):
+        buttons.append(papers_button(tr, case))
     buttons += case_buttons(
         case,
         (Act.PRINT_AUTHORIZATION, tr("📄 Authorization"), Tap.PDF),

@@ -9,6 +9,7 @@ from bot.dialog.actions import Tap, button, in_pairs
 from bot.dialog.cards import keys
 from bot.dialog.cards.call import call_buttons, call_lines
 from bot.dialog.cards.line import line_lines
+from bot.dialog.cards.papers import papers_row
 from bot.dialog.cards.parts import Card, booking, deadline, paragraphs, place, quoted, trip
 from bot.dialog.cards.request import answer_buttons
 from bot.dialog.cards.status import case_buttons, regulator_buttons, stalled_buttons
@@ -146,7 +147,7 @@ def _in_line(news: News) -> Card:
 
 
 def _back_with_the_origin(news: News) -> Card:
-    return Card(news.in_words, stalled_buttons(news.tr, news.case))
+    return Card(news.in_words, [*papers_row(news.tr, news.work, news.case), *stalled_buttons(news.tr, news.case)])
 
 
 def _to_regulate(news: News) -> Card:
@@ -155,7 +156,8 @@ def _to_regulate(news: News) -> Card:
         text = tr("⏰ This case is past its overall deadline and still has no slot.")
     else:
         text = paragraphs([tr("📨 This case awaits a regulator's decision."), quoted(news.event.note)])
-    return Card(text, [[button(tr("See the case"), Tap.CASE, news.case)], *regulator_buttons(tr, news.case)])
+    to_read = [[button(tr("See the case"), Tap.CASE, news.case)], *papers_row(tr, news.work, news.case)]
+    return Card(text, [*to_read, *regulator_buttons(tr, news.case)])
 
 
 def _confirmed(news: News) -> Card:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from bot.dialog.actions import Rows, Tap, button
+from bot.dialog.cards.papers import papers_row
 from bot.dialog.cards.parts import Card, booking, deadline, heading, paragraphs, place, procedure
 from bot.dialog.cards.visit import visit_buttons
 from bot.history import outcome_text
@@ -25,7 +26,7 @@ def request_card(tr: Translator, work: Work, case: CaseView, attempt: AttemptVie
             tr("Tap below or write, such as “yes 14/01 9h” or “no slots”."),
         ]
         buttons = [*answer_buttons(tr, attempt), [button(tr("💬 Ask the origin"), Tap.WRITE, attempt)]]
-        return Card(paragraphs(top, lines), buttons)
+        return Card(paragraphs(top, lines), [*buttons, *papers_row(tr, work, case)])
     if attempt.id == case.confirmed_attempt_id:
         lines = [result(tr, attempt), *booking(tr, case), tr("Status: {status}", status=tr(STATUSES[case.status]))]
         return Card(paragraphs(top, lines), [*visit_buttons(tr, case), [button(tr("⋯ More"), Tap.MORE, case)]])

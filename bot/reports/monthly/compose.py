@@ -12,6 +12,7 @@ from bot.reports.monthly.email_body import email_html, email_text
 from bot.reports.monthly.notes import notes, warnings
 from bot.reports.monthly.outline import Outline
 from bot.reports.monthly.pdf import report_pdf
+from bot.reports.monthly.sections.absences import absences
 from bot.reports.monthly.sections.adopted import adopted
 from bot.reports.monthly.sections.discrepancies import discrepancies
 from bot.reports.monthly.sections.exchange import exchange
@@ -35,7 +36,7 @@ from engine.services.reports.tally import tally_of
 from engine.services.reports.window import Window
 
 # Refusals come last: none is left out, and mail programs fold a long message's end away.
-_SECTIONS = (referrals, adopted, kilometres, unmet, discrepancies, exchange, statement, territory, refusals)
+_SECTIONS = (referrals, absences, adopted, kilometres, unmet, discrepancies, exchange, statement, territory, refusals)
 
 
 def read_sources(work: Work, month: date, plans: Plans) -> Sources:

@@ -25,6 +25,7 @@ from engine.services.cases import following as cases
 from engine.services.cases.following import CaseFile
 from engine.services.cases.views import CaseView
 from engine.services.network.options import offers_of
+from engine.services.patients import paperwork
 from engine.services.queue.positions import move_in_line
 from engine.services.queue.reasons import why_placed
 
@@ -46,6 +47,7 @@ def case_page(desk: Desk) -> web.Response:
         "case",
         file=file,
         case=case,
+        sees_papers=paperwork.may_see(desk.staff, case),
         asking=case.asking,
         facility=desk.work.network.facilities.get(case.asking.destination) if case.asking else None,
         unplaced=case.status in UNPLACED,

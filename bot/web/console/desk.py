@@ -46,6 +46,7 @@ def anybody(_staff: Staff) -> bool:
 _QUOTAS = f"{HOME}/cotas"
 _SECTIONS: tuple[tuple[str, str, Right], ...] = (
     (HOME, later("Today"), rights.follows_cases),
+    (f"{HOME}/pacientes", later("Patients"), rights.serves_patients),
     (f"{HOME}/pedidos", later("Requests"), rights.provides),
     (f"{HOME}/agendas", later("Agendas"), publishes),
     (_QUOTAS, later("Quotas"), anybody),

@@ -30,11 +30,11 @@ async def door(request: web.Request) -> web.Response:
 async def enter(request: web.Request) -> web.Response:
     link = request.match_info["token"]
     # Read first, so that a guess never takes a writer's turn.
-    valid = await pages.read(request, lambda work: sessions.link_holder(work, link))
-    token = await pages.write(request, lambda work: sessions.sign_in(work, link)) if valid else None
+    wanted = await pages.read(request, lambda work: sessions.page_behind(work, link))
+    token = await pages.write(request, lambda work: sessions.sign_in(work, link)) if wanted is not None else None
     if not token:
         return _dead_link(request)
-    response = pages.redirect(HOME)
+    response = pages.redirect(f"{HOME}{wanted}")
     pages.set_cookie(request, response, COOKIE, token, sessions.LONGEST, path=HOME)
     return response
 

@@ -20,6 +20,13 @@ DONE = {
     "desinscrito": later("That address will no longer get the report."),
     "revogado": later("The invitation no longer works."),
     "removido": later("That person no longer has access."),
+    "paciente": later("The patient's data was saved."),
+    "encaminhado": later("The patient was referred. Print the slip for the patient to take home."),
+    "novo-link": later("The old link and QR code no longer work. Print a new slip."),
+    "apagado": later("The patient's data was erased."),
+    "anotado": later("Noted. It is off the list."),
+    "pedido": later("The request was saved."),
+    "devolvido": later("The request went back to its origin, and keeps its place in the line."),
     "arquivado": later("The message was marked as dealt with."),
 }
 SCOPE_KINDS: dict[str, str] = {

@@ -16,6 +16,7 @@ from engine.services.network.order import order_in_force
 from engine.services.plans.records import Centre, DemandSource, FlowPlan, Saving
 from engine.services.plans.supply import Offers
 from engine.services.reports import activity, discrepancies, following
+from engine.services.reports.absences import Turnout, read_turnouts
 from engine.services.reports.activity import Activity, Case, Treatment
 from engine.services.reports.coverage import Coverage, Gap
 from engine.services.reports.discrepancies import Discrepancy, Stoppage, Usage
@@ -47,6 +48,7 @@ class Figures:
     treatments: Sequence[Treatment]
     # The part of that care which falls under a quota or an agreed price.
     statement: Sequence[StatementLine]
+    turnouts: Sequence[Turnout]
     usage: Sequence[Usage]
     centres: Sequence[Centre]
     gaps: Sequence[Gap]
@@ -93,6 +95,7 @@ class Month:
         self._before = before if before.cases or window.month > first_month(work) else None
         self._backlog = _Grouped(activity.read_backlog(work, window), lambda case: case.origin)
         self._treatments = activity.read_treatments(work, window)
+        self._turnouts = read_turnouts(work, window)
         self._discrepancies = discrepancies.find_discrepancies(self._now.answers)
         self._stoppages = discrepancies.read_stoppages(work, window)
         self._statement = statement(work, window.month)
@@ -149,6 +152,7 @@ class Month:
             following=following.add_up(self._placements.of(_towns(self.network, scope))),
             treatments=[row for row in self._treatments if row.origin in towns or own(row.destination)],
             statement=[row for row in self._statement if row.origin in towns or own(row.destination)],
+            turnouts=[row for row in self._turnouts if everywhere or row.origin in towns or row.cnes == cnes],
             usage=[row for row in self._usage if own(row.destination)],
             centres=[centre for centre in self._centres if centre.ibge in towns],
             gaps=self._coverage.gaps(towns),
