@@ -27,12 +27,15 @@ def _run(database: str, arguments: argparse.Namespace) -> Findings:
         server = cleanup.enter_context(closing(PostgreSQL(durable=True))) if database == "postgresql" else None
         if server:
             os.environ["ENCAMINHA_DATABASE_URL"] = server.create_database()
-        return asyncio.run(Storm(folder, server, arguments.referrals, arguments.kills, arguments.seed).run())
+        return asyncio.run(
+            Storm(folder, server, arguments.referrals, arguments.kills, arguments.seed, arguments.channel).run()
+        )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--database", choices=("sqlite", "postgresql"), help="only this one")
+    parser.add_argument("--channel", choices=("telegram", "whatsapp"), default="telegram")
     parser.add_argument("--referrals", type=int, default=2000)
     parser.add_argument("--kills", type=int, default=100)
     parser.add_argument("--seed", type=int, default=2008)

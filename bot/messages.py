@@ -112,7 +112,7 @@ class Outgoing:
     # What its template is filled with. They say nothing that the text does not.
     values: dict[str, str] = field(default_factory=dict)
     files: list[File] = field(default_factory=list)
-    # False for a card that is merely redrawn. A channel that cannot edit leaves it out.
+    # False for a card that is merely redrawn. A channel that cannot edit leaves it out, unless it is a request.
     news: bool = True
     # Words that its buttons act on. No channel shows them.
     held: str = ""
@@ -169,7 +169,7 @@ def send(
         referral_id=referral_id,
         attempt_id=attempt_id,
         kind=message.kind,
-        skipped=not (message.news or channel.edits),
+        skipped=not (message.news or message.kind is Kind.REQUEST or channel.edits),
         not_before=not_before if not_before and not_before > work.now else None,
         not_after=not_after,
     )
@@ -204,5 +204,6 @@ def _join_to_last(work: Work, chat: str, message: Outgoing, referral_id: int | N
     news = Outgoing.load(work, last.payload)
     if news.attachments or news.kind is not Kind.NOTICE:
         return False
-    outbox.rewrite(work, last.id, replace(news, files=message.attachments, language=message.language).payload(work))
+    joined = replace(news, authorization=message.authorization, files=message.files, language=message.language)
+    outbox.rewrite(work, last.id, joined.payload(work))
     return True

@@ -7,7 +7,7 @@ from datetime import datetime
 from bot.capabilities import capabilities_of
 from bot.messages import Incoming, Urgency
 from bot.templates import BY_NAME, SHOW_WHOLE
-from engine.messaging import outbox
+from engine.messaging import outbox, resending
 from engine.network.text import fold
 from engine.runtime.commit import conclude
 from engine.runtime.deployment import Work
@@ -32,7 +32,7 @@ def answer(work: Work, respond: Respond, incoming: Incoming, received_at: dateti
     conclude(work)
     if before is not None:
         # Elsewhere a redrawn card is answer enough. Here it would be left out, and the person would hear nothing.
-        outbox.send_last_skipped(work, incoming.chat, after=before, urgency=Urgency.REPLY)
+        resending.send_last_skipped(work, incoming.chat, after=before, urgency=Urgency.REPLY)
 
 
 def _send_whole(work: Work, incoming: Incoming) -> bool:
@@ -40,13 +40,13 @@ def _send_whole(work: Work, incoming: Incoming) -> bool:
     if incoming.kind == "tap" and incoming.text.startswith(SHOW_WHOLE):
         number = incoming.text.removeprefix(SHOW_WHOLE)
         is_row = number.isascii() and number.isdigit() and len(number) < 10
-        asked = outbox.sent_as_template(work, incoming.chat, row_id=int(number)) if is_row else None
+        asked = resending.sent_as_template(work, incoming.chat, row_id=int(number)) if is_row else None
     elif incoming.kind == "text" and not incoming.forwarded and fold(incoming.text) in _ASKS_FOR_WHOLE:
-        asked = outbox.sent_as_template(work, incoming.chat, message_id=incoming.reply_to)
+        asked = resending.sent_as_template(work, incoming.chat, message_id=incoming.reply_to)
     else:
         return False
     if asked is None or not BY_NAME[asked[1]].leads_to_whole or staff_at(work, incoming.sender) is None:
         return False
     chats.heard_from(work, incoming.chat)
-    outbox.queue_again(work, asked[0], urgency=Urgency.REPLY)
+    resending.queue_again(work, asked[0], urgency=Urgency.REPLY)
     return True

@@ -5,7 +5,7 @@ from datetime import datetime
 from bot.capabilities import capabilities_of, phone_channels
 from bot.channels.contract import Trouble
 from bot.messages import Kind, Urgency
-from engine.messaging import contacts, outbox
+from engine.messaging import contacts, resending
 from engine.messaging.outbox import Owed
 from engine.runtime.deployment import Work
 from engine.services.people import chats
@@ -14,7 +14,7 @@ from engine.services.people import chats
 def after_failure(work: Work, row: Owed, trouble: Trouble, template: str, sent_at: datetime) -> None:
     if trouble is Trouble.WINDOW_CLOSED and not template:
         contacts.close_window(work, row.chat, sent_at)
-        outbox.queue_again(work, row.id)
+        resending.queue_again(work, row.id)
     elif Kind(row.kind).to_patient:
         _to_next_channel(work, row)
     elif trouble is Trouble.UNREACHABLE or chats.awaits_answer_from(work, row.chat, row.attempt_id):
@@ -35,7 +35,7 @@ def _to_other_chats(work: Work, row: Owed, *, only_free: bool = False) -> None:
     if row.urgency != Urgency.REPLY:
         for chat in chats.passed_over_for(work, row.chat):
             if not (only_free and capabilities_of(chat).priced):
-                outbox.queue_again(work, row.id, chat=chat)
+                resending.queue_again(work, row.id, chat=chat)
 
 
 def _to_next_channel(work: Work, row: Owed) -> None:
@@ -45,4 +45,4 @@ def _to_next_channel(work: Work, row: Owed) -> None:
     in_time = row.not_after is None or work.now < row.not_after
     phone = contacts.phone_of(work, row.chat) if later and in_time else None
     if phone and (chat := contacts.address_for(work, later[0].name, phone)):
-        outbox.queue_again(work, row.id, chat=chat)
+        resending.queue_again(work, row.id, chat=chat)

@@ -5,7 +5,7 @@ from bot.channels.contract import Report, Trouble
 from bot.delivery import fallback, reasons
 from bot.dialog.announcing import redraw_status
 from bot.messages import Kind
-from engine.messaging import counts, outbox, states
+from engine.messaging import counts, resending, states
 from engine.messaging.outbox import Owed, State
 from engine.runtime.deployment import Work
 from engine.services.people import chats
@@ -45,7 +45,7 @@ def overdue_requests(work: Work) -> list[Owed]:
         for channel in CHANNELS.values()
         if channel.receipts
         for row, deadline in states.unconfirmed_requests(work, channel.prefix)
-        if work.now - row.queued_at >= deadline - work.now and not outbox.has_arrived_since(work, row)
+        if work.now - row.queued_at >= deadline - work.now and not resending.has_arrived_since(work, row)
     ]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from sqlalchemy import bindparam
 from sqlmodel import col, delete, func, select
 
-from engine.messaging import outbox
+from engine.messaging import resending
 from engine.messaging.outbox import IS_OWED, OWED_COLUMNS, Owed
 from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
@@ -62,6 +62,6 @@ def release_due(work: Work) -> bool:
     """Queues messages whose hour has come, under new ids, since readers follow the outbox by id."""
     due = [row_id for (row_id,) in work.run(_DUE, now=work.now)]
     for row_id in due:
-        outbox.queue_again(work, row_id)
+        resending.queue_again(work, row_id)
     work.session.exec(delete(OutboxRow).where(col(OutboxRow.id).in_(due)))
     return bool(due)

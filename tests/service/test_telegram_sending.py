@@ -226,3 +226,24 @@ async def test_red_cases_and_replies_go_ahead_of_monthly_summaries(api, echo):
     assert people[-1].chat.texts == ["vermelho", "resumo"]
     times = sorted(message.at for person in people for message in person.chat.messages)
     assert times[-1] - times[0] >= len(times) / 30 - 1
+
+
+@with_pacing
+async def test_a_backlog_delays_neither_a_reply_nor_a_red_case_and_stays_in_the_database(database, api, echo):
+    ana = started(api)
+    echo.queue(ana.chat, *(f"aviso {n}" for n in range(400)))
+    await ana.sees("aviso 0")
+    echo.queue(ana.chat, "vermelho", urgency=Urgency.RED)
+    await asyncio.gather(ana.ask("/ajuda", "heard"), ana.sees("vermelho"))
+    notices = [text for text in ana.chat.texts if text.startswith("aviso")]
+    assert notices == [f"aviso {n}" for n in range(len(notices))] and len(notices) < 30
+
+
+async def test_long_queues_arrive_whole_and_in_order_and_a_stale_edit_never_covers_a_newer_one(database, api, echo):
+    ana, bia, texts = started(api), started(api, "Bia"), [str(n) for n in range(130)]
+    api.fail("sendMessage", throttled(1), chat=ana.chat)
+    echo.queue(ana.chat, *texts, Outgoing("antigo", card="c"))
+    echo.queue(bia.chat, *texts)
+    echo.queue(ana.chat, Outgoing("novo", card="c", fresh=True), urgency=Urgency.REPLY)
+    await echo.settled(api)
+    assert bia.chat.texts == texts == [text for text in ana.chat.texts if text != "novo"] and "novo" in ana.chat.texts

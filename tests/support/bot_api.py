@@ -62,6 +62,7 @@ class BotApi:
         }
         self.updates = Updates()
         self.chats, self.menus, self.taps = {}, {}, {}
+        self.allowed_updates = []
         self.answered_taps, self.unknown_methods = set(), set()
         self.calls, self.abuses, self.counts = deque(maxlen=5000), [], Counter()
         # Takes the method and its parameters, and gives a Refusal, a Silence or None.
@@ -160,6 +161,8 @@ class BotApi:
             raise Refusal(403, "Forbidden: bot can't initiate conversation with a user")
         if chat.blocked:
             raise Refusal(403, "Forbidden: bot was blocked by the user")
+        if parameters.get("message_thread_id") in chat.closed_topics:
+            raise Refusal(400, "Bad Request: TOPIC_CLOSED")
         if self._paced:
             # A chat is allowed a short burst, as Telegram's are.
             for key, most, seconds in ((None, 30, 0.9), (chat.id, 20, 60) if chat.id < 0 else (chat.id, 6, 2.9)):
@@ -189,6 +192,7 @@ class BotApi:
     async def _do_getUpdates(self, parameters):
         if self.updates.webhook:
             raise Refusal(409, "Conflict: can't use getUpdates method while webhook is active; use deleteWebhook")
+        self.allowed_updates = json.loads(parameters.get("allowed_updates", "[]"))
         updates = await self.updates.poll(int(parameters.get("offset", 0)), float(parameters.get("timeout", 0)))
         if updates is None:
             raise Refusal(409, "Conflict: terminated by other getUpdates request")
@@ -228,7 +232,8 @@ class BotApi:
 
     async def _do_sendMessage(self, parameters):
         text, buttons = self._content(parameters, "text", 4096)
-        return self._writable(parameters).show(Shown(text, buttons, parameters.get("disable_notification") == "true"))
+        silent, topic = parameters.get("disable_notification") == "true", parameters.get("message_thread_id")
+        return self._writable(parameters).show(Shown(text, buttons, silent, topic=topic))
 
     async def _do_sendDocument(self, parameters):
         text, buttons = self._content(parameters, "caption", 1024)

@@ -19,6 +19,7 @@ class Shown:
     buttons: list[tuple[str, str]]
     silent: bool
     file: tuple[str, bytes] | None = None
+    topic: str | None = None
     id: int = 0
     edits: int = 0
     # When it was last sent or edited.
@@ -37,6 +38,7 @@ class Chat:
         self.address = f"telegram:{chat_id}"
         self.json = {"id": chat_id, "type": "private" if chat_id > 0 else "group"}
         self.started, self.blocked, self.moved_to = started, False, None
+        self.closed_topics = set()
         self.by_id = {}
         self.ids = itertools.count(1)
         # Called with each message that is sent or edited.
@@ -110,6 +112,20 @@ class Person:
 
     def edit(self, update, text):
         return self._api.updates.add(edited_message=update["message"] | {"text": text, "edit_date": int(time.time())})
+
+    def react(self, message, emoji):
+        assert "message_reaction" in self._api.allowed_updates
+        about = {"chat": self.chat.json, "message_id": message.id, "user": self.user, "date": int(time.time())}
+        change = {"old_reaction": [], "new_reaction": [{"type": "emoji", "emoji": emoji}]}
+        return self._api.updates.add(message_reaction=about | change)
+
+    def set_bots_status(self, status):
+        """To "member" or "left"."""
+        assert "my_chat_member" in self._api.allowed_updates
+        self.chat.blocked = status == "left"
+        about = {"chat": self.chat.json, "from": self.user, "date": int(time.time())}
+        old, new = ({"user": BOT, "status": one} for one in ("member" if status == "left" else "left", status))
+        return self._api.updates.add(my_chat_member=about | {"old_chat_member": old, "new_chat_member": new})
 
     def tap(self, message, label, seconds_ago=0):
         data = message.button(label)

@@ -13,7 +13,7 @@ def enrolled(work, api, role, name, ibge=None, *, cnes=""):
     person = api.person(name)
     person.chat.started = True
     scope = Scope.of_facility(cnes) if cnes else Scope.of_town(ibge) if ibge else WHOLE_NETWORK
-    enrol(work, code_hash(invite(work, None, role, name, scope).code), person.address)
+    enrol(work, code_hash(invite(work, None, role, name, scope).code), person.address or person.address_in(work))
     return person
 
 

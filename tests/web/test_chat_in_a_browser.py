@@ -25,6 +25,7 @@ COUNT_NOTIFICATIONS = """() => {
 @pytest.fixture
 def database():
     """SQLite alone: the calls that the page makes are tested on both."""
+    return "sqlite"
 
 
 @pytest.fixture

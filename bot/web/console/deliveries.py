@@ -33,7 +33,8 @@ _STATES = {
 @routes.get(_PATH)
 @page(rights.administers)
 def delivery_list(desk: Desk) -> web.Response:
-    shown = desk.text("ver") if desk.text("ver") in _VIEWS else "problemas"
+    asked = desk.request.query.get("ver", "")
+    shown = asked if asked in _VIEWS else "problemas"
     return desk.show(
         "deliveries",
         messages=deliveries(desk.work, desk.staff, _VIEWS[shown][0], desk.page),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import bindparam
 from sqlmodel import col, delete, select, update
 
-from engine.messaging import outbox
+from engine.messaging import outbox, resending
 from engine.network.scope import Scope, ScopeKind
 from engine.referrals.access import Staff, allow
 from engine.referrals.terms import Role
@@ -119,4 +119,4 @@ def move_group(work: Work, old: str, new: str) -> None:
         work.session.merge(Chat(address=new, group_scope=chat.group_scope))
         work.session.delete(chat)
         work.session.exec(update(DialogState).where(col(DialogState.chat) == old).values(chat=new))
-    outbox.move(work, old, new)
+    resending.move(work, old, new)

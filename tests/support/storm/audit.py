@@ -13,25 +13,28 @@ from engine.store.tables.messages import InboxRow, OutboxRow
 from engine.store.tables.referrals import Attempt, Event, Referral
 from engine.store.tables.reports import EmailRow
 from tests.support.bot_api import BotApi
+from tests.support.cloud_api import CloudApi
+from tests.support.storm import whatsapp_audit
 from tests.support.storm.people import SUBSCRIBERS, Staff
 from tests.support.storm.weather import Weather
 
 
-def audit(work: Work, api: BotApi, staff: Staff, weather: Weather) -> list[str]:
+def audit(work: Work, api: BotApi | CloudApi, staff: Staff, weather: Weather) -> list[str]:
     return [
         *_cases(work, staff),
         *_answers(work, staff),
         *_slots(work),
-        *_updates(work, weather),
-        *_messages(work, api),
+        *(whatsapp_audit.updates(work, api) if isinstance(api, CloudApi) else _updates(work, weather)),
+        *(whatsapp_audit.messages(work, api) if isinstance(api, CloudApi) else _messages(work, api)),
         *_emails(work, weather),
-        *(f"abuse of the Bot API: {abuse}" for abuse in api.abuses),
+        *(f"abuse of the API: {abuse}" for abuse in api.abuses),
     ]
 
 
-def tallies(work: Work, api: BotApi, weather: Weather) -> dict[str, int]:
-    recorded = set(work.session.exec(select(OutboxRow.chat, OutboxRow.message_id)))
-    shown = sum(len(chat.by_id) for chat in api.chats.values())
+def tallies(work: Work, api: BotApi | CloudApi, weather: Weather) -> dict[str, int]:
+    arrived = col(OutboxRow.state).in_(("sent", "delivered", "read"))
+    recorded = set(work.session.exec(select(OutboxRow.chat, OutboxRow.message_id).where(arrived)))
+    shown = len(api.messages) if isinstance(api, CloudApi) else sum(len(chat.by_id) for chat in api.chats.values())
     outcomes = Counter(work.session.exec(select(Attempt.outcome)))
     return {
         **Counter(f"cases {status}" for status in work.session.exec(select(Referral.status))),
@@ -87,7 +90,7 @@ def _updates(work: Work, weather: Weather) -> Iterator[str]:
 def _messages(work: Work, api: BotApi) -> Iterator[str]:
     """Each owed message is in its chat, and each card shows its last version."""
     versions = defaultdict(list)
-    for row in work.session.exec(select(OutboxRow).order_by(col(OutboxRow.id))):
+    for row in work.session.exec(select(OutboxRow).where(OutboxRow.state != "skipped").order_by(col(OutboxRow.id))):
         versions[row.chat, row.message_id].append(row)
     for (chat, message_id), rows in versions.items():
         shown = api.chats[chat_id_of(chat)].by_id.get(int(message_id or 0))

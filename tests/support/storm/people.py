@@ -4,6 +4,7 @@ import asyncio
 import random
 from collections import defaultdict
 from collections.abc import Callable
+from copy import copy
 from functools import partial
 
 from sqlmodel import update
@@ -15,6 +16,8 @@ from engine.services.people.subscriptions import subscribe
 from engine.store.tables.capacity import Pool
 from tests.support.bot_api import BotApi
 from tests.support.bot_api_chats import Person, Shown
+from tests.support.cloud_api import CloudApi
+from tests.support.cloud_api_phones import Phone
 from tests.support.staffing import CHEMOTHERAPY, enrolled
 
 SUBSCRIBERS = [f"gestao{n}@example.org" for n in range(8)]
@@ -25,7 +28,7 @@ _PRIORITIES = ("vermelho", "amarelo", "verde", "verde", "azul")
 class Staff:
     """Two people answer for each centre, and sometimes race. There are slots for nine referrals in ten."""
 
-    def __init__(self, work: Work, api: BotApi, chance: random.Random, referrals: int) -> None:
+    def __init__(self, work: Work, api: BotApi | CloudApi, chance: random.Random, referrals: int) -> None:
         self.labels: list[str] = []
         # By attempt: each name, with the outcome that she meant.
         self.answers: dict[int, set[tuple[str, str]]] = defaultdict(set)
@@ -45,6 +48,9 @@ class Staff:
             pair = [enrolled(work, api, Role.PROVIDER, f"Central {ibge} {shift}", ibge) for shift in ("dia", "noite")]
             for person in pair:
                 person.chat.watch = partial(self._at_the_centre, person, pair)
+            if isinstance(pair[0], Phone):
+                # Her window has closed, which the service learns only from a failure.
+                pair[0].wrote_at = 0
         work.session.exec(update(Pool).values(slots=max(1, int(0.9 * referrals / len(centres)))))
         for address in SUBSCRIBERS:
             subscribe(work, address, WHOLE_NETWORK, "Gestão", "pt")
@@ -79,20 +85,21 @@ class Staff:
 
     def _at_the_office(self, clerk: Person, news: "asyncio.Queue[Shown]", message: Shown) -> None:
         news.put_nowait(message)
-        if message.button("wait:") and message.button("more:"):
+        # On WhatsApp the case's card is never redrawn, so she answers the notice.
+        if message.button("wait:") and (message.button("more:") or isinstance(clerk, Phone)):
             self._tap(clerk, message, self._chance.choice(("wait:", "escalate:")))
 
     def _at_the_centre(self, person: Person, pair: list[Person], message: Shown) -> None:
         if no_room := message.button("one-more:") and message.button("why:"):
             self.answers[int(no_room.split(":")[1])].add((person.user["first_name"], "refused"))
             self._tap(person, message, "why:")
-        elif message.button("no:") and message.button("write:"):
+        elif message.button("no:") and (message.button("write:") or getattr(message, "form", "") == "template"):
             attempt = int(message.button("no:").split(":")[1])
             if attempt not in self._plans:
                 self._plans[attempt] = self._plan(attempt, pair)
             if (yes := self._plans[attempt].get(person)) is not None:
                 # She answers every copy, and what she saw, whatever it has become in the meantime.
-                seen = Shown(message.text, message.buttons, message.silent, id=message.id)
+                seen = copy(message)
                 self.answers[attempt].add((person.user["first_name"], "confirmed" if yes else "refused"))
                 self._soon(partial(self._answer, person, seen, yes))
 

@@ -13,7 +13,6 @@ from typing import TypeVar
 from aiosmtpd.smtp import SMTP
 from sqlmodel import col, select, update
 
-from bot.app import WEBHOOK_PATH
 from config.settings import load_settings
 from engine.messaging import inbox, outbox
 from engine.referrals.terms import Status
@@ -26,6 +25,7 @@ from engine.store.tables.jobs import JobPause, JobRow
 from engine.store.tables.referrals import Attempt, Referral
 from engine.store.tables.reports import EmailRow, MonthRun
 from tests.support.bot_api import BotApi
+from tests.support.cloud_api import CloudApi
 from tests.support.postgresql import PostgreSQL
 from tests.support.serving import Serve, until
 from tests.support.storm.audit import audit, tallies
@@ -52,10 +52,13 @@ class Findings:
 class Storm:
     """On the deployment that the environment names, which must be new."""
 
-    def __init__(self, folder: Path, server: PostgreSQL | None, referrals: int, kills: int, seed: int) -> None:
+    def __init__(
+        self, folder: Path, server: PostgreSQL | None, referrals: int, kills: int, seed: int, channel: str = "telegram"
+    ) -> None:
         self._folder, self._server, self._referrals, self._kills = folder, server, referrals, kills
         self._chance = random.Random(seed)
-        self._api = BotApi()
+        self._api = BotApi() if channel == "telegram" else CloudApi()
+        self._webhook = f"/{channel}/webhook"
         self._weather = Weather(self._api, self._chance)
         self.findings = Findings()
 
@@ -68,7 +71,7 @@ class Storm:
             "ENCAMINHA_TELEGRAM_MODE": "webhook" if self._server else "polling",
         }
         self._replicas = [Serve(self._folder, environment) for _ in range(_REPLICAS if self._server else 1)]
-        self._api.updates.route = lambda: self._chance.choice(self._replicas).url + WEBHOOK_PATH
+        self._api.updates.route = lambda: self._chance.choice(self._replicas).url + self._webhook
         with ExitStack() as cleanup:
             cleanup.callback(smtp.close)
             self.deployment: Deployment = cleanup.enter_context(closing(initialize(load_settings(), began)))
@@ -124,7 +127,7 @@ class Storm:
             self.findings.restart_seconds.append(await until(lambda: self._first_send(launched), 60) - launched)
 
     def _first_send(self, since: float) -> float | None:
-        sends = (call.at for call in self._api.calls if "chat_id" in call.parameters)
+        sends = (call.at for call in self._api.calls if call.parameters.keys() & {"chat_id", "to"})
         return next((at for at in sends if at > since + 0.1), None)
 
     async def _stored(self, use: Callable[[Work], _Result]) -> _Result | None:
