@@ -4,7 +4,8 @@ from datetime import date
 import pytest
 
 from engine.services.patients import records
-from engine.services.patients.filing import CaseDetails, attach, cases_by_record, file_patients
+from engine.services.patients.erasure import erase
+from engine.services.patients.filing import CaseDetails, attach, file_patients
 from engine.services.patients.patient import BY_MESSAGE, FROM_A_LIST, Consent, Patient
 from engine.services.patients.phones import read_phones
 from engine.services.patients.request import Request
@@ -61,16 +62,20 @@ def test_a_list_never_overrules_what_the_patient_said(office, by, consents):
     assert stored(office, record).consents == consents
 
 
-def test_attaching_twice_changes_nothing(office):
+def test_attaching_again_changes_nothing_and_undoes_no_erasure(office):
     case, [record] = Case.open(office), file(office, LISTED)
     details, tables = [CaseDetails(case.row.id, record, Request("K922"))], []
     for _ in range(2):
         with office.write(MONDAY) as work:
             attach(work, details)
-            assert cases_by_record(work, [record]) == {record: [details[0].case_id]}
         tables.append(every_row(office))
     assert tables[0] == tables[1] and len(tables[0]["case_request"]) == 1
     assert case.do("clerk", read_identity) == LISTED
+    case.do("clerk", erase)
+    [record] = file(office, LISTED)
+    with office.write(MONDAY) as work:
+        attach(work, [details[0]._replace(record_id=record)])
+    assert case.do("clerk", read_identity) is None and not every_row(office)["case_request"]
 
 
 @pytest.mark.parametrize(

@@ -130,5 +130,6 @@ def test_every_column_that_says_it_is_sealed_or_keyed_is_declared():
     declared = {*protected.ENCRYPTED, *(name for derived in protected.DERIVED for name in derived.columns)}
     columns = {f"{table.name}.{column.name}" for table in all_tables().tables.values() for column in table.columns}
     # No secret goes into these.
-    unkeyed = {"job.key", "procedure_alias.key", "referral.import_key"}
+    unkeyed = {"job.key", "procedure_alias.key"}
+    declared |= {name for name in columns if any(name in what for what in protected.SIGNED.values())}
     assert {name for name in columns if re.search(r"sealed|[._]key$", name)} - unkeyed <= declared <= columns

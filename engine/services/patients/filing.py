@@ -13,6 +13,7 @@ from sqlmodel import col, select, update
 from engine.runtime import bulk
 from engine.runtime.deployment import Work
 from engine.services.patients import records
+from engine.services.patients.audit import Access
 from engine.services.patients.carrying_over import carry_over
 from engine.services.patients.hashes import Hasher
 from engine.services.patients.news import IN_LINE
@@ -20,6 +21,7 @@ from engine.services.patients.patient import FROM_A_LIST, Patient
 from engine.services.patients.phones import MOST_PHONES
 from engine.services.patients.records import Record, in_batches
 from engine.services.patients.request import Request, seal_request
+from engine.store.tables.identity import IdentityAccess
 from engine.store.tables.patients import CasePatient, CaseRequest, PatientKey, PatientRow
 
 # More records than this under one key mean a placeholder, such as the health post's phone, which identifies nobody.
@@ -68,8 +70,12 @@ def file_patients(work: Work, listed: Sequence[tuple[int, Patient]]) -> list[int
 
 
 def attach(work: Work, cases: Sequence[CaseDetails]) -> None:
-    """Gives each case its patient and its request, unless it has one. Nobody is told of having joined the line."""
-    linked, requested = set[int](), set[int]()
+    """Gives each case its patient and its request, unless it has one or was erased.
+
+    Nobody is told of having joined the line.
+    """
+    erased = erased_among(work, [case.case_id for case in cases])
+    linked, requested = set(erased), set(erased)
     for ids in in_batches(case.case_id for case in cases):
         linked.update(work.session.exec(select(CasePatient.referral_id).where(col(CasePatient.referral_id).in_(ids))))
         requested.update(
@@ -85,14 +91,15 @@ def attach(work: Work, cases: Sequence[CaseDetails]) -> None:
         work.session.exec(in_use.execution_options(synchronize_session=False))
 
 
-def cases_by_record(work: Work, record_ids: Iterable[int]) -> dict[int, list[int]]:
-    """The ids of each record's cases, by which a row with no protocol is known again."""
-    found = defaultdict(list)
-    query = select(CasePatient.patient_id, CasePatient.referral_id)
-    for ids in in_batches(set(record_ids)):
-        for record_id, case_id in work.session.exec(query.where(col(CasePatient.patient_id).in_(ids))):
-            found[record_id].append(case_id)
-    return dict(found)
+def erased_among(work: Work, case_ids: Iterable[int]) -> set[int]:
+    """Importing a list again must not bring back these cases' patients, so leave their rows out of `file_patients`."""
+    query = select(IdentityAccess.referral_id).where(col(IdentityAccess.kind).in_((Access.ERASED, Access.EXPIRED)))
+    return {
+        case_id
+        for ids in in_batches(case_ids)
+        for case_id in work.session.exec(query.where(col(IdentityAccess.referral_id).in_(ids)))
+        if case_id
+    }
 
 
 def _stored_under(work: Work, wanted: set[tuple[int, int]]) -> defaultdict[tuple[int, int], list[_Draft]]:

@@ -29,9 +29,11 @@ ENCRYPTED = {
     "outbox.payload": "outbox",
     "inbox.payload": "outbox",
 }
-# The purposes of signatures that have left the deployment. Those made with an old key must still be accepted.
+# The purposes of signatures that can't be made again, because they have left the deployment or what they sign is gone.
+# Those made with an old key must still be recognised.
 SIGNED = {
     "authorization": "the QR code of a printed authorization",
+    "imported-row": "referral.import_key, by which a row of a list is known again",
     "unsubscribe": "the link in each monthly email",
 }
 
