@@ -47,13 +47,29 @@ def import_files(
     column: Measure = None,
     months: Annotated[int | None, typer.Option(help="For demand: how many months the figures add up.")] = None,
     system: Annotated[str | None, typer.Option(help="For a table of production: SIH, SIA or APAC.")] = None,
+    facility: Annotated[str | None, typer.Option(help="For waiting: the CNES at which its appointments are.")] = None,
+    meanings: Annotated[
+        list[str] | None,
+        typer.Option("--map", help="For waiting: COLUMN=HEADER, which is remembered. It may be repeated."),
+    ] = None,
     sheet: SheetName = None,
     decimal: Decimals = None,
     dry_run: DryRun = False,
     as_json: AsJson = False,
 ) -> None:
     """Load files into the network: all of them or, if any has a problem, none."""
-    options = ImportOptions(tuple(uf or ()), replace, sheet, _MARKS[decimal], procedure, column, months, system)
+    options = ImportOptions(
+        tuple(uf or ()),
+        replace,
+        sheet,
+        _MARKS[decimal],
+        procedure,
+        column,
+        months,
+        system,
+        facility,
+        tuple(meanings or ()),
+    )
     with open_deployment() as deployment, progress_bar() as progress:
         report = run_import(deployment, kind, files, options, dry_run=dry_run, progress=progress)
     if as_json:

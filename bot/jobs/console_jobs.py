@@ -25,8 +25,8 @@ async def _run(transactions: Transactions, claim: Claim) -> dict[str, Any]:
 
 
 def _drop_spent_files(work: Work, job: Job) -> None:
-    """Only a dry run that found no problem may still be applied."""
-    if job.kind != JobKind.DRY_RUN or job.result.get("problems"):
+    """Only a dry run that found no problem, or one that a mapping may mend, has more use for them."""
+    if job.kind != JobKind.DRY_RUN or (job.result.get("problems") and not uploads.needs_mapping(job)):
         jobs.drop_files(work, job.id)
 
 

@@ -84,7 +84,7 @@ def find_header(source: Source, sheets: Sequence[Sheet], layouts: Sequence[Seque
     ]
     closest = None
     for columns in layouts:
-        spellings = {column.name: [header_key(name) for name in (column.name, *column.synonyms)] for column in columns}
+        spellings = _spellings(columns)
         headers = [Header(sheet, row, found, columns, _locate(spellings, keys)) for sheet, row, found, keys in keyed]
         headers.sort(key=lambda header: (len(header.missing), -len(header.positions)))
         if complete := [header for header in headers if not header.missing]:
@@ -93,6 +93,16 @@ def find_header(source: Source, sheets: Sequence[Sheet], layouts: Sequence[Seque
         if headers and (closest is None or len(headers[0].positions) > len(closest.positions)):
             closest = headers[0]
     return closest
+
+
+def locate(columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> list[dict[str, int]]:
+    """Where each of these rows would have the columns, if it were the header."""
+    spellings = _spellings(columns)
+    return [_locate(spellings, [header_key(cell) for cell in found]) for found in rows]
+
+
+def _spellings(columns: Sequence[Column]) -> dict[str, list[str]]:
+    return {column.name: [header_key(name) for name in (column.name, *column.synonyms)] for column in columns}
 
 
 def _locate(spellings: dict[str, list[str]], keys: list[str]) -> dict[str, int]:

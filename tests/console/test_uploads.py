@@ -94,7 +94,7 @@ def test_files_of_any_name_and_size_reach_the_importer_whole_and_in_its_own_fold
     seen = []
 
     def read(_deployment, kind, paths, options, **_):
-        seen.extend((path.name, path.read_bytes(), path.resolve().parents[1]) for path in paths)
+        seen.extend((path.name, path.read_bytes(), path.parent.resolve().parent) for path in paths)
         return ImportReport(kind)
 
     monkeypatch.setattr(uploads, "run_import", read)

@@ -47,6 +47,7 @@ def job_page(desk: Desk) -> web.Response:
         job=job,
         section=_SECTIONS[job.kind],
         ahead=jobs.jobs_ahead(desk.work, job),
+        files_kept=uploads.can_check_again(desk.work, job),
         undecided=uploads.awaits_decision(desk.work, job),
     )
 

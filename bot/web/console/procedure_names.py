@@ -8,6 +8,7 @@ from bot.web.console.desk import HOME, Desk, Refusal, action, done, page
 from engine.errors import InputError
 from engine.network.catalogue import Care
 from engine.runtime.paging import matcher, page_of
+from engine.services.imports import uploads
 from engine.services.network import aliases
 from engine.services.network.options import find_care
 from engine.services.people import jobs, rights
@@ -28,7 +29,15 @@ def names(desk: Desk) -> web.Response:
         for name in unmapped[:_AT_ONCE]
     ]
     listed = page_of([alias for alias in mapped.values() if matches(alias.name, alias.care)], desk.page)
-    return desk.show("procedure_names", job=job, asked=asked, left=len(unmapped), mapped=listed, leave_out=_LEAVE_OUT)
+    return desk.show(
+        "procedure_names",
+        job=job,
+        files_kept=job and uploads.can_check_again(desk.work, job),
+        asked=asked,
+        left=len(unmapped),
+        mapped=listed,
+        leave_out=_LEAVE_OUT,
+    )
 
 
 routes.get(_PATH)(page(rights.administers)(names))

@@ -69,7 +69,10 @@ def _queue(desk: Desk, files: list[Upload]) -> web.Response:
     states = tuple(re.findall(r"[^\s,;]+", desk.text("uf")[:_LONGEST_OPTION].upper()))
     if not set(states) <= {town.uf for town in desk.work.network.places}:
         raise Refusal(desk.tr("Give a state's two letters, such as RS."), "uf")
-    named = {name: desk.text(name)[:_LONGEST_OPTION] or None for name in ("sheet", "procedure", "column", "system")}
+    named = {
+        name: desk.text(name)[:_LONGEST_OPTION] or None
+        for name in ("sheet", "procedure", "column", "system", "facility")
+    }
     options = ImportOptions(
         uf=states,
         replace="replace" in desk.form,
@@ -79,6 +82,7 @@ def _queue(desk: Desk, files: list[Upload]) -> web.Response:
         column=named["column"],
         months=fields.whole_if_given(desk, "months", 1, _MOST_MONTHS),
         system=named["system"],
+        facility=named["facility"],
     )
     return job.follow(uploads.queue_dry_run(desk.work, desk.staff, kind, options, files))
 
@@ -87,6 +91,13 @@ def _queue(desk: Desk, files: list[Upload]) -> web.Response:
 @action(rights.administers, job.job_page)
 def apply(desk: Desk) -> web.Response:
     uploads.apply(desk.work, desk.staff, desk.id)
+    return job.follow(desk.id)
+
+
+@routes.post(f"{job.PATH}/conferir")
+@action(rights.administers, job.job_page)
+def check_again(desk: Desk) -> web.Response:
+    uploads.check_again(desk.work, desk.staff, desk.id, {})
     return job.follow(desk.id)
 
 

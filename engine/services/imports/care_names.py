@@ -45,6 +45,9 @@ class CareNames:
         self._ask(table, row, column, given[-1] if given else "")
         return None
 
+    def knows(self, *cells: str) -> bool:
+        return any(alias_key(cell) in self._aliases or self._in_catalogue(cell) for cell in cells if cell)
+
     def notes(self) -> list[str]:
         if not (left_out := +self._left_out):
             return []

@@ -34,6 +34,7 @@ class Kind(StrEnum):
     BOUNDARIES = "boundaries"
     AGENDAS = "agendas"
     QUOTAS = "quotas"
+    WAITING = "waiting"
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,9 @@ class ImportOptions:
     column: str | None = None
     months: int | None = None
     system: str | None = None
+    facility: str | None = None
+    # Each is "COLUMN=HEADER".
+    map: tuple[str, ...] = ()
 
     @property
     def reading(self) -> Reading:
@@ -71,6 +75,8 @@ class ImportReport:
     notes: list[str] = field(default_factory=list)
     # The office's own names for procedures that must be mapped first.
     unmapped: list[str] = field(default_factory=list)
+    # A waiting list's headers, each with the column that it was read as, if any.
+    headers: dict[str, str] = field(default_factory=dict)
     # What it adds, changes and drops.
     changes: list[Change] = field(default_factory=list)
     # It was compared with what is stored, and everything was already as the files have it.
@@ -82,6 +88,10 @@ class ImportReport:
         """For changes that no `Importer.touches` shows."""
         if change := Change(what, Listed.of(added), Listed.of(changed), Listed.of(dropped)):
             self.changes.append(change)
+
+
+class DryRunEnded(Exception):
+    """Rolls back what was written."""
 
 
 class Importer(ABC):

@@ -16,14 +16,16 @@ from engine.services.imports.dependents import after_dropping
 from engine.services.imports.distances import DistancesImporter, RoadsImporter
 from engine.services.imports.facilities import FacilitiesImporter
 from engine.services.imports.holdings import OFFERS
-from engine.services.imports.importer import Importer, ImportOptions, ImportReport, Kind
+from engine.services.imports.importer import DryRunEnded, Importer, ImportOptions, ImportReport, Kind
 from engine.services.imports.offers import OffersImporter
+from engine.services.imports.piecewise import PiecewiseImporter
 from engine.services.imports.places import BoundariesImporter, MunicipalitiesImporter
 from engine.services.imports.procedures import ProceduresImporter
 from engine.services.imports.production import ProductionImporter
 from engine.services.imports.quotas import QuotasImporter
 from engine.services.imports.references import ReferencesImporter
 from engine.services.imports.regions import RegionsImporter
+from engine.services.imports.waiting.importer import WaitingImporter
 from engine.sources.files import Source
 from engine.sources.problems import BadFile
 
@@ -44,6 +46,7 @@ IMPORTERS: dict[Kind, type[Importer]] = {
     Kind.BOUNDARIES: BoundariesImporter,
     Kind.AGENDAS: AgendasImporter,
     Kind.QUOTAS: QuotasImporter,
+    Kind.WAITING: WaitingImporter,
 }
 
 
@@ -65,9 +68,10 @@ def run_import(
         raise InputError(Phrase("There is nothing to import. Give at least one file."))
     with deployment.read(now) as work:
         importer = IMPORTERS[report.kind](work, options, report)
+    steps = len(paths) + isinstance(importer, PiecewiseImporter)
     for position, path in enumerate(paths):
         try:
-            _read(importer, Source(path, partial(_advance, progress, path.name, position, len(paths))))
+            _read(importer, Source(path, partial(_advance, progress, path.name, position, steps)))
         except BadFile as bad:
             report.problems += bad.problems
     if report.problems:
@@ -92,15 +96,14 @@ def run_import(
                 "These names were read as towns outside the network's states: {towns}.", towns=some_of(strangers, 20)
             )
         )
-    with suppress(_DryRunEnded), deployment.write(now) as work:
+    if isinstance(importer, PiecewiseImporter):
+        importer.write_in_pieces(deployment, now, partial(_advance, progress, paths[-1].name, len(paths), steps))
+        return report
+    with suppress(DryRunEnded), deployment.write(now) as work:
         _write(work, importer)
         if dry_run:
-            raise _DryRunEnded
+            raise DryRunEnded
     return report
-
-
-class _DryRunEnded(Exception):
-    """Rolls back what was written."""
 
 
 def _write(work: Work, importer: Importer) -> None:

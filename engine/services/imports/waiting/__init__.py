@@ -1,0 +1,1 @@
+"""An office's waiting list, from its own spreadsheet or from SISREG."""
