@@ -3,12 +3,11 @@ import pytest
 
 from engine.network.distances import Distances
 from engine.network.places import Places
+from engine.planning.seats import NoSeating, choose_capacitated_seats, choose_seats
 from engine.planning.seats.capacitated.knapsacks import Knapsacks
 from engine.planning.seats.capacitated.problem import CapacitatedProblem
 from engine.planning.seats.problem import Problem
 from engine.runtime.municipalities import shipped_municipalities
-
-from engine.planning.seats import NoSeating, choose_capacitated_seats, choose_seats
 from engine.sources.orlib import read_orlib
 from tests.support.seats import between, brute_force_capacitated
 from tests.support.shared_data import shared

@@ -9,6 +9,7 @@ from bot.web.console import (
     desk,
     entry,
     job,
+    list_columns,
     network,
     plan,
     plan_order,
@@ -40,6 +41,7 @@ _PAGES = (
     subscribers,
     team,
     uploads,
+    list_columns,
     set_aside,
     deliveries,
 )

@@ -53,6 +53,7 @@ IMPORT_KINDS: dict[str, tuple[str, str]] = {
     Kind.OFFERS: (later("Offers"), later("Municipality, procedure and, where known, capacity and CNES.")),
     Kind.AGENDAS: (later("Agendas"), later("Days, hours and places of each service, or SISREG's “Escalas”.")),
     Kind.QUOTAS: (later("Quotas"), later("The slots kept for each municipality, and their prices.")),
+    Kind.WAITING: (later("Waiting list"), later("Who is waiting, from your own spreadsheet or from SISREG.")),
     Kind.PRODUCTION: (later("Production"), later("SIH, SIA or APAC files from DATASUS, or a table of their sums.")),
     Kind.DEMAND: (later("Demand"), later("Procedures a month by municipality, or a TABNET table.")),
     Kind.REFERENCES: (later("Agreed references"), later("The centre to which each municipality should refer.")),

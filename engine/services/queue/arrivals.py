@@ -1,7 +1,7 @@
 """Bringing a line over from another system. The cases are stored, and nobody is asked or told."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
@@ -70,9 +70,15 @@ class Intake:
         self._source = source
         self._seen: Counter[str] = Counter()
 
-    def store(self, work: Work, rows: Sequence[Arrival]) -> list[Stored]:
+    def store(
+        self, work: Work, rows: Sequence[Arrival], recognize: Callable[[list[int]], dict[int, int]] | None = None
+    ) -> list[Stored]:
+        """`recognize` gets the positions of the rows that no key knows, and gives the case of any that it knows."""
         keys = [work.keys.sign("imported-row", self._identity(row)) for row in rows]
         known = _known(work, rows, keys)
+        if recognize:
+            unknown = [at for at, key in enumerate(keys) if key not in known]
+            known |= {keys[at]: case_id for at, case_id in recognize(unknown).items()}
         new: dict[str, Arrival] = {}
         for key, row in zip(keys, rows, strict=True):
             if key not in known:
