@@ -6,8 +6,12 @@ from urllib.parse import quote
 
 from bot.capabilities import TELEGRAM, WHATSAPP
 from engine.messaging import accounts
+from engine.referrals.access import Staff
 from engine.runtime.deployment import Work
 from engine.services.people.invitations import Invited
+from engine.services.people.sessions import entry_token
+
+CONSOLE_ENTRY = "/console/entrar"
 
 
 @dataclass(frozen=True)
@@ -44,3 +48,8 @@ def app_links(work: Work, code: str) -> tuple[str | None, str | None]:
         if number or work.settings.whatsapp_token
         else None,
     )
+
+
+def console_link(work: Work, staff: Staff, page: str = "") -> str:
+    """It works once, and leads to that page of the console, or else to its first."""
+    return f"{work.settings.base_url}{CONSOLE_ENTRY}/{entry_token(work, staff, page)}"

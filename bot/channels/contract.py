@@ -92,6 +92,7 @@ class Report(NamedTuple):
     error: str = ""
     trouble: Trouble = Trouble.REFUSED
     row_id: int | None = None
+    advice: str = ""
 
 
 class FromPhone(NamedTuple):

@@ -7,13 +7,14 @@ import typer
 
 from bot.cli.common import AsJson, open_deployment, print_json
 from bot.i18n import translator
+from bot.links import console_link
 from engine.errors import InputError
 from engine.network.text import fold
 from engine.referrals.access import Staff
 from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
 from engine.services.people.links import LINK_MINUTES
-from engine.services.people.sessions import console_link, enrol_first_admin
+from engine.services.people.sessions import enrol_first_admin
 from engine.services.people.staff import everyone, with_role
 
 _MOST_LISTED = 10

@@ -1,6 +1,7 @@
 """`encaminha whatsapp`."""
 
 import asyncio
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -38,7 +39,10 @@ async def _submit_missing(settings: Settings) -> dict[str, str]:
     if path is None:
         raise InputError(approval.NO_ACCOUNT)
     try:
-        statuses = await approval.reviews(api, path)
+        statuses = dict.fromkeys(BY_NAME, "MISSING")
+        # A provider may take templates and have no call that lists them.
+        with suppress(ChannelError):
+            statuses = await approval.reviews(api, path)
         for name in [name for name, status in statuses.items() if status == "MISSING"]:
             statuses[name] = await approval.submit(api, path, BY_NAME[name])
     except ChannelError as error:

@@ -35,6 +35,8 @@ class Arrivals:
             # People's messages must not wait on a report that will never be taken.
             self._faults.report(channel.name, "Reports on sent messages could not be applied.", error)
             addresses = await self._store.submit((channel, replace(batch, reports=[])))
+        for advice in {report.advice for report in batch.reports} - {""}:
+            self._faults.report(channel.name, advice)
         if batch.reports:
             self._wake()
         received = (

@@ -1,6 +1,6 @@
 """What is tried next when a message does not arrive: a template, another channel, and then the telephone."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from bot.capabilities import capabilities_of, phone_channels
 from bot.channels.contract import Trouble
@@ -9,6 +9,16 @@ from engine.messaging import contacts, resending
 from engine.messaging.outbox import Owed
 from engine.runtime.deployment import Work
 from engine.services.people import chats
+
+_MOST_TRIES_REPORTED = 5
+
+
+def after_reported_failure(work: Work, row: Owed, trouble: Trouble, template: str, sent_at: datetime) -> None:
+    """The channel took the message and failed later, so the courier's own retries never saw the trouble."""
+    if trouble in (Trouble.THROTTLED, Trouble.PASSING, Trouble.DOWN) and row.tries < _MOST_TRIES_REPORTED:
+        resending.queue_again(work, row.id, not_before=work.now + timedelta(seconds=4 ** max(row.tries - 1, 0)))
+    else:
+        after_failure(work, row, trouble, template, sent_at)
 
 
 def after_failure(work: Work, row: Owed, trouble: Trouble, template: str, sent_at: datetime) -> None:
@@ -35,7 +45,7 @@ def _to_other_chats(work: Work, row: Owed, *, only_free: bool = False) -> None:
     if row.urgency != Urgency.REPLY:
         for chat in chats.passed_over_for(work, row.chat):
             if not (only_free and capabilities_of(chat).priced):
-                resending.queue_again(work, row.id, chat=chat)
+                resending.queue_again(work, row.id, chat=chat, tries=0)
 
 
 def _to_next_channel(work: Work, row: Owed) -> None:
@@ -45,4 +55,4 @@ def _to_next_channel(work: Work, row: Owed) -> None:
     in_time = row.not_after is None or work.now < row.not_after
     phone = contacts.phone_of(work, row.chat) if later and in_time else None
     if phone and (chat := contacts.address_for(work, later[0].name, phone)):
-        resending.queue_again(work, row.id, chat=chat)
+        resending.queue_again(work, row.id, chat=chat, tries=0)

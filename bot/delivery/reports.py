@@ -23,7 +23,7 @@ def apply(work: Work, channel: Capabilities, report: Report) -> None:
         counts.add(work, channel.name, failed=1, templates=-bool(sent.template))
         # The earlier parts of a long text have no payload, and share the fate of the last.
         if row.payload:
-            fallback.after_failure(work, row, report.trouble, sent.template, sent.sent_at)
+            fallback.after_reported_failure(work, row, report.trouble, sent.template, sent.sent_at)
     else:
         chats.heard_from(work, row.chat, as_of=work.now if sent.state is State.FAILED else sent.sent_at)
     if row.kind == Kind.REQUEST and row.referral_id and chats.awaits_answer_from(work, row.chat, row.attempt_id):

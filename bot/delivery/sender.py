@@ -72,7 +72,7 @@ class Sender:
         while any(lane.parcels):
             await self._courier.pacer.wait(lane)
             parcel = lane.next()
-            outcome = Outcome(parcel.row)
+            outcome = Outcome(parcel.row, tries=parcel.row.tries)
             try:
                 await self._send(lane, parcel, outcome)
             except Exception as error:

@@ -50,7 +50,12 @@ def address_for(work: Work, channel: str, phone: str) -> str | None:
 
 def heard(work: Work, channel: str, route: Route, at: datetime) -> str:
     """The address of somebody who wrote. She stays the same person whichever of her names the channel gives."""
-    contact = _find(work, channel, route) or _add(work, channel, route)
+    contact = _find(work, channel, route)
+    if contact and _is_somebody_else(known := _route(work.keys, contact), route):
+        # The number has gone to another account, which must not inherit a worker's access.
+        _keep(work.keys, contact, known._replace(phone=""))
+        contact = None
+    contact = contact or _add(work, channel, route)
     _learn(work, contact, route)
     contact.heard_at = max(contact.heard_at or at, at)
     return contact.address
@@ -58,13 +63,15 @@ def heard(work: Work, channel: str, route: Route, at: datetime) -> str:
 
 def learn(work: Work, address: str, route: Route) -> None:
     """The channel's answer to a message told how it spells the number, or its id for the person."""
-    if contact := work.session.get(Contact, address):
+    contact = work.session.get(Contact, address)
+    if contact and not _is_somebody_else(_route(work.keys, contact), route):
         _learn(work, contact, route)
 
 
 def renumber(work: Work, channel: str, old: Route, new: Route) -> None:
     """The person moved her account to another number. The old one may go to a stranger."""
-    if contact := _find(work, channel, old):
+    contact = _find(work, channel, old)
+    if contact and not _is_somebody_else(_route(work.keys, contact), old):
         other = _find(work, channel, new)
         if other and other is not contact:
             other.phone_key = other.user_key = None
@@ -110,6 +117,10 @@ def reseal(work: Work, old: Keys, new: Keys) -> None:
         _keep(new, contact, _route(old, contact))
         if not is_findable:
             contact.phone_key = contact.user_key = None
+
+
+def _is_somebody_else(known: Route, met: Route) -> bool:
+    return bool(known.user_id and met.user_id and known.user_id != met.user_id)
 
 
 def _find(work: Work, channel: str, route: Route) -> Contact | None:

@@ -44,6 +44,7 @@ class Owed(NamedTuple):
     queued_at: datetime
     not_after: datetime | None
     kind: str
+    tries: int
 
 
 class CardShown(NamedTuple):

@@ -17,8 +17,8 @@ _AFTER = Prepared(
 
 
 def queue_again(work: Work, row_id: int, **changes: object) -> None:
-    """A copy of the message, owed from now."""
-    kept = {"chat", "payload", "card", "urgency", "kind", "referral_id", "attempt_id", "not_after"}
+    """A copy of the message, owed from now. Its tries go on from the original's."""
+    kept = {"chat", "payload", "card", "urgency", "kind", "referral_id", "attempt_id", "not_after", "tries"}
     row = work.session.get_one(OutboxRow, row_id, populate_existing=True)
     work.session.add(OutboxRow(**row.model_dump(include=kept) | changes, queued_at=work.now))
     work.session.flush()

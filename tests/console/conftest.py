@@ -9,7 +9,7 @@ from aiohttp import ClientSession, CookieJar
 
 from bot.app import APP
 from bot.jobs import console_jobs
-from engine.services.people.sessions import console_link
+from bot.links import console_link
 from tests.support.console import staff_up
 from tests.support.lived_in import who
 from tests.support.site import serving

@@ -113,6 +113,9 @@ class CloudApi:
         self._by_name[canonical(f"+{phone.number}")] = self._by_name[phone.user_id] = phone
         return phone
 
+    def know(self, user_id, phone):
+        self._by_name[user_id] = phone
+
     @property
     def messages(self):
         return [message for phone in self.phones for message in phone.chat.messages]

@@ -11,7 +11,7 @@ from bot.channels.contract import Document, Letter
 from bot.channels.whatsapp.approval import definition
 from bot.channels.whatsapp.bodies import body_of, lay_out
 from bot.costs import spent_in
-from bot.delivery import courier
+from bot.delivery import courier, fallback
 from bot.delivery.letters import as_template
 from bot.i18n import translator
 from bot.messages import Button, Kind, Outgoing, Urgency, send_to_phone
@@ -120,6 +120,16 @@ async def test_passing_faults_are_retried_a_bounded_number_of_times_and_bad_requ
         ("failed", 1, "WhatsApp 131008"),
         ("delivered", 1, ""),
     ]
+
+
+async def test_a_passing_failure_that_is_reported_later_is_tried_again_a_bounded_number_of_times(echo, monkeypatch):
+    monkeypatch.setattr(fallback, "_MOST_TRIES_REPORTED", 2)
+    ana = echo.known()
+    ana.trouble = 131056
+    echo.queue(ana, "um")
+    await until(lambda: echo.outbox("state", "tries") == [("failed", 1), ("failed", 2)])
+    await echo.settled()
+    assert len(echo.outbox("id")) == 2
 
 
 @pytest.mark.parametrize("fault", [refusal(190, 401), refusal(131016, 503), Silence(arrived=False)])

@@ -134,6 +134,17 @@ async def test_a_person_stays_the_same_under_either_spelling_a_username_and_a_ne
     assert len(set(chats[:4])) == 1 and chats[4] != chats[0]
 
 
+async def test_a_number_that_passes_to_another_account_takes_nobodys_chat_with_it(database, echo):
+    ana = echo.known()
+    stranger = echo.cloud.person("Outro", ana.number)
+    stranger.user_id = "BR.another"
+    echo.cloud.know(ana.user_id, ana)
+    await stranger.ask("oi", "oi")
+    echo.queue(ana, "para a Ana")
+    await ana.sees("para a Ana")
+    assert echo.heard[0].chat != ana.address and stranger.chat.texts == ["heard text oi"]
+
+
 async def test_somebody_known_only_by_her_scoped_id_is_answered(echo):
     ana = echo.cloud.person("Ana")
     ana.hides_number = True

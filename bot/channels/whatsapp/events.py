@@ -73,7 +73,7 @@ def _read_status(batch: Batch, status: dict[str, Any], _: dict[str, Any]) -> Non
         )
         if state is State.FAILED:
             error = error_of(next(_objects(status, "errors"), None))
-            report = report._replace(error=error.reason, trouble=error.trouble)
+            report = report._replace(error=error.reason, trouble=error.trouble, advice=error.advice)
         batch.reports.append(report)
 
 

@@ -3,7 +3,7 @@
 from aiohttp import web
 
 from bot.i18n import LANGUAGES
-from bot.links import invitation_links
+from bot.links import CONSOLE_ENTRY, invitation_links
 from bot.web import pages
 from bot.web.console import fields
 from bot.web.console.desk import COOKIE, HOME, Desk, action, anybody, page
@@ -15,7 +15,7 @@ from engine.services.people.staff import set_language
 routes = web.RouteTableDef()
 
 
-@routes.get(sessions.ENTRY_PATH + "/{token}")
+@routes.get(CONSOLE_ENTRY + "/{token}")
 @holds_token
 async def door(request: web.Request) -> web.Response:
     """It spends nothing, since chat apps open links to preview them."""
@@ -25,7 +25,7 @@ async def door(request: web.Request) -> web.Response:
     return pages.render(request, "console/door.html", language=staff.language)
 
 
-@routes.post(sessions.ENTRY_PATH + "/{token}")
+@routes.post(CONSOLE_ENTRY + "/{token}")
 @holds_token
 async def enter(request: web.Request) -> web.Response:
     link = request.match_info["token"]
