@@ -13,6 +13,7 @@ from bot.dialog.conversation import respond
 from bot.jobs import mail
 from bot.jobs.month import run_month
 from bot.jobs.transactions import Transactions
+from bot.links import console_link
 from bot.messages import Incoming
 from bot.web.chat import ChatRoutes
 from bot.web.chat_entry import COOKIE_NAME
@@ -21,7 +22,6 @@ from bot.web.pages import read, redirect, render, write
 from bot.web.server import build_web_app
 from engine.referrals.faults import NotAllowed
 from engine.runtime.deployment import Deployment, Work
-from engine.services.people.sessions import console_link
 from engine.services.people.staff import staff_by_id
 
 _PHONE = "/demo/celular"

@@ -3,7 +3,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from engine.services.people.sessions import console_link
+from bot.links import console_link
 from tests.support.console import staff_up
 from tests.support.patients import Town
 from tests.support.site import serving

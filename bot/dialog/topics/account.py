@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from bot import links
 from bot.dialog.actions import Rows, Tap, button, one_a_row
 from bot.dialog.cards.parts import paragraphs
 from bot.dialog.exchange import Exchange
 from bot.dialog.topic import Topic
 from bot.i18n import LANGUAGES
-from bot.links import invitation_links
 from bot.menu import commands_for
 from bot.phrases import grant_name, scope_name
 from bot.reports.summary import month_so_far
@@ -16,7 +16,7 @@ from engine.network.scope import Scope
 from engine.network.text import fold
 from engine.referrals.faults import Invalid
 from engine.referrals.terms import Role
-from engine.services.people import sessions, subscriptions
+from engine.services.people import subscriptions
 from engine.services.people.invitations import invite_own_device
 from engine.services.people.links import LINK_MINUTES
 from engine.services.people.staff import set_language
@@ -119,7 +119,7 @@ def unsubscribe(exchange: Exchange, subscription_id: int) -> None:
 
 
 def console_link(exchange: Exchange) -> None:
-    link = sessions.console_link(exchange.work, exchange.staff)
+    link = links.console_link(exchange.work, exchange.staff)
     exchange.say_privately(
         exchange.tr("Your link to the console. It works once, for {minutes} minutes:", minutes=LINK_MINUTES)
         + f"\n{link}"
@@ -131,7 +131,7 @@ def another_device(exchange: Exchange) -> None:
     text = exchange.tr(
         "Open one of these on your other phone or browser, within 30 minutes. Whoever opens it acts as you:"
     )
-    exchange.say_privately(paragraphs([text, *invitation_links(exchange.work, invited).all]))
+    exchange.say_privately(paragraphs([text, *links.invitation_links(exchange.work, invited).all]))
 
 
 def _shortcuts(exchange: Exchange) -> Rows:

@@ -4,6 +4,7 @@ from bot.dialog.cards.papers import PapersTap, papers_button
 from bot.dialog.exchange import Exchange
 from bot.dialog.topic import Topic
 from bot.i18n import translator
+from bot.links import console_link
 from bot.messages import Outgoing, send
 from engine.referrals.faults import Conflict, NotAllowed
 from engine.referrals.terms import Role
@@ -12,7 +13,6 @@ from engine.services.cases.views import CaseView
 from engine.services.patients import paperwork
 from engine.services.people import audience
 from engine.services.people.links import LINK_MINUTES
-from engine.services.people.sessions import console_link
 
 
 def send_counter_link(exchange: Exchange) -> None:

@@ -16,7 +16,6 @@ from engine.services.people.staff import staff_by_id, with_role
 from engine.store.tables.console import ConsoleSession
 from engine.store.tables.people import Grant, Person
 
-ENTRY_PATH = "/console/entrar"
 IDLE = timedelta(hours=1)
 LONGEST = timedelta(hours=12)
 # Use is recorded only this often, so that reading a page seldom waits for a writer.
@@ -29,9 +28,9 @@ class SignedIn(NamedTuple):
     needs_touch: bool
 
 
-def console_link(work: Work, staff: Staff, page: str = "") -> str:
-    """It leads to that page of the console, or else to its first."""
-    return f"{work.settings.base_url}{ENTRY_PATH}/{issue_link(work, staff, _PURPOSE, page)}"
+def entry_token(work: Work, staff: Staff, page: str = "") -> str:
+    """For a link that leads to that page of the console, or else to its first."""
+    return issue_link(work, staff, _PURPOSE, page)
 
 
 def page_behind(work: Work, link_token: str) -> str | None:
