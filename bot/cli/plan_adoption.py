@@ -6,6 +6,7 @@ import typer
 from bot.cli.common import AsJson, open_deployment, print_json, print_table
 from engine.services.plans import adoption
 from engine.services.plans.adoption import PlanEntry, PlanKind
+from engine.services.plans.storage import load_flow_plan
 
 PlanId = Annotated[int, typer.Argument(metavar="ID", help="As `plan list` shows it.")]
 By = Annotated[str, typer.Option(metavar="NAME", help="Who decided, for the record.")]
@@ -36,9 +37,13 @@ def list_plans(as_json: AsJson = False) -> None:
 
 def adopt(plan_id: PlanId, by: By = "command line", as_json: AsJson = False) -> None:
     """Put a plan in force: flows become quotas, and a division becomes the hierarchy."""
-    with open_deployment() as deployment, deployment.write() as work:
-        replaced = adoption.adopt_plan(work, plan_id, by)
-        plan, order = adoption.find_plan(work, plan_id), work.settings.order
+    with open_deployment() as deployment:
+        with deployment.write() as work:
+            replaced = adoption.adopt_plan(work, plan_id, by)
+            plan, order = adoption.find_plan(work, plan_id), work.settings.order
+        with deployment.read() as work:
+            centres = load_flow_plan(work, plan_id).centres if plan.kind is PlanKind.FLOWS else ()
+            missing = [f"{work.network.places[c.ibge].name} ({c.slots_missing:,})" for c in centres if c.slots_missing]
     if as_json:
         print_json({"plan": _document(plan), "replaced": replaced.id if replaced else None})
         return
@@ -46,6 +51,8 @@ def adopt(plan_id: PlanId, by: By = "command line", as_json: AsJson = False) -> 
     print(f"Plan {plan.id} is in force{instead}. Open cases keep their lists.")
     if plan.kind is PlanKind.FLOWS and order not in (None, "plan"):
         print(f'Referrals will not follow it while the setting order = "{order}" stands. Remove that setting.')
+    if missing:
+        print(f"It uses slots that don't exist today, and opens none. A month: {', '.join(missing)}.")
     print(f"To take it back: encaminha plan undo {plan.id}")
 
 

@@ -14,7 +14,7 @@ from config.settings import load_settings
 from engine.runtime.deployment import NotSetUp
 from engine.services.plans.division_storage import store_division
 from engine.services.plans.scenarios import run_scenarios
-from engine.services.plans.territories import Atlas
+from engine.services.plans.territories import Territories
 
 
 def regions(
@@ -39,20 +39,20 @@ def regions(
             deployment = stack.enter_context(open_deployment())
         if deployment:
             with deployment.read() as work:
-                atlas = Atlas.of(work)
+                territories = Territories.of(work)
         else:
-            atlas = Atlas.shipped(load_settings())
+            territories = Territories.shipped(load_settings())
         territory, divisions = run_scenarios(
-            atlas, scenarios, uf, time_limit, lambda line: print(line, file=sys.stderr)
+            territories, scenarios, uf, time_limit, lambda line: print(line, file=sys.stderr)
         )
         if out is not None:
             write_tables(out, territory, divisions)
         ids: list[int | None] = [None] * len(divisions)
         if deployment:
             with deployment.write() as work:
-                ids = [store_division(work, division, atlas.places, by="command line") for division in divisions]
+                ids = [store_division(work, division, territories.places, by="command line") for division in divisions]
     if as_json:
         documents = [division_document(*plan, territory) for plan in zip(ids, divisions, strict=True)]
         print_json(documents[0] if len(documents) == 1 else {"scenarios": documents})
     else:
-        print_divisions(ids, divisions, territory, newcomers=len(territory.position.keys() - atlas.network_towns))
+        print_divisions(ids, divisions, territory, newcomers=len(territory.position.keys() - territories.network_towns))

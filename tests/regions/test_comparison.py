@@ -9,7 +9,7 @@ from engine.network.regions import Level, Region
 from engine.planning.regions.contiguity import find_borders
 from engine.planning.regions.current import measure_current
 from engine.planning.regions.scenario import LevelRules
-from engine.services.plans.territories import Atlas
+from engine.services.plans.territories import Territories
 from engine.sources.files import Source
 from engine.sources.geojson import read_boundaries
 from tests.support.regions import along_a_road, draw
@@ -73,7 +73,7 @@ def test_towns_in_a_straight_line_still_get_neighbours(count):
 def test_paranas_boundaries_give_its_known_borders():
     source = Source(shared("geo/boundaries_pr.geojson.gz"))
     outlines = {ibge: np.concatenate([r for p in shape for r in p]) for _, ibge, shape in read_boundaries(source)}
-    land = Atlas.shipped(Settings()).territory("PR")
+    land = Territories.shipped(Settings()).territory("PR")
     with shared("geo/adjacency.csv").open() as file:
         pairs = {(int(row["ibge7_a"]), int(row["ibge7_b"])) for row in csv.DictReader(file)}
     known = {pair for pair in pairs if set(pair) <= outlines.keys()}

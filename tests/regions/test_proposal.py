@@ -10,7 +10,7 @@ from config.settings import Settings
 from engine.errors import InputError
 from engine.network.regions import Level, Region
 from engine.planning.regions.proposal import DivisionRequest, propose
-from engine.services.plans.territories import Atlas
+from engine.services.plans.territories import Territories
 from tests.support.regions import along_a_road, scattered
 
 MACRO, REGION = Level.MACRO, Level.REGION
@@ -62,7 +62,7 @@ def test_a_large_city_gets_no_region_to_itself_unless_asked():
 
 
 def test_no_guessed_border_crosses_the_lagoon():
-    land = Atlas.shipped(Settings()).territory("RS")
+    land = Territories.shipped(Settings()).territory("RS")
     mostardas, tavares, *across = (land.position[town] for town in (4312500, 4321352, 4303509, 4321105, 4300851))
     links = land.borders.links(np.arange(len(land.towns)), land.km).toarray()
     assert links[mostardas, tavares] and not links[np.ix_([mostardas, tavares], across)].any()
@@ -83,3 +83,8 @@ def test_rules_that_cannot_be_kept_are_refused_in_the_readers_language(rules, re
     with pytest.raises(InputError) as refusal:
         regions(along_a_road(0, 10, 20, 30), 2, **rules)
     assert reason in translator("pt").say(refusal.value)
+
+
+def test_a_seat_with_none_of_its_levels_care_is_replaced_and_named():
+    level = regions(along_a_road(0, 10, offered=[0, 5], people=[900, 100], today=today((0, {0, 1}))), 1)
+    assert (level.seats, level.rules.unseated) == ((1,), (0,))

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 
 from bot.i18n import Translator
-from bot.reports.maps.sheet import Atlas, Frame, Sheet
+from bot.reports.maps.sheet import HIGHWAY, Atlas, Frame, Sheet
 from bot.reports.picture import BLUE, GREEN, GREY, INK, ORANGE, RED, WHITE, Dot, Line, Picture
 from engine.services.plans.records import Flow
 
@@ -44,6 +44,8 @@ def flow_maps(
     for sheet, pairs in ((left, before), (right, after)):
         sheet.explain(tr("other flows"), GREY, "line")
         sheet.explain(tr("place of care"), WHITE, "dot")
+        if frame.highways:
+            sheet.explain(tr("highway"), HIGHWAY, "line")
         sheet.explain(tr("Thicker lines carry more patients."))
         if sum(origin != centre for origin, centre in pairs) > MOST_LINES:
             sheet.explain(tr("Only the {n} largest or most changed.", n=MOST_LINES))

@@ -20,10 +20,13 @@ def region_maps(
 ) -> tuple[Picture, Picture]:
     """Both show the `focus` towns and their surroundings, or else every town of the regions."""
     frame = Frame(atlas, focus or {town for region in (*today, *proposed) for town in region.towns})
-    return _draw(Sheet(frame, tr("Regions now")), tr, today), _draw(Sheet(frame, tr("Regions proposed")), tr, proposed)
+    # A seat keeps its colour from one map to the other.
+    fill_of_seat: dict[int, str] = {}
+    before = _draw(Sheet(frame, tr("Regions now")), tr, today, fill_of_seat)
+    return before, _draw(Sheet(frame, tr("Regions proposed")), tr, proposed, fill_of_seat)
 
 
-def _draw(sheet: Sheet, tr: Translator, regions: Sequence[Region]) -> Picture:
+def _draw(sheet: Sheet, tr: Translator, regions: Sequence[Region], fill_of_seat: dict[int, str]) -> Picture:
     frame, places = sheet.frame, sheet.frame.atlas.network.places
     in_view = {*frame.shapes, *frame.points}
     shown = [region for region in regions if region.towns & in_view]
@@ -31,7 +34,9 @@ def _draw(sheet: Sheet, tr: Translator, regions: Sequence[Region]) -> Picture:
     for region, seat in zip(shown, seats, strict=True):
         points = sorted(region.towns.intersection(frame.points))
         sheet.shapes += (Line([frame.seat(town), frame.seat(seat)], MUTED, 0.3) for town in points)
-    fills = {town: fill for region, fill in zip(shown, _fills(frame, shown), strict=True) for town in region.towns}
+    colours = _fills(frame, shown, [fill_of_seat.get(seat, "") for seat in seats])
+    fill_of_seat.update(zip(seats, colours, strict=True))
+    fills = {town: fill for region, fill in zip(shown, colours, strict=True) for town in region.towns}
     sheet.paint_towns(fills, edge=WHITE)
     for region in shown:
         sheet.shapes += (Line(stretch, INK, 0.7) for stretch in _border(frame, region))
@@ -42,14 +47,14 @@ def _draw(sheet: Sheet, tr: Translator, regions: Sequence[Region]) -> Picture:
     return sheet.finish()
 
 
-def _fills(frame: Frame, regions: Sequence[Region]) -> list[str]:
-    """Each region takes the colour whose nearest use is farthest away."""
+def _fills(frame: Frame, regions: Sequence[Region], given: Sequence[str]) -> list[str]:
+    """Each region that is given none takes the colour whose nearest use is farthest away."""
     towns = [np.array([complex(*frame.seat(town)) for town in region.towns]) for region in regions]
     used: dict[str, list[complex]] = {fill: [] for fill in _FILLS}
-    fills = [""] * len(regions)
-    for index in sorted(range(len(regions)), key=lambda index: towns[index].real.mean()):
+    fills = list(given)
+    for index in sorted(range(len(regions)), key=lambda index: (not given[index], towns[index].real.mean())):
         gaps = {fill: abs(np.subtract.outer(towns[index], at)).min(initial=np.inf) for fill, at in used.items()}
-        fills[index] = max(gaps, key=gaps.__getitem__)
+        fills[index] = given[index] or max(gaps, key=gaps.__getitem__)
         used[fills[index]] += towns[index].tolist()
     return fills
 

@@ -34,7 +34,7 @@ _MARGIN, _ROW = 14, 15
 _KM_A_DEGREE = 111.2
 _LEAST_DEGREES = 0.9
 _NAME_SIZE = 9
-HIGHWAY = "#e3d9c3"
+HIGHWAY = "#d6c9a8"
 # The least space between two names.
 _NAME_GAP = 4
 
@@ -104,7 +104,8 @@ class Frame:
         return _joined([((x1, y1), (x2, y2)) for (x1, y1), (x2, y2) in stretches])
 
     def _on_the_sheet(self, degrees: Ring) -> Ring:
-        return (degrees - (self._lon, self._lat)) * (self._across, -self._down) + (WIDTH / 2, (TOP + BOTTOM) / 2)
+        from_middle: Ring = (degrees - (self._lon, self._lat)) * (self._across, -self._down)
+        return np.add(from_middle, (WIDTH / 2, (TOP + BOTTOM) / 2))
 
     def _project(self, lon: float, lat: float) -> Point:
         return WIDTH / 2 + (lon - self._lon) * self._across, (TOP + BOTTOM) / 2 - (lat - self._lat) * self._down
@@ -143,7 +144,7 @@ class Sheet:
 
     def __init__(self, frame: Frame, title: str) -> None:
         self.frame, self.title = frame, title
-        self.shapes: list[Shape] = [Line(road, HIGHWAY, 0.8) for road in frame.highways]
+        self.shapes: list[Shape] = [Line(road, HIGHWAY, 0.9) for road in frame.highways]
         self._key: list[Shape] = []
         self._key_at = (2.0, float(BOTTOM + _ROW))
         self._taken: list[tuple[float, float, float, float]] = []

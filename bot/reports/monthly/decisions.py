@@ -141,6 +141,8 @@ def _whole_plan(context: Context) -> Iterator[tuple[float, str]]:
             km=context.about_km(travel.saving_km),
             share=tr.percent(travel.saving_km / travel.contrast.before_km),
         )
+        if context.basis.plan.capacity_estimated:
+            sentence = f"{sentence} {tr('That is an upper figure.')}"
         yield travel.saving_km, f"{sentence} {context.basis.sentence(travel.demand)}"
     elif travel.saving_km < 0 and context.is_state:
         sentence = tr(
@@ -167,6 +169,8 @@ def _moves(context: Context) -> Iterator[tuple[float, str]]:
             instead=context.town(move.instead_of),
             km=context.about_km(move.saving_km),
         )
+        if len(travel.moves) > 1:
+            sentence = f"{sentence} {context.tr('It may need slots that other changes in the plan free.')}"
         yield move.saving_km, f"{sentence} {context.basis.source()}"
 
 
@@ -196,7 +200,7 @@ def _stopped(context: Context) -> Iterator[str]:
 def _lacking(context: Context) -> Iterator[str]:
     for gap in islice((gap for gap in context.figures.gaps if gap.needed), 1):
         yield context.tr(
-            "Nobody in {region} ({level}) offers {care}, which that level should have. "
+            "No offer of {care} is on record in {region} ({level}), though that level should have it. "
             "Estimated need: {count} a month.",
             region=gap.region.name,
             level=context.tr(LEVELS[gap.region.level]),

@@ -80,6 +80,7 @@ def _flows(work: Work, entry: PlanEntry, viewpoint: Viewpoint) -> dict[str, Any]
         "maps": _svgs(_flow_maps(Atlas.load(work), tr, plan, basis, opened)),
         "centres": _centres(plan),
         "opened": opened,
+        "new_slots": max((centre.capacity or 0 for centre in whole.centres if centre.is_new), default=0),
         "closed": closed,
         "displaced": comparison.displaced(plan),
         "left_at_closed": basis.left_out(row for row in plan.left_out if row.centre in closed),

@@ -22,6 +22,7 @@ from engine.services.people import jobs, rights
 from engine.services.people.jobs import JobKind, JobState
 from engine.services.plans import browsing as plans
 from engine.services.plans.adoption import list_plans
+from engine.services.plans.months import first_day_of
 from engine.services.plans.what_if import MOST_NEW_CENTRES, MOST_SLACK, MOST_SLOTS, WhatIf
 
 routes = web.RouteTableDef()
@@ -40,6 +41,7 @@ def plan_list(desk: Desk) -> web.Response:
         "plans",
         plans=page_of(sorted(every, key=lambda plan: not plan.in_force), desk.page),
         follows_plans=order_in_force(desk.work).follows_plans,
+        months=lambda months: ", ".join(desk.tr.month(first_day_of(month)) for month in months),
         jobs=[job for job in recent if job.unfinished or (job.state is JobState.FAILED and job is recent[0])],
     )
 

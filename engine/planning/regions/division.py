@@ -40,6 +40,8 @@ class Rules:
     unequipped: tuple[int, ...]
     fixed: tuple[int, ...]
     barred: tuple[int, ...]
+    # Former seats that offer none of the level's care. Replacing one may well lengthen the way to a seat.
+    unseated: tuple[int, ...] = ()
 
 
 class Move(NamedTuple):

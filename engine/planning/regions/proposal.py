@@ -104,6 +104,8 @@ def _draw(
     able = np.union1d(eligible.able, fixed)
     with_reserves = np.union1d(able, eligible.reserves)
     with_some_care = np.union1d(able, eligible.reserves[territory.care_of(level)[eligible.reserves] > 0])
+    # With offers on record in too few towns, as when a network covers one service, they can't unseat today's seats.
+    preferred = able if len(with_some_care) >= seats else np.union1d(able, today)
     # The defaults give way, one at a time, where the map leaves no answer. What was asked for never does.
     attempts = [(able, usual), (with_some_care, usual), (with_reserves, usual), (with_reserves, asked)]
     for position, (candidates, sizes) in enumerate(attempts):
@@ -111,7 +113,7 @@ def _draw(
             continue
         costs = np.zeros((len(heads), len(candidates)))
         np.add.at(costs, unit_of, _costs(territory, level, candidates, today))
-        unequipped = np.flatnonzero(~np.isin(candidates, able))
+        unequipped = np.flatnonzero(~np.isin(candidates, preferred))
         costs[unit_of[candidates[unequipped]], unequipped] += _UNEQUIPPED_KM * territory.people.sum() / seats
         left = (deadline - time.monotonic()) / (1 if position == len(attempts) - 1 else 1.5)
         found = partition(units, unit_of[candidates], costs, seats, unit_of[fixed], sizes, left)
@@ -119,7 +121,10 @@ def _draw(
             seat_of = heads[found[unit_of]]
             lacking = tuple(territory.codes[seat] for seat in np.setdiff1d(seat_of, eligible.able))
             named = request.fixed.get(level, ())
-            return seat_of, Rules(*sizes, CHANGE_KM[level], eligible.least_procedures, lacking, named, request.barred)
+            former = np.setdiff1d(today[today >= 0], seat_of)
+            unseated = tuple(territory.codes[seat] for seat in former[territory.care_of(level)[former] == 0])
+            rules = Rules(*sizes, CHANGE_KM[level], eligible.least_procedures, lacking, named, request.barred, unseated)
+            return seat_of, rules
     raise InputError(
         Phrase(
             "No division into {seats:,} contiguous regions of these sizes was found. Widen the sizes, or fix or bar "

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import datetime, time
 
-from sqlalchemy import bindparam
+from sqlalchemy import Integer, String, bindparam
 from sqlmodel import col, select
 
 from engine.network.catalogue import Care
@@ -16,7 +16,7 @@ from engine.store.tables.plans import Quota
 from engine.store.tables.production import AgreedReference
 from engine.store.tables.referrals import Attempt, Referral
 
-_ORIGIN, _POOLS = bindparam("origin"), bindparam("pools", expanding=True)
+_ORIGIN, _POOLS = bindparam("origin", type_=Integer), bindparam("pools", type_=String, expanding=True)
 _PLANNED = Prepared(
     select(Quota.ibge, Quota.cnes, Quota.pool, Quota.count)
     .join(PlannedPool, (col(PlannedPool.plan_id) == Quota.plan_id) & (col(PlannedPool.pool) == Quota.pool))

@@ -41,7 +41,7 @@ def overflow(plan: FlowPlan) -> int:
 
 
 def displaced(plan: FlowPlan) -> list[Displaced]:
-    """The most first. A town's patients of the closed centres are shared among the places that gain its patients."""
+    """The unserved, then the most first. Each town's are shared among the places that gain its patients."""
     counts: Counter[int | None] = Counter()
     before_km: dict[int | None, float] = defaultdict(float)
     after_km: dict[int | None, float] = defaultdict(float)
@@ -56,7 +56,7 @@ def displaced(plan: FlowPlan) -> list[Displaced]:
                 after_km[destination] += share * trip_km
     return [
         Displaced(town, count, before_km[town] / count, None if town is None else after_km[town] / count)
-        for town, count in (+counts).most_common()
+        for town, count in sorted((+counts).most_common(), key=lambda row: row[0] is not None)
     ]
 
 

@@ -15,7 +15,7 @@ from engine.planning.regions.scenario import HIGHEST_FIRST
 from engine.runtime.deployment import Deployment, Work
 from engine.services.plans.adoption import PlanKind
 from engine.services.plans.division_storage import store_division
-from engine.services.plans.territories import Atlas
+from engine.services.plans.territories import Territories
 from engine.store.tables.plans import Plan
 
 
@@ -31,8 +31,8 @@ def propose_division(deployment: Deployment, month: date, now: datetime) -> int 
             return known
         if not work.network.hierarchy.towns:
             return None
-        atlas = Atlas.of(work)
-    territory = atlas.territory(None)
+        territories = Territories.of(work)
+    territory = territories.territory(None)
     today = {level: len(current_seats(territory, level)) for level in HIGHEST_FIRST}
     seats = {level: min(count, len(territory.towns)) for level, count in today.items() if count}
     if not seats:
@@ -42,7 +42,7 @@ def propose_division(deployment: Deployment, month: date, now: datetime) -> int 
         # Another process may have finished first.
         if known := _proposal(work, month_text, version):
             return known
-        plan = work.session.get_one(Plan, store_division(work, division, atlas.places, month=month_text))
+        plan = work.session.get_one(Plan, store_division(work, division, territories.places, month=month_text))
         plan.summary = {**plan.summary, "network_version": version}
         return plan.id
 
@@ -61,10 +61,10 @@ def plan_division(
     if min(counts) < 1 or counts != sorted(counts):
         raise InputError("A level needs at least one seat, and at least as many as the level above it.")
     with deployment.read(now) as work:
-        atlas = Atlas.of(work)
-    division = propose(request, atlas.territory(None), advance)
+        territories = Territories.of(work)
+    division = propose(request, territories.territory(None), advance)
     with deployment.write(now) as work:
-        return store_division(work, division, atlas.places, by=by)
+        return store_division(work, division, territories.places, by=by)
 
 
 def _proposal(work: Work, month: str, network_version: int) -> int | None:

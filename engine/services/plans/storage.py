@@ -30,7 +30,7 @@ def store_flow_plan(
     month: str | None = None,
     by: str = "",
 ) -> int:
-    """A state's plan is megabytes and chat waits for each writer, so all is made ready before the turn is taken."""
+    """A state's plan is megabytes and chat waits for each writer, so all is made ready before the write begins."""
     with deployment.read(now) as work:
         title = _title(work.network, plan)
     row = Plan(kind=PlanKind.FLOWS, title=title, month=month, created_at=now, created_by=by, summary=_summary(plan))
@@ -53,7 +53,7 @@ def load_flow_plan(work: Work, plan_id: int) -> FlowPlan:
 
 
 def _summary(plan: FlowPlan) -> dict[str, object]:
-    totals = ("demand", "unserved", "baseline_km", "optimal_km", "saving_km", "proved")
+    totals = ("demand", "unserved", "baseline_km", "optimal_km", "saving_km", "proved", "capacity_estimated")
     effect, as_json = effect_of_change(plan), TypeAdapter[WhatIf | None](WhatIf | None).dump_python
     return {
         "problems": len(plan.problems),
@@ -61,6 +61,7 @@ def _summary(plan: FlowPlan) -> dict[str, object]:
         # So that a list of plans can name each in the reader's language without loading it.
         "name": plan.problems[0].name if len(plan.problems) == 1 else plan.request.procedure,
         "request": as_json(plan.request, mode="json"),
+        "data_months": list(plan.data_months),
         "unchanged_request": as_json(plan.unchanged_request, mode="json"),
         "effect": effect and {"added_km": round(effect.added_km, 3), "more_served": effect.more_served},
     }

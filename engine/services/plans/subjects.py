@@ -2,10 +2,10 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date
 
 import numpy as np
-from sqlmodel import col, select
+from sqlmodel import col, func, select
 
 from engine.network.catalogue import Care
 from engine.planning.flows.baseline import apportion
@@ -139,13 +139,11 @@ def _demand_rows(work: Work, offers: Offers, *, modelled: bool) -> dict[str, Cou
 
 
 def _referrals(work: Work, competence: int) -> list[tuple[int, str, str, int | None, int]]:
-    starts, ends = (
-        datetime(*divmod(month, 100), 1, tzinfo=work.settings.zone)
-        for month in (competence, months_after(competence, 1))
-    )
+    # By the date of the request, or an imported waiting list would pass for one month's demand.
+    starts, ends = (date(*divmod(month, 100), 1) for month in (competence, months_after(competence, 1)))
     cases = select(Referral.origin, Referral.procedure, Referral.cbo, Referral.destination_ibge).where(
-        Referral.opened_at >= starts,
-        Referral.opened_at < ends,
+        Referral.requested_on >= starts,
+        Referral.requested_on < ends,
         (col(Referral.status) != Status.CANCELLED) | (col(Referral.cancel_reason) != CancelReason.MISTAKE),
     )
     counts = Counter(work.session.exec(cases))
@@ -158,5 +156,5 @@ def _month_of_referrals(work: Work) -> int | None:
     month = work.session.exec(planned.order_by(col(Plan.id).desc()).limit(1)).first()
     if month and _referrals(work, competence := parse_month(month)):
         return competence
-    latest = work.session.exec(select(Referral.opened_at).order_by(col(Referral.opened_at).desc()).limit(1)).first()
-    return int(latest.astimezone(work.settings.zone).strftime("%Y%m")) if latest else None
+    latest = work.session.exec(select(func.max(Referral.requested_on))).one()
+    return int(f"{latest:%Y%m}") if latest else None

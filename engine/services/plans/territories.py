@@ -25,7 +25,7 @@ COMPLEXITY_OF_LEVEL = {Level.MICRO: 1, Level.REGION: 2, Level.MACRO: 3}
 
 
 @dataclass(frozen=True, eq=False)
-class Atlas:
+class Territories:
     """All that a division needs, read in one short transaction."""
 
     places: Places
@@ -39,12 +39,12 @@ class Atlas:
     offered_by_level: Mapping[Level, Mapping[int, int]] = field(default_factory=dict)
 
     @classmethod
-    def shipped(cls, settings: Settings) -> "Atlas":
+    def shipped(cls, settings: Settings) -> "Territories":
         places = Places(shipped_municipalities())
         return cls(places, Distances(places, highways=road_source(settings)))
 
     @classmethod
-    def of(cls, work: Work) -> "Atlas":
+    def of(cls, work: Work) -> "Territories":
         network = work.network
         offers = select(Offer.ibge, func.count(col(Offer.procedure).distinct())).group_by(col(Offer.ibge))
         return cls(

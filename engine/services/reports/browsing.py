@@ -52,7 +52,7 @@ def months(work: Work) -> list[date]:
 
 
 def wide_scopes(work: Work, staff: Staff) -> list[Scope]:
-    """Her own, then the regions that she manages. Towns and facilities are too many to list."""
+    """The person's own scopes, then the regions that they manage. Towns and facilities are too many to list."""
     regions = [Scope(ScopeKind(region.level), region.code) for region in work.network.hierarchy.regions]
     regions.sort(key=lambda scope: (_WIDEST_FIRST.index(scope.kind), natural_key(work.network.scope_name(scope))))
     managed = (scope for scope in (WHOLE_NETWORK, *regions) if rights.manages_scope(staff, scope))
@@ -60,7 +60,7 @@ def wide_scopes(work: Work, staff: Staff) -> list[Scope]:
 
 
 def subscribers(work: Work, staff: Staff) -> list[Subscription]:
-    """Those of the scopes that she manages, and her own."""
+    """Those of the scopes that the person manages, and the person's own."""
     every = subscriptions.subscriptions(work)
     managed = {text for text in {row.scope for row in every} if rights.manages_scope(staff, Scope.parse(text))}
     return [row for row in every if row.scope in managed or row.person_id == staff.id]
@@ -82,7 +82,7 @@ def resend(work: Work, staff: Staff, report: ReportEntry, subscription_id: int) 
 
 
 def subscribe(work: Work, staff: Staff, email: str, scope: Scope, name: str) -> None:
-    """A manager names anybody. Anybody else subscribes as herself, and that ends when she is removed."""
+    """A manager names anybody. Other staff subscribe only themselves, and that ends when they are removed."""
     allow(rights.reads_report(staff, scope))
     if rights.manages_scope(staff, scope) and name:
         subscriptions.subscribe(work, email, scope, name, work.settings.language, by=staff.id)

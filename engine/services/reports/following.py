@@ -89,7 +89,8 @@ def _confirmed(work: Work, window: Window) -> list[tuple[int, datetime, int, str
         .join(Attempt, col(Attempt.id) == col(Referral.confirmed_attempt_id))
         .where(at >= window.starts, at < window.ends, at <= window.seen_at, col(Referral.status) != Status.CANCELLED)
     )
-    return [tuple(row) for row in work.session.connection().execute(query)]
+    rows = work.session.connection().execute(query)
+    return [(origin, when, town, pool, km) for origin, when, town, pool, km in rows if when]
 
 
 def _routes(work: Work, plan_id: int) -> Iterator[tuple[tuple[str, int], _Route]]:

@@ -128,11 +128,11 @@ def _destinations(context: Context) -> Table:
         return ", ".join(f"{name} ({tr.number(count)})" for name, count in named) or "–"
 
     rows: list[list[Cell]] = [
-        [context.town(origin), listed(now[origin]), listed(planned[origin]), change[origin]]
+        [context.town(origin), listed(now[origin]), listed(planned[origin]), round(change[origin])]
         for origin in sorted(change, key=lambda origin: -abs(change[origin]))
     ]
     columns = [*map(Column, (tr("Residence"), context.basis.baseline_column, tr("Optimized")))]
-    columns.append(Column(tr("Difference (km)"), Kind.WHOLE, in_email=False))
+    columns.append(Column(tr("Difference (km)"), Kind.CHANGE, in_email=False))
     note = tr("Procedures a month (estimate), the largest changes first.")
     return Table(tr("Optimized flows"), columns, rows, 8, 15, note=note)
 

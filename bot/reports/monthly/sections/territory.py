@@ -98,10 +98,11 @@ def _proposal(context: Context, division: Division) -> Iterator[Block]:
     proposed = [Region(part.level, str(seat), "", frozenset(towns), seat) for seat, towns in part.regions.items()]
     today = context.network.hierarchy.at(part.level)
     yield Pictures(region_maps(context.sources.atlas, tr, today, proposed, focus=context.towns))
-    yield from (_regions(context, division), _moves(context, division))
+    yield from (*_regions(context, division), _moves(context, division))
 
 
-def _regions(context: Context, division: Division) -> Table:
+def _regions(context: Context, division: Division) -> Iterator[Table]:
+    """A table a level for the PDF, and one of all for the workbook."""
     tr = context.tr
     rows: list[list[Cell]] = [
         [
@@ -115,14 +116,24 @@ def _regions(context: Context, division: Division) -> Table:
     counts = tr("Municipalities"), tr("Population"), tr("Places that give care")
     procedures = tr("Procedures of the level, in the region"), tr("Of those, in the seat")
     columns = [
-        Column(tr("Level")),
+        Column(tr("Level"), printed=False),
         Column(tr("Seat")),
         *(Column(title, Kind.WHOLE) for title in (*counts, *procedures)),
     ]
     columns.append(Column(tr("Its municipalities"), printed=False))
-    short = sorted({context.town(seat) for part in division.levels if part.rules for seat in part.rules.unequipped})
-    note = tr("These seats would need more services first: {towns}.", towns=", ".join(short)) if short else ""
-    return Table(tr("The proposed regions"), columns, rows, 0, 40, tr("The proposed regions"), note)
+    for part in division.levels:
+        level = capitalized(tr(LEVELS[part.level]))
+        short = ", ".join(context.town(seat) for seat in (part.rules.unequipped if part.rules else ()))
+        note = tr("These seats would need more services first: {towns}.", towns=short) if short else ""
+        if part.rules and part.rules.unseated:
+            note += " " + tr(
+                "These would stop being seats, as they offer none of this level's care: {towns}. The distance before "
+                "counts trips to them, though patients must go farther for it.",
+                towns=", ".join(map(context.town, part.rules.unseated)),
+            )
+        own = [row for row in rows if row[0] == level]
+        yield Table(f"{tr('The proposed regions')}: {level.lower()}", columns, own, pdf_rows=35, note=note.strip())
+    yield Table("", columns, rows, sheet=tr("The proposed regions"))
 
 
 def _moves(context: Context, division: Division) -> Table:
