@@ -153,7 +153,7 @@ def _print_effect(plan: FlowPlan) -> None:
         km = f"{'adds' if effect.added_km > 0 else 'saves'} {abs(effect.added_km):,.0f} km"
         served = f", and serves {abs(effect.more_served):,} {'more' if effect.more_served > 0 else 'fewer'}"
         print(
-            f"The change itself {km} over the {effect.in_both:,} procedures served with it and without"
+            f"Against the best flows without it, the change {km} over the {effect.in_both:,} procedures served in both"
             f"{served if effect.more_served else ''}."
         )
 

@@ -11,6 +11,8 @@ from engine.services.plans.records import Flow
 
 # Beyond this many lines a map is a blot.
 MOST_LINES = 600
+# After the busiest centre, this many of those whose load changes most are named before any other.
+_CHANGED_NAMED = 4
 
 _Pairs = Counter[tuple[int, int]]
 
@@ -77,7 +79,14 @@ def _draw(sheet: Sheet, pairs: _Pairs, others: _Pairs, colour: str) -> list[int]
     drawn = {centre for (_, centre), _ in trips} or set(loads)
     centres = [(centre, load) for centre, load in loads.most_common() if centre in drawn or centre in origins]
     sheet.shapes += (Dot(seat(centre), 1.5 + 4 * math.sqrt(load / busiest), WHITE, INK) for centre, load in centres)
-    return [*few_origins[:1], *(centre for centre, _ in centres), *origins]
+    changed = sorted((centre for centre, _ in centres), key=lambda centre: -abs(loads[centre] - other_loads[centre]))
+    return [
+        *few_origins[:1],
+        *(centre for centre, _ in centres[:1]),
+        *changed[:_CHANGED_NAMED],
+        *(centre for centre, _ in centres),
+        *origins,
+    ]
 
 
 def _loads(pairs: _Pairs) -> Counter[int]:
