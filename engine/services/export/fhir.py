@@ -15,8 +15,8 @@ from engine.store.tables.referrals import Attempt, Referral
 Element = dict[str, Any]
 
 # The national health data network's (RNDS) names for Brazil's tables.
-_BRAZIL = "http://www.saude.gov.br/fhir/r4"
-_SIGTAP, _CBO = f"{_BRAZIL}/CodeSystem/BRTabelaSUS", f"{_BRAZIL}/CodeSystem/BRCBO"
+BRAZIL = "http://www.saude.gov.br/fhir/r4"
+_SIGTAP, _CBO = f"{BRAZIL}/CodeSystem/BRTabelaSUS", f"{BRAZIL}/CodeSystem/BRCBO"
 _CNES = "http://rnds.saude.gov.br/fhir/r4/NamingSystem/cnes"
 _IBGE = "urn:encaminha:ibge"
 _ABSENT = "http://hl7.org/fhir/StructureDefinition/data-absent-reason"
@@ -57,7 +57,7 @@ def write_bundle(file: TextIO, work: Work, cases: Cases) -> None:
     # FHIR allows no empty list, so this one opens with its first entry.
     before, after = ', "entry": [\n', "}\n"
     for resource in _resources(work, cases):
-        entry = {"fullUrl": f"urn:uuid:{resource['id']}", "resource": _pruned(resource)}
+        entry = {"fullUrl": f"urn:uuid:{resource['id']}", "resource": pruned(resource)}
         file.write(before + json.dumps(entry, ensure_ascii=False))
         before, after = ",\n", "\n]}\n"
     file.write(after)
@@ -142,10 +142,10 @@ def _moment(work: Work, moment: datetime) -> str:
     return moment.astimezone(work.settings.zone).isoformat(timespec="seconds")
 
 
-def _pruned(value: Any) -> Any:
+def pruned(value: Any) -> Any:
     """Without the nulls, empty strings and empty lists that FHIR forbids."""
     if isinstance(value, dict):
-        return {name: kept for name, part in value.items() if (kept := _pruned(part))}
+        return {name: kept for name, part in value.items() if (kept := pruned(part))}
     if isinstance(value, list):
-        return [kept for part in value if (kept := _pruned(part))]
+        return [kept for part in value if (kept := pruned(part))]
     return value
