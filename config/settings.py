@@ -69,6 +69,8 @@ class _Folder(BaseSettings):
 class Settings(_Folder):
     database_url: SecretStr | None = None
     secret_key: SecretStr | None = None
+    next_secret_key: SecretStr | None = None
+    backup_passphrase: SecretStr | None = None
 
     telegram_token: SecretStr | None = None
     telegram_api_url: str = "https://api.telegram.org"
@@ -96,6 +98,19 @@ class Settings(_Folder):
     sms_price: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0.02
     price_currency: str = "US$"
     monthly_messages: PositiveInt | None = None
+
+    rnds_requester_id: Annotated[str, Field(pattern="^[A-Za-z0-9._-]*$", coerce_numbers_to_str=True)] = ""
+    rnds_cnes: Annotated[str, Field(pattern="^([0-9]{7})?$")] = ""
+    rnds_specialties: dict[
+        Annotated[str, Field(pattern="^[0-9]{1,10}$")],
+        Annotated[str, Field(pattern="^[0-9A-Z]{6}$", coerce_numbers_to_str=True)],
+    ] = Field(default_factory=dict)
+    rnds_service_url: str | None = None
+    rnds_auth_url: str | None = None
+    rnds_certificate: Path | None = None
+    rnds_certificate_password: SecretStr | None = None
+    rnds_ca_file: Path | None = None
+    rnds_professional_cns: SecretStr | None = None
 
     smtp_url: SecretStr | None = None
     mail_from: str = "Encaminha <encaminha@localhost>"
@@ -153,7 +168,9 @@ class Settings(_Folder):
             raise ValueError("use a time zone's name, such as America/Sao_Paulo") from None
         return name
 
-    @field_validator("telegram_api_url", "whatsapp_api_url", "sms_api_url", "public_url")
+    @field_validator(
+        "telegram_api_url", "whatsapp_api_url", "sms_api_url", "rnds_service_url", "rnds_auth_url", "public_url"
+    )
     @classmethod
     def _web_address(cls, url: str | None) -> str | None:
         if url is None:

@@ -18,6 +18,8 @@ ACCESSES: dict[str, str] = {
     Access.REQUEST_ENTERED: later("changed the doctor's request"),
     Access.REQUEST_READ: later("read the doctor's request"),
     Access.FILE_READ: later("opened a file of the doctor's request"),
+    Access.EXPORTED: later("exported the case for the national registry"),
+    Access.SENT: later("sent the case to the national registry"),
 }
 CAUSES: dict[str, str] = {
     Cause.PLACED: later("Ahead of it, got a slot: {n}"),

@@ -34,6 +34,9 @@ class Access(StrEnum):
     REQUEST_ENTERED = "request-entered"
     REQUEST_READ = "request-read"
     FILE_READ = "file-read"
+    # In a document of the national registry: written to a file, or sent.
+    EXPORTED = "exported"
+    SENT = "sent"
 
 
 class HasId(Protocol):

@@ -15,5 +15,7 @@ class DeploymentRow(SQLModel, table=True):
     # Raised by each import or adoption, so that running processes reload the network.
     network_version: int = 0
     key_fingerprint: str = ""
+    # The keys that this one replaced, encrypted with it. What they signed must still be recognized.
+    former_keys: str = ""
     # Its staff and cases were made up for the demo, and every report and page says so.
     simulated: bool = False
