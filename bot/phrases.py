@@ -132,6 +132,9 @@ def fault_text(tr: Translator, fault: faults.RuleError) -> str:
         case faults.NotAllowed() if fault.roles:
             who = ", ".join(tr(_WHO_MAY[role]) for role in fault.roles)
             return f"{tr(_FAULTS[faults.NotAllowed])} {tr('Who may: {who}.', who=who)}"
+        case faults.NotAllowed():
+            who = tr("whoever has the role for that case, municipality or service")
+            return f"{tr(_FAULTS[faults.NotAllowed])} {tr('Who may: {who}.', who=who)}"
         case faults.NoSlot():
             return tr(
                 "No declared slot is left for the period of {day} (declared: {slots}).",

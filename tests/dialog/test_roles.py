@@ -12,7 +12,7 @@ from bot.dialog.cards.board import pool_key
 from bot.dialog.cards.papers import PapersTap
 from bot.dialog.conversation import respond
 from bot.dialog.memory import Memory
-from bot.dialog.topics import ANSWERS, COMMANDS, FOLLOW_UPS, TAPS
+from bot.dialog.topics import ANSWERS, COMMANDS, FOLLOW_UPS, TAPS, TOPICS
 from bot.messages import Incoming, Outgoing
 from engine.messaging import outbox
 from engine.network.options import Destination
@@ -136,7 +136,9 @@ def try_out(chats, person, text, *, question=""):
 def test_every_action_has_one_handler():
     assert set(TAPS) >= set(Tap)
     assert {*ANSWERS, *FOLLOW_UPS} >= set(Ask) - {Ask.CONFIRMATION}
-    assert not ANSWERS.keys() & FOLLOW_UPS.keys()
+    taps = [tap for topic in TOPICS for tap in topic.taps]
+    questions = [ask for topic in TOPICS for ask in (*topic.answers, *topic.follow_ups)]
+    assert (len(taps), len(questions)) == (len(set(taps)), len(set(questions)))
 
 
 def test_each_action_is_open_to_exactly_its_roles(chats, people, table):

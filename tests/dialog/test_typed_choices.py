@@ -81,3 +81,14 @@ def test_long_labels_keep_the_words_that_tell_them_apart():
     short = [shorten(name, names) for name in names]
     assert len(set(short)) == len(names) and max(map(len, short)) <= 48
     assert all(set(cut.split()) - {"…"} <= set(name.split()) for cut, name in zip(short, names, strict=True))
+
+
+@sqlite_only
+def test_words_from_an_earlier_cases_message_are_confirmed_first(chats, clerk, first):
+    code = clerk.refer()
+    first.say("sim")
+    clerk.refer()
+    assert code in first.say("compareceu")
+    assert chats.case(code).status == "confirmed"
+    first.say("sim")
+    assert chats.case(code).status == "attended"

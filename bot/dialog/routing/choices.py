@@ -54,7 +54,7 @@ def typed_choice(typed: Typed) -> bool:
     elif first.answers_a_request and not typed.case and not _is_the_only_request(typed, first.message):
         exchange.replace_text(exchange.tr("yes") if first.name == Tap.YES else exchange.tr("no"))
         answering.ask_which(exchange)
-    elif number and first.name not in _HARMLESS and _may_mean_something_else(typed, first, number):
+    elif first.name not in _HARMLESS and _may_mean_something_else(typed, first, number):
         _confirm(typed, first)
     else:
         press(exchange, first.button.action, first.message, typed_as=str(number or ""))
@@ -106,7 +106,8 @@ def _by_words(typed: Typed) -> list[_Choice]:
         return []
     if not found or typed.quoted:
         return found[:1] if len({one.button.action for one in found}) == 1 else []
-    if exchange.decisive and not typed.question_is_open and not typed.memory.draft:
+    is_all_there_is = not exchange.requests and _is_about_the_last_case(typed, found[0].message)
+    if exchange.decisive and not (typed.question_is_open or typed.memory.draft or is_all_there_is):
         # "Sem vaga" and "Temos vaga" are answers in their own right, whichever button has those words.
         return []
     just_shown = [one for one in found if _was_just_asked_for(typed, one.message)]
@@ -134,6 +135,12 @@ def _was_just_asked_for(typed: Typed, message: Shown) -> bool:
     return message.at.timestamp() == typed.memory.last_at and typed.is_recent(typed.memory.last_at)
 
 
+def _is_about_the_last_case(typed: Typed, message: Shown) -> bool:
+    """No other case has been spoken of since it was sent."""
+    later = (one for one in typed.latest if one.at > message.at)
+    return message.case_id is None or all(one.case_id in (None, message.case_id) for one in later)
+
+
 def _still_stands(message: Shown, messages: list[Shown]) -> bool:
     """Nothing has happened to its case since, as far as this chat was told."""
     changes = [one.redrawn_at or one.at for one in messages if one.case_id == message.case_id]
@@ -154,8 +161,12 @@ def _is_the_only_request(typed: Typed, message: Shown) -> bool:
     return [request.referral_id for request in typed.exchange.requests] in ([], [message.case_id])
 
 
-def _may_mean_something_else(typed: Typed, choice: _Choice, number: int) -> bool:
+def _may_mean_something_else(typed: Typed, choice: _Choice, number: int | None) -> bool:
     memory, message = typed.memory, choice.message
+    if not (typed.quoted or typed.named or _is_about_the_last_case(typed, message)):
+        return True
+    if number is None:
+        return False
     if message.card == keys.RELAYED:
         return True
     redrawn_at = message.redrawn_at if message.card.startswith(keys.REQUEST) else None
@@ -172,8 +183,8 @@ def _confirm(typed: Typed, choice: _Choice) -> None:
         exchange.set_subject(exchange.view(choice.message.case_id))
     question = exchange.tr("I recorded nothing yet. Do you mean “{choice}”?", choice=choice.button.label)
     exchange.confirm(question, choice.button, held=choice.message.held)
-    # Or the same number a third time would agree.
-    typed.memory.question = ""
+    # So that the same number once more is asked about again, and does not agree.
+    exchange.choice = typed.memory.last_choice
 
 
 def _ask_which(typed: Typed, choices: list[_Choice]) -> None:

@@ -31,7 +31,7 @@ from bot.dialog.topics import (
 from engine.referrals.faults import NotFound
 
 _DOUBLE_TAP_SECONDS = 20
-_TOPICS = [
+TOPICS = [
     module.TOPIC
     for module in (
         account,
@@ -58,16 +58,16 @@ _TOPICS = [
     )
 ]
 
-COMMANDS = {name: handler for topic in _TOPICS for names, handler in topic.commands.items() for name in names.split()}
-TAPS: dict[str, Callable[..., None]] = {tap: handler for topic in _TOPICS for tap, handler in topic.taps.items()}
-ANSWERS: dict[str, Callable[..., None]] = {ask: handler for topic in _TOPICS for ask, handler in topic.answers.items()}
+COMMANDS = {name: handler for topic in TOPICS for names, handler in topic.commands.items() for name in names.split()}
+TAPS: dict[str, Callable[..., None]] = {tap: handler for topic in TOPICS for tap, handler in topic.taps.items()}
+ANSWERS: dict[str, Callable[..., None]] = {ask: handler for topic in TOPICS for ask, handler in topic.answers.items()}
 FOLLOW_UPS: dict[str, Callable[..., bool]] = {
-    ask: handler for topic in _TOPICS for ask, handler in topic.follow_ups.items()
+    ask: handler for topic in TOPICS for ask, handler in topic.follow_ups.items()
 }
 GROUP_COMMANDS = frozenset(
-    name for name, handler in COMMANDS.items() if any(handler in topic.in_groups for topic in _TOPICS)
+    name for name, handler in COMMANDS.items() if any(handler in topic.in_groups for topic in TOPICS)
 )
-NUMERIC_QUESTIONS = frozenset(ask for topic in _TOPICS for ask in topic.numeric)
+NUMERIC_QUESTIONS = frozenset(ask for topic in TOPICS for ask in topic.numeric)
 
 
 def _answer_by_button(exchange: Exchange, *question: str) -> None:
