@@ -44,5 +44,13 @@ async def check_page(request: web.Request) -> web.Response:
         advice = later("No authorization has this address. Scan the QR code again, or ask the office that issued it.")
         return notice(request, later("Authorization not found"), advice, status=404)
     tone, heading, advice = _VERDICTS[check.validity]
-    words = {"tone": tone, "heading": heading, "advice": advice, "visit_text": visit_text}
-    return render(request, "verification.html", check=check, now=now, **words)
+    return render(
+        request,
+        "verification.html",
+        check=check,
+        now=now,
+        tone=tone,
+        heading=heading,
+        advice=advice,
+        visit_text=visit_text,
+    )

@@ -92,3 +92,14 @@ def test_words_from_an_earlier_cases_message_are_confirmed_first(chats, clerk, f
     assert chats.case(code).status == "confirmed"
     first.say("sim")
     assert chats.case(code).status == "attended"
+
+
+@sqlite_only
+def test_a_typed_capacity_can_be_undone_and_is_not_guessed_once_a_request_has_come(chats, clerk, first):
+    first.say("/vagas 30")
+    assert "de 30 para 3." in first.say("3")
+    first.tap("Desfazer")
+    code = clerk.refer()
+    first.say("1")
+    assert chats.outcomes(code) == [None]
+    assert "vagas: 30 " in first.say("/vagas")

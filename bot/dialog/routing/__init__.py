@@ -37,6 +37,7 @@ RULES: tuple[Callable[[Typed], bool], ...] = (
     about_a_case.answer_to_the_open_question,
     about_a_case.anything_else,
     # Texts that say nothing of what they are about.
+    unaddressed.figure_that_may_be_a_choice,
     unaddressed.answer_to_the_open_question,
     unaddressed.answer_to_the_optional_question,
     unaddressed.next_step_of_the_draft,

@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from bot.dialog.actions import Ask
-from bot.dialog.arguments import call
+from bot.dialog.arguments import call, whole_number
 from bot.dialog.cards import keys
 from bot.dialog.dates import as_visit, firm_date
 from bot.dialog.replies import Verdict, read_phoned
@@ -18,7 +18,17 @@ from bot.dialog.replies.intents import (
 from bot.dialog.routing.questions import answer
 from bot.dialog.routing.typed import Typed
 from bot.dialog.screen import Shown
-from bot.dialog.topics import FOLLOW_UPS, account, answering, attending, drafting, phoning, scheduling, writing
+from bot.dialog.topics import (
+    FOLLOW_UPS,
+    NUMERIC_QUESTIONS,
+    account,
+    answering,
+    attending,
+    drafting,
+    phoning,
+    scheduling,
+    writing,
+)
 from engine.referrals.acts import Act
 from engine.services.cases.awaited import OpenRequest, calls_to_make
 from engine.services.cases.worklists import lately_closed_requests
@@ -28,6 +38,18 @@ _TAKES_ANY_WORDS = (Ask.REASON, Ask.YES_ON, Ask.MESSAGE, Ask.NAME, Ask.NOTE, Ask
 # For this long, a text may still be about the case that the person has just dealt with, or that has just closed.
 _JUST_NOW = timedelta(minutes=5)
 _LATELY = timedelta(days=3)
+
+
+def figure_that_may_be_a_choice(typed: Typed) -> bool:
+    """A number was asked for, but a message with that many choices has come since."""
+    memory, number = typed.memory, whole_number(typed.exchange.text)
+    if not number or memory.question_name not in NUMERIC_QUESTIONS or typed.quoted:
+        return False
+    since = (one for one in typed.latest if one.at.timestamp() > memory.asked_at and one.case_id)
+    if not any(number <= len(one.choices) for one in since):
+        return False
+    _ask_for_the_case(typed)
+    return True
 
 
 def answer_to_the_open_question(typed: Typed) -> bool:

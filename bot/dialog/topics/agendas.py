@@ -17,7 +17,6 @@ from bot.messages import Button
 from bot.phrases import STATUSES, discreet_name, visit_text
 from engine.network.catalogue import Care
 from engine.network.options import Destination
-from engine.referrals.access import allow
 from engine.referrals.faults import BadDate, Conflict
 from engine.referrals.terms import Role, Status
 from engine.referrals.visit import Visit
@@ -26,7 +25,7 @@ from engine.services.capacity.agenda_store import Service
 from engine.services.capacity.board import pool_title, pools_at
 from engine.services.capacity.calendar import FURTHEST, last_open_day
 from engine.services.capacity.ledger import closed_until
-from engine.services.capacity.rights import declares_for, workplaces
+from engine.services.capacity.rights import check_declares_for, workplaces
 
 _CARD = "agenda"
 _PAGE, _MOST_PLACES, _ALTERNATIVES = 25, 8, 3
@@ -63,7 +62,7 @@ def agenda(exchange: Exchange) -> None:
 
 
 def at_place(exchange: Exchange, destination: Destination) -> None:
-    allow(declares_for(exchange.staff, destination))
+    check_declares_for(exchange.staff, destination)
     if states_places(exchange.text):
         _summarize(exchange, destination)
     elif not exchange.text:
@@ -143,7 +142,7 @@ def cancel(exchange: Exchange, destination: Destination, day: date) -> None:
 
 
 def ask_for_the_new_day(exchange: Exchange, destination: Destination, day: date) -> None:
-    allow(declares_for(exchange.staff, destination))
+    check_declares_for(exchange.staff, destination)
     text = exchange.tr("To which day does the agenda of {day} move? You may add a new hour.", day=exchange.tr.day(day))
     exchange.ask(text, AgendaAsk.MOVE, destination, day)
 
@@ -197,7 +196,7 @@ def _subject_button(label: str, tap: AgendaTap, destination: Destination, subjec
 
 
 def _subject(exchange: Exchange, destination: Destination, code: str, detail: str) -> Care | str:
-    allow(declares_for(exchange.staff, destination))
+    check_declares_for(exchange.staff, destination)
     if code != _POOL:
         return Care(code, detail)
     for name in pools_at(exchange.work, destination):

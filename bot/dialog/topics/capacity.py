@@ -4,20 +4,20 @@ from datetime import date
 from enum import StrEnum
 
 from bot.agenda_words import going_back
-from bot.dialog.actions import Ask, Tap, button, one_a_row, page_buttons
+from bot.dialog.actions import Ask, Rows, Tap, button, one_a_row, page_buttons
 from bot.dialog.arguments import whole_number
 from bot.dialog.cards.board import board_card, pool_key
+from bot.dialog.cards.parts import paragraphs
 from bot.dialog.exchange import Exchange
 from bot.dialog.replies import read_when
 from bot.dialog.topic import Topic
 from engine.network.options import Destination
 from engine.network.text import fold
-from engine.referrals.access import allow
 from engine.referrals.faults import BadDate, BadNumber, Conflict
 from engine.referrals.terms import Role
 from engine.services.capacity import declaring
 from engine.services.capacity.board import board, own_destinations, pool_title, pools_at
-from engine.services.capacity.rights import declares_for
+from engine.services.capacity.rights import check_declares_for
 from engine.services.network.options import destinations_named
 
 CARD = "board"
@@ -29,9 +29,9 @@ class CapacityTap(StrEnum):
 
 
 def slots(exchange: Exchange) -> None:
-    """Any text is a procedure to look for or, from a regulator, the destination that she stands in for."""
+    """Any text is a procedure to look for or, from a regulator, a destination to stand in for."""
     work, staff = exchange.work, exchange.staff
-    allow(staff.has(Role.PROVIDER) or staff.has(Role.REGULATOR))
+    exchange.require_role(Role.PROVIDER, Role.REGULATOR)
     own = own_destinations(work, staff)
     named = destinations_named(work, exchange.text) if exchange.text and staff.has(Role.REGULATOR) else []
     if regulated := [one for one in named if one in work.network.destinations and staff.regulates_town(one.ibge)]:
@@ -51,7 +51,7 @@ def show_places(exchange: Exchange, page: int = 0) -> None:
 
 
 def show_pools(exchange: Exchange, destination: Destination, page: int = 0) -> None:
-    allow(declares_for(exchange.staff, destination))
+    check_declares_for(exchange.staff, destination)
     pools = pools_at(exchange.work, destination)
     if len(pools) == 1:
         show_board(exchange, destination, pool_key(pools[0]))
@@ -64,22 +64,34 @@ def show_pools(exchange: Exchange, destination: Destination, page: int = 0) -> N
         "{place}: which procedure? To search, write /vagas and part of its name.",
         place=exchange.work.network.destination_name(destination),
     )
+    text += " " + exchange.tr("Total: {total}.", total=exchange.tr.number(len(pools)))
     exchange.show(
         CARD, text, [*one_a_row(buttons), *page_buttons(page, len(pools) > (page + 1) * _PAGE, Tap.POOLS, destination)]
     )
 
 
 def show_board(exchange: Exchange, destination: Destination, key: str) -> None:
-    exchange.expect(Ask.SLOTS_NOW, destination, key)
-    exchange.show(
-        CARD,
-        *board_card(exchange.tr, exchange.work, board(exchange.work, destination, _pool(exchange, destination, key))),
-    )
+    _draw_board(exchange, destination, key, "", [])
 
 
 def set_slots(exchange: Exchange, destination: Destination, key: str, count: int, day: date | None = None) -> None:
-    declaring.declare(exchange.work, exchange.staff, destination, _pool(exchange, destination, key), count, day)
-    show_board(exchange, destination, key)
+    work, tr, pool = exchange.work, exchange.tr, _pool(exchange, destination, key)
+    before = board(work, destination, pool)
+    old = (before.current if day and day < before.following.period.starts else before.following).slots
+    declaring.declare(work, exchange.staff, destination, pool, count, day)
+    if exchange.incoming.kind == "tap" or old in (None, count):
+        show_board(exchange, destination, key)
+        return
+    changed = tr("Slots changed from {old} to {new}.", old=tr.number(old or 0), new=tr.number(count))
+    _draw_board(exchange, destination, key, changed, [[button(tr("↩️ Undo"), Tap.SLOTS, destination, key, old, day)]])
+
+
+def _draw_board(exchange: Exchange, destination: Destination, key: str, top: str, more: Rows) -> None:
+    text, buttons = board_card(
+        exchange.tr, exchange.work, board(exchange.work, destination, _pool(exchange, destination, key))
+    )
+    exchange.expect(Ask.SLOTS_NOW, destination, key)
+    exchange.show(CARD, paragraphs([top], [text]), [*buttons, *more])
 
 
 def ask_for_slots(exchange: Exchange, destination: Destination, key: str, day: date | None = None) -> None:
@@ -160,7 +172,8 @@ def _choose_place(exchange: Exchange, destinations: list[Destination], page: int
     name = exchange.work.network.destination_name
     buttons = [button(name(one), Tap.POOLS, one) for one in destinations[page * _PAGE :][:_PAGE]]
     pages = [] if exchange.text else page_buttons(page, len(destinations) > (page + 1) * _PAGE, Tap.PLACES)
-    exchange.show(CARD, exchange.tr("Which destination?"), [*one_a_row(buttons), *pages])
+    total = exchange.tr("Total: {total}.", total=exchange.tr.number(len(destinations)))
+    exchange.show(CARD, f"{exchange.tr('Which destination?')} {total}", [*one_a_row(buttons), *pages])
 
 
 def _find_pool(exchange: Exchange, destinations: list[Destination]) -> None:
@@ -185,13 +198,17 @@ def _find_pool(exchange: Exchange, destinations: list[Destination]) -> None:
         buttons = [
             button(line, Tap.BOARD, place, pool_key(name)) for line, (place, name) in zip(lines, found, strict=False)
         ]
-        exchange.show(CARD, "\n".join([exchange.tr("Which of these?"), *lines]), one_a_row(buttons))
+        exchange.show(
+            CARD,
+            "\n".join([exchange.tr("Which of these?"), exchange.tr("Total: {total}.", total=len(found)), *lines]),
+            one_a_row(buttons),
+        )
     else:
         exchange.say(exchange.tr("None of your offers has that name. /vagas lists them."))
 
 
 def _pool(exchange: Exchange, destination: Destination, key: str) -> str:
-    allow(declares_for(exchange.staff, destination))
+    check_declares_for(exchange.staff, destination)
     for name in pools_at(exchange.work, destination):
         if pool_key(name) == key:
             return name

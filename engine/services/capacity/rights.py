@@ -3,6 +3,7 @@
 from engine.network.options import Destination
 from engine.network.scope import ScopeKind
 from engine.referrals.access import Staff
+from engine.referrals.faults import NotAllowed
 from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
 
@@ -26,3 +27,8 @@ def workplaces(work: Work, staff: Staff) -> list[Destination]:
 
 def publishes(staff: Staff) -> bool:
     return staff.has(Role.PROVIDER) or staff.has(Role.REGULATOR)
+
+
+def check_declares_for(staff: Staff, destination: Destination) -> None:
+    if not declares_for(staff, destination):
+        raise NotAllowed(Role.PROVIDER, Role.REGULATOR)
