@@ -48,6 +48,7 @@ async def test_the_check_page_gives_validity_and_nothing_of_the_patient(site, ca
     address = check_address(case)
     page = await (await site.get(address)).text()
     assert "Autorização válida" in page and case.code in page and "Hospital Escola" in page
+    assert "Data do atendimento" in page
     assert not any(private in page for private in ("Fict", LABEL, "QUIMIO", "0304020010", "Agudo", "Clerk"))
     case.cancel()
     assert "Autorização sem validade" in await (await site.get(address)).text()
