@@ -7,7 +7,6 @@ from engine.planning.allocation.problem import Bar
 from engine.referrals.actors import Import, Patient
 from engine.referrals.terms import GivenBack, Happened, Outcome, Pause, Priority
 from engine.referrals.visit import Visit
-from engine.services.cases.records import Attempt, Event
 from engine.services.cases.views import AttemptView, EventView
 
 _EVENTS: dict[str, str] = {
@@ -74,7 +73,7 @@ PASSED_FOR = {
 _ACTORS = {Import.kind: later("import"), Patient.kind: later("the patient")}
 
 
-def outcome_text(tr: Translator, attempt: Attempt | AttemptView) -> str:
+def outcome_text(tr: Translator, attempt: AttemptView) -> str:
     """How an attempt ended, with who said so and why: "refused (Ana, by phone · No slots)"."""
     if attempt.outcome is None:
         return tr("awaiting an answer")
@@ -88,19 +87,17 @@ def outcome_text(tr: Translator, attempt: Attempt | AttemptView) -> str:
     return tr(OUTCOMES[attempt.outcome]) + (f" ({' · '.join(details)})" if details else "")
 
 
-def event_text(
-    tr: Translator, network: Network, event: Event | EventView, attempt: Attempt | AttemptView | None
-) -> str:
+def event_text(tr: Translator, network: Network, event: EventView, attempt: AttemptView | None) -> str:
     place = network.destination_name(attempt.destination) if attempt else ""
     text = tr(_EVENTS[event.kind], place=place, detail=_detail(tr, event, attempt))
     if event.actor and not (event.kind == Happened.ANSWERED and attempt and attempt.answered_by == event.actor):
         text += f" — {event.actor}"
     elif event.actor_kind in _ACTORS:
         text += f" — {tr(_ACTORS[event.actor_kind])}"
-    return f"{text}: “{event.note}”" if event.note and event.kind != Happened.CORRECTED else text
+    return f"{text}: “{event.note}”" if event.note else text
 
 
-def _detail(tr: Translator, event: Event | EventView, attempt: Attempt | AttemptView | None) -> str:
+def _detail(tr: Translator, event: EventView, attempt: AttemptView | None) -> str:
     match event.kind:
         case Happened.ANSWERED:
             # An undone answer has left its attempt, and stands only here.

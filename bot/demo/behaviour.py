@@ -8,16 +8,16 @@ from functools import partial
 
 from bot.demo.cast import HOME, Cast, Member
 from engine.referrals.access import Staff
-from engine.referrals.faults import TooLate
+from engine.referrals.actors import CLOCK
+from engine.referrals.faults import Conflict
 from engine.referrals.terms import CancelReason, Happened, Priority, Reason, SkipReason
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
+from engine.services.capacity.calendar import working_hours
 from engine.services.capacity.declaring import mark_full
 from engine.services.cases import answering, regulating, requesting, visits
-from engine.services.cases.lookup import attempt_by_id, case_by_id, options_of
-from engine.services.cases.records import Attempt, Referral
-from engine.services.cases.timing import after, answer_minutes, working_hours
-from engine.services.cases.views import CaseView
+from engine.services.cases.timing import after, answer_minutes
+from engine.services.cases.views import AttemptView, CaseView, view_attempt, view_case
 from engine.services.network.options import option_list
 from engine.services.people.staff import everyone
 from engine.services.queue.settling import settle
@@ -71,15 +71,13 @@ class People:
         while self._work.events:
             event = self._work.events.pop(0)
             if event.kind == Happened.ASKED and event.attempt_id:
-                self._plan_answer(
-                    case_by_id(self._work, event.referral_id), attempt_by_id(self._work, event.attempt_id)
-                )
+                self._plan_answer(*view_attempt(self._work, CLOCK, event.attempt_id))
             elif event.kind == Happened.EXHAUSTED:
-                case = case_by_id(self._work, event.referral_id)
+                case = view_case(self._work, CLOCK, event.referral_id)
                 choice = requesting.wait if self._hard.get(case.id) else requesting.escalate
                 self._in(timedelta(minutes=5), choice, self._requester(case), case)
             elif event.kind == Happened.ESCALATED:
-                self._in(timedelta(days=1), self._regulate, case_by_id(self._work, event.referral_id))
+                self._in(timedelta(days=1), self._regulate, view_case(self._work, CLOCK, event.referral_id))
             elif event.kind == Happened.WAITING:
                 # By the next period the drug has arrived.
                 self._hard.pop(event.referral_id, None)
@@ -89,7 +87,7 @@ class People:
         staff, care = self._as(self._cast.requesters[town]), self._chance.choice(self._cares)
         return requesting.open_case(self._work, staff, town, care, priority, f"Simulado {self._labels}")
 
-    def _plan_answer(self, case: Referral, attempt: Attempt) -> None:
+    def _plan_answer(self, case: CaseView, attempt: AttemptView) -> None:
         if case.id in self._hard:
             if attempt.position < _HARD_CASE_REACHES:
                 self._in(timedelta(minutes=10), answering.refuse, self._provider(attempt), attempt, Reason.UNAVAILABLE)
@@ -107,7 +105,7 @@ class People:
     def _share_of_time(self) -> float:
         return self._chance.betavariate(1.2, 5)
 
-    def _answer(self, work: Work, case: Referral, attempt: Attempt) -> None:
+    def _answer(self, work: Work, case: CaseView, attempt: AttemptView) -> None:
         provider = self._provider(attempt)
         staff, phoned = (self._requester(case), provider.name) if self._happens(_PHONED) else (provider, None)
         if attempt.ibge == _FILLS_UP and work.today.day > 15:
@@ -122,7 +120,7 @@ class People:
             answering.confirm(work, staff, attempt, visit, phoned=phoned)
             self._plan_visit(case, provider, morning - work.now)
 
-    def _plan_visit(self, case: Referral, provider: Staff, until_then: timedelta) -> None:
+    def _plan_visit(self, case: CaseView, provider: Staff, until_then: timedelta) -> None:
         if self._happens(_CANCELLED):
             reason = self._chance.choice([CancelReason.NO_TRANSPORT, CancelReason.GAVE_UP])
             self._in(until_then, visits.cancel, self._requester(case), case, reason)
@@ -130,15 +128,15 @@ class People:
             record = partial(visits.record_attendance, came=not self._happens(_MISSED))
             self._in(until_then + timedelta(hours=8), record, provider, case)
 
-    def _regulate(self, work: Work, case: Referral) -> None:
+    def _regulate(self, work: Work, case: CaseView) -> None:
         self._hard.pop(case.id, None)
-        destination = self._chance.choice(list(options_of(case))[:3]).destination
+        destination = self._chance.choice(option_list(work, case.origin, case.care)[:3]).destination
         regulating.assign(work, self._as(self._cast.regulator), case, destination, "Vaga combinada (simulação).")
 
     def _in(self, delay: timedelta, step: Callable[..., None], *arguments: object) -> None:
         def act() -> None:
             # A deadline may have got there first.
-            with suppress(TooLate):
+            with suppress(Conflict):
                 step(self._work, *arguments)
 
         self._plan(self._work.now + delay, act)
@@ -149,8 +147,8 @@ class People:
     def _as(self, member: Member) -> Staff:
         return self._staff[member.person_id]
 
-    def _requester(self, case: Referral) -> Staff:
+    def _requester(self, case: CaseView) -> Staff:
         return self._as(self._cast.requesters[case.origin])
 
-    def _provider(self, attempt: Attempt) -> Staff:
+    def _provider(self, attempt: AttemptView) -> Staff:
         return self._as(self._cast.providers[attempt.ibge])

@@ -11,7 +11,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from bot.app import APP
 from bot.i18n import translator
-from bot.transaction import transaction
 from bot.web.assets import static_url
 from engine.runtime.deployment import Work
 
@@ -60,7 +59,7 @@ async def write(request: web.Request, job: Callable[[Work], T]) -> T:
     app = request.app[APP]
 
     def run() -> T:
-        with transaction(app.deployment) as work:
+        with app.deployment.write() as work:
             return job(work)
 
     result = await asyncio.to_thread(run)

@@ -40,9 +40,6 @@ class Conflict(RuleError):
     message = "The case has moved on, and this no longer applies. Look at it again."
 
 
-TooLate = Conflict
-
-
 class AlreadyAnswered(Conflict):
     message = "That request is no longer open."
 

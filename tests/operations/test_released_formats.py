@@ -9,7 +9,7 @@ from bot.reports.authorization import authorization_file
 from config.settings import load_settings
 from engine.referrals.terms import Status
 from engine.runtime.deployment import Deployment
-from engine.services.cases.lists import all_cases
+from engine.services.cases.lookup import all_cases
 from engine.services.patients.vault import read_identity
 from engine.store.schema import known_versions
 from engine.store.tables import all_tables

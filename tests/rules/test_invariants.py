@@ -11,12 +11,14 @@ from sqlmodel import delete, select, update
 
 from engine.referrals.terms import Status
 from engine.services.capacity import ledger
-from engine.services.cases.lists import all_cases, awaiting_regulator
+from engine.services.cases.lookup import all_cases
 from engine.services.cases.timing import MOST_CHASES
+from engine.services.cases.worklists import awaiting_regulator
 from engine.services.people.staff import staff_at
 from engine.store.tables import all_tables
 from engine.store.tables.capacity import Booking, Pool
 from engine.store.tables.network import Offer
+from engine.store.tables.queue import Line
 from engine.store.tables.referrals import Event
 from tests.support.chat import Chats, Screen
 from tests.support.moments import MONDAY
@@ -37,7 +39,10 @@ TEXTS = [
     "compareceu",
     "Lajeado",
 ]
-OF_A_RUN = ("outbox", "dialog_state", "booking", "event", "attempt", "referral", "pool_period", "closure")
+OF_A_RUN = (
+    *("outbox", "dialog_state", "batch_case", "booking", "event", "attempt", "batch", "referral", "line"),
+    *("pool_period", "closure"),
+)
 
 
 class Network(RuleBasedStateMachine):
@@ -125,10 +130,13 @@ class Network(RuleBasedStateMachine):
     def has_a_next_step(self, work, case, open_attempts):
         if open_attempts:
             assert case.due_at <= open_attempts[0].deadline
-        elif case.status in (Status.EXHAUSTED, Status.WAITING):
+        elif case.status == Status.EXHAUSTED:
             assert case.due_at
+        elif case.status == Status.WAITING:
+            assert case.awaits_slot and work.session.get(Line, tuple(case.care))
         elif case.status == Status.ESCALATED:
-            assert case in awaiting_regulator(work, staff_at(work, self.regulator.chat), 1000)
+            listed = awaiting_regulator(work, staff_at(work, self.regulator.chat), size=1000)
+            assert case.id in [one.id for one in listed.items]
         elif case.status == Status.CONFIRMED:
             assert case.due_at or case.chases == MOST_CHASES
 

@@ -49,7 +49,7 @@ def say_yes(
     if not (staff.answers_for(request.destination) if phoned is None else staff.steers(case)):
         raise NotAllowed(*((Role.PROVIDER,) if phoned is None else (Role.REQUESTER, Role.REGULATOR)))
     check_date(work, visit)
-    if add_slot and not (visit and visit == visits.visit_of(case)):
+    if add_slot and not (visit and visit == booking.visit_of(case)):
         add_one_slot(work, staff, request.destination, request.pool, case, visit)
     if request.outcome is None:
         confirm(work, staff, request, visit, note, phoned=phoned)

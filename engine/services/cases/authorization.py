@@ -7,13 +7,15 @@ from datetime import date
 from enum import StrEnum
 
 from engine.network.network import Facility
+from engine.referrals.actors import Regulation
 from engine.referrals.periods import Period
 from engine.referrals.terms import Happened, Status
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.services.capacity import ledger
 from engine.services.cases.booking import visit_of
-from engine.services.cases.lookup import attempts_of, case_by_code, confirmed_attempt, history_of
+from engine.services.cases.lookup import Ref, attempts_of, case_by_code, case_by_id, confirmed_attempt, history_of
+from engine.services.cases.views import AttemptView, CaseView, view_case
 from engine.store.tables.people import Person
 from engine.store.tables.referrals import Attempt, Referral
 
@@ -25,8 +27,9 @@ _CODE_AND_SIGNATURE = re.compile(r"([A-Za-z0-9]{1,20})/([A-Za-z0-9_-]{22})")
 
 @dataclass(frozen=True)
 class Authorization:
-    case: Referral
-    attempt: Attempt
+    # Without the label, since the sheet goes to the destination.
+    case: CaseView
+    attempt: AttemptView
     facility: Facility
     requested_by: str
     # Those in which it holds a slot.
@@ -60,15 +63,16 @@ class Check:
     simulated: bool
 
 
-def authorization_of(work: Work, case: Referral) -> Authorization | None:
+def authorization_of(work: Work, subject: Ref) -> Authorization | None:
     """None unless a confirmation stands. It checks no role."""
-    if not stands(case):
+    case, view = case_by_id(work, subject.id), view_case(work, Regulation(), subject)
+    if not stands(case) or view.booked is None:
         return None
     attempt = confirmed_attempt(work, case)
     signature = _signature(work, case, attempt, str(visit_of(case) or ""))
     return Authorization(
-        case=case,
-        attempt=attempt,
+        case=view,
+        attempt=view.booked,
         facility=work.network.facilities.get(attempt.destination, Facility("")),
         requested_by=work.session.get_one(Person, case.owner_id).name if case.owner_id else "",
         periods=_periods(work, case, attempt),

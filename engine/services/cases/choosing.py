@@ -1,9 +1,9 @@
 """The slot for one case that looks for one by itself. Those ahead of it in the line come first."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice
 
 from sqlmodel import select
 
@@ -11,7 +11,6 @@ from engine.network.catalogue import Care
 from engine.network.options import Destination, Option
 from engine.referrals.terms import Priority
 from engine.runtime.deployment import Work
-from engine.services.capacity.choices import Waiting
 from engine.services.capacity.sharing import Placement, procedure_groups, share
 from engine.services.capacity.supply import Supply, free_slots
 from engine.services.cases.claims import Claims, cares_with_a_line, place_of
@@ -21,6 +20,11 @@ from engine.store.tables.queue import Line
 from engine.store.tables.referrals import Referral
 
 _ANY_LINE = Prepared(select(Line.procedure).limit(1))
+
+
+def rivals_of(work: Work, code: str) -> set[str]:
+    """The procedure, and those that compete with it for shared pools."""
+    return {code}.union(*procedure_groups(work, [code]))
 
 
 class Search:
@@ -43,7 +47,7 @@ class Search:
         first, given = usable[:1], self._given_to_those_ahead(usable)
         if any(self._stage(one.period.starts) <= self._stage(first[0].period.starts) for one in given):
             self.behind_others = True
-            return self._with_those_ahead(usable) if self._case.priority == Priority.RED else None
+            return None
         return self._own(share(self._work, first, [self._waiting]))
 
     def has_room_now(self, option: Option) -> bool:
@@ -96,23 +100,17 @@ class Search:
         """The cares with a line that compete for the same pools."""
         if not self._work.run(_ANY_LINE):
             return []
-        return cares_with_a_line(self._work, set().union(*procedure_groups(self._work, [self._case.procedure])))
-
-    def _ahead(self, usable: list[Supply]) -> Iterator[Waiting]:
-        return self._claims.contenders(self._rivals, usable, ahead_of=place_of(self._case))
+        return cares_with_a_line(self._work, rivals_of(self._work, self._case.procedure))
 
     def _given_to_those_ahead(self, usable: list[Supply]) -> list[Placement]:
         """Some of it, which is enough to know that a round is due."""
-        ahead = self._ahead(usable)
+        ahead = self._claims.contenders(self._rivals, usable, ahead_of=place_of(self._case))
         size = 1
         while some := list(islice(ahead, size)):
             if given := share(self._work, usable, some):
                 return given
             size *= 8
         return []
-
-    def _with_those_ahead(self, usable: list[Supply]) -> Placement | None:
-        return self._own(share(self._work, usable, chain(self._ahead(usable), [self._waiting])))
 
     def _own(self, placements: list[Placement]) -> Placement | None:
         """With the option as the case's own list has it."""

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from engine.referrals.terms import UNPLACED, Priority, Status
 from engine.runtime.deployment import Work
-from engine.services.capacity.calendar import working_hours as working_hours
+from engine.services.capacity.calendar import working_hours
 from engine.services.cases.lookup import attempt_by_id, case_by_id, open_attempt
 from engine.store.tables.referrals import Attempt, Referral
 

@@ -170,7 +170,14 @@ def view_history(work: Work, viewer: Actor, case: Ref) -> list[EventView]:
     return [seen for event in history_of(work, case) if (seen := view_event(viewer, view, event))]
 
 
-def view_event(viewer: Actor, case: CaseView, event: Event) -> EventView | None:
+def take_news(work: Work) -> list[EventView]:
+    """This transaction's events, for whoever announces them. Each must pass through `view_event` for its reader."""
+    news = [EventView(**_copied(EventView, event, {})) for event in work.events]
+    work.events.clear()
+    return news
+
+
+def view_event(viewer: Actor, case: CaseView, event: Event | EventView) -> EventView | None:
     """None for an event that the viewer is not told of. `case` is the same viewer's."""
     attempt = case.attempt(event.attempt_id)
     answered = event.kind == Happened.ANSWERED

@@ -12,7 +12,7 @@ from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
 from engine.services.capacity import ledger
 from engine.services.cases import booking, walk
-from engine.services.cases.booking import visit_of as visit_of
+from engine.services.cases.booking import visit_of
 from engine.services.cases.guards import case_for, check_date, check_reason
 from engine.services.cases.history import move, note_of, record
 from engine.services.cases.lookup import Ref, confirmed_attempt

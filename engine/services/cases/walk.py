@@ -11,7 +11,7 @@ from engine.runtime.deployment import Work
 from engine.services.capacity import ledger
 from engine.services.capacity.sharing import Placement
 from engine.services.cases import booking, line
-from engine.services.cases.choosing import Search
+from engine.services.cases.choosing import Search, rivals_of
 from engine.services.cases.history import move, record
 from engine.services.cases.lookup import attempts_of, open_attempt, options_of
 from engine.services.cases.placing import add_attempts, close, draft_attempt, place
@@ -59,7 +59,7 @@ def advance(work: Work, case: Referral) -> None:
     placement = search.best()
     _note_those_passed_by(work, case, options, search, placement)
     if search.behind_others:
-        work.pending.woken.add(case.procedure)
+        _call_a_round(work, case)
     if placement:
         place(work, [(case, placement)])
         return
@@ -85,7 +85,7 @@ def seek(work: Work, case: Referral) -> None:
         rest(work, case, Status.ESCALATED)
         record(work, case, Happened.ESCALATED)
     if search.behind_others:
-        work.pending.woken.add(case.procedure)
+        _call_a_round(work, case)
 
 
 def line_status(case: Referral) -> Status:
@@ -148,6 +148,14 @@ def _asked_in_this_walk(work: Work, case: Referral) -> list[Attempt]:
         for attempt in attempts_of(work, case)
         if attempt.walk == case.walk and was_sent(attempt) and attempt.outcome != Outcome.WITHDRAWN
     ]
+
+
+def _call_a_round(work: Work, case: Referral) -> None:
+    """For room that is owed first to others. A red case doesn't wait for the daily round."""
+    if case.priority == Priority.RED:
+        line.wake(work, rivals_of(work, case.procedure), every_period=True)
+    else:
+        work.pending.woken |= rivals_of(work, case.procedure)
 
 
 def _must_wait(work: Work, case: Referral, search: Search) -> bool:

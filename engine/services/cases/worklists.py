@@ -1,7 +1,7 @@
 """Lists of what awaits a person, each with its total, a page at a time, as that person may see them."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Select, bindparam
@@ -49,6 +49,13 @@ def open_cases(work: Work, staff: Staff, page: int = 1, size: int = PAGE_SIZE) -
     """Newest first: those that the person oversees, and those booked at their destination."""
     query = select(Referral.id).where(col(Referral.status).in_(OPEN), overseen(work, staff) | booked_with(staff))
     return cases_in(work, staff, query.order_by(col(Referral.id).desc()), page, size)
+
+
+def newest_case(work: Work, staff: Staff, since: datetime) -> CaseView | None:
+    """The last that the person opened after that moment, in whatever status."""
+    query = select(Referral.id).where(Referral.owner_id == staff.id, Referral.opened_at > since)
+    case_id = work.session.exec(query.order_by(col(Referral.id).desc())).first()
+    return view_case(work, staff, case_id) if case_id else None
 
 
 def find_cases(work: Work, staff: Staff, text: str, page: int = 1, size: int = PAGE_SIZE) -> Page[CaseView]:

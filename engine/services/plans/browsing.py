@@ -4,7 +4,7 @@ from sqlmodel import col, func, select
 
 from engine.network.catalogue import Care
 from engine.referrals.access import Staff, allow
-from engine.referrals.faults import TooLate
+from engine.referrals.faults import NotFound
 from engine.runtime.deployment import Work
 from engine.runtime.paging import matcher
 from engine.services.capacity.board import pool_title
@@ -55,7 +55,7 @@ def adopt(work: Work, staff: Staff, plan_id: int) -> None:
 def undo(work: Work, staff: Staff, plan_id: int) -> None:
     allow(rights.adopts(staff))
     if not adoption.find_plan(work, plan_id).in_force:
-        raise TooLate
+        raise NotFound
     adoption.undo_adoption(work, plan_id, staff.name)
 
 

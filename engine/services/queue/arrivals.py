@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import insert
-from sqlmodel import col, func, select
+from sqlmodel import SQLModel, col, func, select
 
 from engine.network.catalogue import Care
 from engine.network.options import Destination, rank_options
@@ -16,6 +15,7 @@ from engine.referrals.actors import IMPORT
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import UNPLACED, GivenBack, Happened, Outcome, Pause, Priority, Status
 from engine.referrals.visit import Visit
+from engine.runtime import bulk
 from engine.runtime.deployment import Work
 from engine.services.capacity import ledger
 from engine.services.cases import booking, line, walk
@@ -103,21 +103,30 @@ class Intake:
 
     def _add(self, work: Work, rows: dict[str, Arrival]) -> dict[str, int]:
         last = work.session.exec(select(func.max(Referral.id))).one() or 0
-        same = {"source": self._source, "opened_at": work.now, "changed_at": work.now, "options": []}
+        codes = _unused_codes(work, len(rows))
         cases = [
-            same | _columns(work, row) | {"code": code, "import_key": key, "line_rank": last + number}
-            for number, ((key, row), code) in enumerate(
-                zip(rows.items(), _unused_codes(work, len(rows)), strict=True), 1
-            )
+            _columns(work, row) | {"code": codes.pop(), "import_key": key, "line_rank": last + number}
+            for number, (key, row) in enumerate(rows.items(), 1)
         ]
-        connection = work.session.connection()
-        connection.execute(insert(Referral), cases)
+        same = {"source": self._source, "opened_at": work.now, "changed_at": work.now, "fallback": Status.WAITING.value}
+        _insert(work, Referral, same, cases)
         added = work.session.exec(select(Referral.import_key, Referral.id).where(Referral.id > last)).all()
-        opened = {"kind": Happened.OPENED, "at": work.now, "actor_kind": IMPORT.kind}
-        connection.execute(insert(Event), [opened | {"referral_id": case_id} for _, case_id in added])
+        opened = {"kind": Happened.OPENED.value, "at": work.now, "actor_kind": IMPORT.kind}
+        _insert(work, Event, opened, [{"referral_id": case_id} for _, case_id in added])
         for care in {row.care for row in rows.values() if not row.booked}:
             line.open_line(work, care)
         return {key or "": case_id for key, case_id in added}
+
+
+def _insert(work: Work, table: type[SQLModel], same: dict[str, Any], rows: list[dict[str, Any]]) -> None:
+    """The rows hold plain numbers and texts. What they share, and the table's defaults, are converted only once."""
+    shared = {
+        name: bulk.for_driver(work, table, name, value)
+        for name, field in table.model_fields.items()
+        if name not in rows[0] and (value := same.get(name, field.get_default(call_default_factory=True))) is not None
+    }
+    constants = tuple(shared.values())
+    bulk.insert(work, table, [*rows[0], *shared], ((*row.values(), *constants) for row in rows))
 
 
 def _columns(work: Work, row: Arrival) -> dict[str, Any]:
@@ -131,12 +140,11 @@ def _columns(work: Work, row: Arrival) -> dict[str, Any]:
         "priority": int(row.priority),
         "label": row.label and one_line(row.label, LONGEST_LABEL),
         "protocol": protocol_of(row.protocol),
-        "requested_on": row.requested_on,
-        "line_day": row.requested_on,
+        "requested_on": row.requested_on.isoformat(),
+        "line_day": row.requested_on.isoformat(),
         "max_km": row.max_km,
-        "status": Status.ESCALATED if triage else Status.WAITING,
-        "fallback": Status.WAITING,
-        "paused_for": Pause.TRIAGE if triage else "",
+        "status": (Status.ESCALATED if triage else Status.WAITING).value,
+        "paused_for": Pause.TRIAGE.value if triage else "",
         "awaits_slot": not triage,
         # The regulator finds them in the list, and is not reminded of each.
         "chases": MOST_CHASES if triage else 0,

@@ -9,12 +9,12 @@ from engine.network.text import natural_key
 from engine.referrals.access import Staff, allow
 from engine.runtime.deployment import Work
 from engine.runtime.paging import Page, matcher, page_of
-from engine.services.cases.records import Subscription
 from engine.services.people import rights, subscriptions
 from engine.services.reports import archive, emails
 from engine.services.reports.archive import ReportEntry
 from engine.services.reports.runs import first_month
 from engine.services.reports.window import ONE_MONTH
+from engine.store.tables.people import Subscription
 
 _WIDEST_FIRST = list(reversed(ScopeKind))
 

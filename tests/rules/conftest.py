@@ -1,0 +1,8 @@
+import pytest
+
+from tests.support.office import Office
+
+
+@pytest.fixture
+def office(deployment):
+    return Office(deployment)
