@@ -1,14 +1,12 @@
 """`encaminha referrals erase`."""
 
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from bot.cli.common import AsJson, open_deployment, print_json
 from engine.errors import InputError
-from engine.runtime.deployment import Work
 from engine.services.cases.lookup import case_by_code
-from engine.services.cases.records import Referral
 from engine.services.patients import erasure
 from engine.services.patients.vault import cases_of, records_with_document
 
@@ -32,7 +30,10 @@ def erase(
                     "No case holds that document. Try the patient's other one, or ask the origin for the codes."
                 )
             theirs = {case.code: case for case in cases_of(work, found)}
-            named = {case.code: case for case in _named(work, codes or []) if case.code not in theirs}
+            listed = (
+                (code.isprintable() and case_by_code(work, code.lstrip("#"))) or _unknown(code) for code in codes or []
+            )
+            named = {case.code: case for case in listed if case.code not in theirs}
             if not dry_run:
                 for record in found:
                     erasure.erase_record(work, None, record)
@@ -46,11 +47,5 @@ def erase(
         print(f"{'Would erase' if dry_run else 'Erased'} the patient's data of {whose}.")
 
 
-def _named(work: Work, codes: list[str]) -> list[Referral]:
-    cases = []
-    for code in codes:
-        case = case_by_code(work, code.lstrip("#")) if code.isprintable() else None
-        if case is None:
-            raise InputError(f"No case has the code {code!r}, so nothing was erased. See `encaminha referrals list`.")
-        cases.append(case)
-    return cases
+def _unknown(code: str) -> NoReturn:
+    raise InputError(f"No case has the code {code!r}, so nothing was erased. See `encaminha referrals list`.")

@@ -9,7 +9,6 @@ import typer
 
 from bot.cli.common import AsJson, open_deployment, print_json, print_table
 from bot.links import InvitationLinks, invitation_links
-from bot.transaction import transaction
 from engine.errors import InputError
 from engine.network.network import Network
 from engine.network.scope import Scope
@@ -112,7 +111,7 @@ def remove(
     invitation: Annotated[bool, typer.Option("--invitation", help="Revoke an unused invitation instead.")] = False,
 ) -> None:
     """Take somebody's access away. Her cases stay with her municipality."""
-    with open_deployment() as deployment, transaction(deployment) as work:
+    with open_deployment() as deployment, deployment.write() as work:
         known = [
             (one.id, one.name) for one in (invitations.pending_invitations(work) if invitation else everyone(work))
         ]

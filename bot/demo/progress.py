@@ -6,9 +6,8 @@ from datetime import datetime, timedelta
 from bot.demo.cast import HOME, Cast
 from engine.referrals.terms import Outcome, Status
 from engine.runtime.deployment import Work
-from engine.services.cases.lists import cases_of, was_sent
-from engine.services.cases.lookup import attempts_of
-from engine.services.cases.records import Attempt
+from engine.services.cases.views import AttemptView, was_sent
+from engine.services.cases.worklists import newest_case
 from engine.services.network.options import option_list
 from engine.services.people.staff import staff_by_id
 
@@ -28,12 +27,9 @@ class Progress:
 
 def progress(work: Work, cast: Cast, since: datetime) -> Progress:
     staff = staff_by_id(work, cast.requesters[HOME].person_id)
-    latest = cases_of(work, staff, Status, limit=1) if staff else []
-    case = next((case for case in latest if case.opened_at > since), None)
+    case = newest_case(work, staff, since) if staff else None
     attempts = [
-        attempt
-        for attempt in (attempts_of(work, case) if case else ())
-        if was_sent(attempt) and attempt.ibge in cast.providers
+        attempt for attempt in (case.attempts if case else ()) if was_sent(attempt) and attempt.ibge in cast.providers
     ]
     if case is None or not attempts:
         first = _first_choice(work, cast)
@@ -48,7 +44,7 @@ def progress(work: Work, cast: Cast, since: datetime) -> Progress:
     return Progress(step, list(dict.fromkeys(attempt.ibge for attempt in attempts)), in_view.ibge)
 
 
-def _owes_a_reason(work: Work, attempt: Attempt) -> bool:
+def _owes_a_reason(work: Work, attempt: AttemptView) -> bool:
     unexplained = attempt.outcome == Outcome.REFUSED and not attempt.reason
     return unexplained and attempt.closed_at is not None and work.now - attempt.closed_at < _TIME_FOR_A_REASON
 

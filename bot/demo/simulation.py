@@ -10,8 +10,8 @@ from functools import partial
 from bot.demo.behaviour import People
 from bot.demo.cast import Cast, enrol_cast
 from engine.runtime.deployment import Deployment, Work
+from engine.services.capacity.calendar import working_hours
 from engine.services.cases import clock
-from engine.services.cases.timing import working_hours
 from engine.services.network.example import load_example
 from engine.services.queue.rounds import run_due_rounds_within
 

@@ -20,15 +20,14 @@ from engine.referrals.actors import CLOCK, Actor, AtDestination, Origin, Regulat
 from engine.referrals.acts import Act
 from engine.referrals.terms import Happened, Outcome, Priority
 from engine.runtime.deployment import Work
-from engine.services.cases.records import Event
-from engine.services.cases.views import AttemptView, CaseView, EventView, view_case, view_event
+from engine.services.cases.views import AttemptView, CaseView, EventView, take_news, view_case, view_event
 from engine.services.people import audience
 from engine.services.people.audience import Recipient
 from engine.services.people.staff import staff_at, staff_by_id
 
 # Each tells of a step's events in its own way, such as one list for a whole round, and returns the (case id, side)
 # pairs that it has told. Those sides then get no new message about the case, though cards they have are redrawn.
-ANNOUNCERS: tuple[Callable[[Work, Sequence[Event]], Collection[tuple[int, Side]]], ...] = ()
+ANNOUNCERS: tuple[Callable[[Work, Sequence[EventView]], Collection[tuple[int, Side]]], ...] = ()
 
 _ON_THE_AUTHORIZATION = (
     *(Happened.SCHEDULED, Happened.UNSCHEDULED, Happened.INSTRUCTED, Happened.EXTENDED, Happened.PROTOCOL),
@@ -37,10 +36,9 @@ _ORIGIN, _REGULATION = Origin(), Regulation()
 
 
 def announce(work: Work) -> None:
-    events = list(work.events)
-    work.events.clear()
+    events = take_news(work)
     told = {pair for announcer in ANNOUNCERS for pair in announcer(work, events)} if events else set()
-    by_case: dict[int, list[Event]] = defaultdict(list)
+    by_case: dict[int, list[EventView]] = defaultdict(list)
     for event in events:
         by_case[event.referral_id].append(event)
     for case_id, its_events in by_case.items():
@@ -55,7 +53,7 @@ def redraw_status(work: Work, case_id: int) -> None:
 class _Announcement:
     """One case's news. Cards show where it stands now, however many steps led there."""
 
-    def __init__(self, work: Work, case_id: int, events: list[Event], told: set[Side]) -> None:
+    def __init__(self, work: Work, case_id: int, events: list[EventView], told: set[Side]) -> None:
         self.work, self.told, self._events = work, told, events
         self._views: dict[Actor, CaseView] = {}
         self.case_id = case_id
@@ -141,7 +139,7 @@ class _Announcement:
                 lines = [title(tr, replace(self.case, label="")), place(self.work, attempt), result(tr, attempt)]
                 self._send(chat, Outgoing(paragraphs(lines), card=key, news=False), attempt)
 
-    def _notify(self, notice: Notice, event: Event, without_note: EventView) -> None:
+    def _notify(self, notice: Notice, event: EventView, without_note: EventView) -> None:
         if notice.side in self.told:
             return
         attempt = self.case.attempt(event.attempt_id)

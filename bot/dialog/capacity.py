@@ -8,7 +8,7 @@ from bot.messages import Outgoing, Urgency, send
 from engine.network.options import Destination
 from engine.runtime.deployment import Work
 from engine.services.capacity.board import Board, board, pool_title, take_pools_to_ask
-from engine.services.cases.timing import working_hours
+from engine.services.capacity.calendar import working_hours
 from engine.services.people.audience import at_destination
 
 _DESTINATIONS_AT_ONCE = 20

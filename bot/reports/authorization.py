@@ -6,9 +6,7 @@ from bot.reports.authorization_sheet import Row, Sheet
 from bot.reports.printing import file_of
 from engine.runtime.deployment import Deployment, Work
 from engine.services.cases.authorization import Authorization, authorization_of
-from engine.services.cases.lookup import case_by_code
-from engine.services.cases.records import Referral
-from engine.services.cases.visits import visit_of
+from engine.services.cases.lookup import Ref, case_by_code
 from engine.services.patients.patient import Patient
 
 
@@ -20,19 +18,23 @@ def authorization_file(deployment: Deployment, code: str, language: str) -> tupl
     return file_of(sheet) if sheet else None
 
 
-def chat_sheet(work: Work, tr: Translator, case: Referral) -> Sheet | None:
-    return _sheet(work, tr, case, discreet_name(tr, work, case.care, case.procedure_name), None)
-
-
-def full_sheet(work: Work, tr: Translator, case: Referral, patient: Patient | None) -> Sheet | None:
-    """Only for the identity page."""
-    return _sheet(work, tr, case, f"{case.procedure_name} ({case.procedure})", patient)
-
-
-def _sheet(work: Work, tr: Translator, case: Referral, procedure: str, patient: Patient | None) -> Sheet | None:
-    authorization = authorization_of(work, case)
-    if authorization is None:
+def chat_sheet(work: Work, tr: Translator, case: Ref) -> Sheet | None:
+    if (authorization := authorization_of(work, case)) is None:
         return None
+    procedure = discreet_name(tr, work, authorization.case.care, authorization.case.procedure_name)
+    return _sheet(work, tr, authorization, procedure, None)
+
+
+def full_sheet(work: Work, tr: Translator, case: Ref, patient: Patient | None) -> Sheet | None:
+    """Only for the identity page."""
+    if (authorization := authorization_of(work, case)) is None:
+        return None
+    procedure = f"{authorization.case.procedure_name} ({authorization.case.procedure})"
+    return _sheet(work, tr, authorization, procedure, patient)
+
+
+def _sheet(work: Work, tr: Translator, authorization: Authorization, procedure: str, patient: Patient | None) -> Sheet:
+    case = authorization.case
     return Sheet(
         language=tr.language,
         filename=tr("authorization-{code}.pdf", code=case.code),
@@ -57,7 +59,7 @@ def _sheet(work: Work, tr: Translator, case: Referral, procedure: str, patient: 
 
 
 def _where_and_when(work: Work, tr: Translator, authorization: Authorization) -> list[Row]:
-    attempt, periods, visit = authorization.attempt, authorization.periods, visit_of(authorization.case)
+    attempt, periods, visit = authorization.attempt, authorization.periods, authorization.case.visit
     place = f"{work.network.destination_name(attempt.destination)}/{work.network.places[attempt.ibge].uf}"
     rows = [
         (tr("Destination"), f"{place} (CNES {attempt.cnes})" if attempt.cnes and attempt.cnes not in place else place),

@@ -20,7 +20,6 @@ from engine.messaging import transcript
 from engine.network.scope import Scope
 from engine.referrals.access import Staff
 from engine.runtime.deployment import Work
-from engine.services.cases.records import Invitation
 from engine.services.people.chats import sign_out_chat
 from engine.services.people.invitations import code_hash, invitation_user, usable_invitation
 from engine.services.people.staff import staff_at
@@ -71,7 +70,8 @@ async def sign_out(request: web.Request) -> web.Response:
 class _Arrival(NamedTuple):
     """A browser at an invitation's address."""
 
-    invitation: Invitation | None
+    # The name on the invitation. None if that can't be used.
+    invitee: str | None
     signed_in: Staff | None
     spent_it: bool
     # Whether its cookie may go on being used. One that was somebody else's must not open her history.
@@ -94,7 +94,15 @@ def _arrive(work: Work, chat: str, code: str) -> _Arrival:
         tr = translator(staff.language if staff else work.settings.language)
         post = f"{tr(ROLES[invitation.role])} · {scope_name(tr, work.network, Scope.parse(invitation.scope))}"
     spent_it = staff is not None and invitation_user(work, code_hash(code)) == staff.id
-    return _Arrival(invitation, staff, spent_it, keeps_cookie, newest_said, post, *app_links(work, code))
+    return _Arrival(
+        invitation.name if invitation else None,
+        staff,
+        spent_it,
+        keeps_cookie,
+        newest_said,
+        post,
+        *app_links(work, code),
+    )
 
 
 @holds_token
@@ -105,7 +113,7 @@ async def invitation_page(request: web.Request) -> web.Response:
     language = arrival.signed_in.language if arrival.signed_in else None
     if arrival.spent_it:
         return redirect(CHAT)
-    if arrival.invitation is None:
+    if arrival.invitee is None:
         text = later("It was already used, has expired, or was copied wrongly. Ask whoever invited you for a new one.")
         return notice(request, later("This invitation is not valid"), text, language=language, status=404)
     cookie = _cookie(request) if arrival.keeps_cookie else secrets.token_urlsafe(32)

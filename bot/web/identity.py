@@ -17,11 +17,9 @@ from bot.reports.printing import file_of
 from bot.web.guards import holds_token
 from bot.web.pages import download, form_fields, notice, read, redirect, render, set_cookie, write
 from bot.web.patients.names import ACCESSES
-from engine.referrals.access import Staff
 from engine.referrals.faults import Conflict
 from engine.runtime.deployment import Work
 from engine.services.cases.authorization import stands
-from engine.services.cases.records import Referral
 from engine.services.patients import erasure, links, vault
 from engine.services.patients.audit import Access, accesses_to
 from engine.services.patients.patient import LONGEST_NAME, BadIdentity, read_patient
@@ -116,7 +114,7 @@ async def leave(request: web.Request) -> web.Response:
     return notice(request, later("The page is closed"), text, language=language)
 
 
-def _holder(request: web.Request, work: Work) -> tuple[Staff, Referral]:
+def _holder(request: web.Request, work: Work) -> links.Holder:
     """With no pass, a real case and a made-up one get the same answer."""
     holder = links.pass_holder(work, request.cookies.get(_COOKIE, ""))
     if holder is None or holder[1].code != request.match_info["code"]:
@@ -132,7 +130,7 @@ async def _show(
     wrong: list[str] | None = None,
     refusal: Conflict | None = None,
 ) -> web.Response:
-    values = await write(request, lambda work: _facts(work, *_holder(request, work)))
+    values = await write(request, lambda work: _facts(work, _holder(request, work)))
     refused = refusal and fault_text(translator(values["language"]), refusal)
     done = request.query.keys() if status == 200 else ()
     return render(
@@ -140,7 +138,8 @@ async def _show(
     )
 
 
-def _facts(work: Work, staff: Staff, case: Referral) -> dict[str, Any]:
+def _facts(work: Work, holder: links.Holder) -> dict[str, Any]:
+    staff, case = holder
     at_origin = staff.requests(case)
     # Before this visit is added to them.
     accesses = accesses_to(work, case) if at_origin else []

@@ -10,7 +10,7 @@ from bot.reports.authorization import authorization_file, full_sheet
 from bot.reports.pdf_base import Document
 from bot.reports.printing import file_of
 from engine.referrals.visit import Visit
-from engine.services.cases import answering, second_thoughts, visits
+from engine.services.cases import answering, undoing, visits
 from engine.services.cases.authorization import Validity, check_authorization
 from engine.services.cases.lookup import confirmed_attempt
 from engine.services.patients.patient import Patient
@@ -106,7 +106,7 @@ def test_cancelling_voids_the_printed_page(case):
 
 def test_an_undone_confirmation_stays_void_when_the_case_is_confirmed_again(case):
     first = qr_code_in(pdf(case))
-    case.do("hospital", lambda work, staff, row: second_thoughts.undo(work, staff, confirmed_attempt(work, row)))
+    case.do("hospital", lambda work, staff, row: undoing.undo(work, staff, confirmed_attempt(work, row)))
     assert validity(case, first) is Validity.VOID
     case.answer("hospital", answering.confirm)
     assert (validity(case, first), validity(case, qr_code_in(pdf(case)))) == (Validity.VOID, Validity.VALID)

@@ -11,7 +11,7 @@ from bot.demo.simulation import simulate, start_of_last_month
 from engine.messaging import outbox
 from engine.referrals.terms import UNPLACED
 from engine.services.cases.clock import due_cases
-from engine.services.cases.lists import all_cases
+from engine.services.cases.lookup import all_cases
 from engine.services.operations.setup import initialize
 from engine.services.people.staff import everyone
 

@@ -2,7 +2,7 @@ import pytest
 
 from bot.dialog.draft import read_priority
 from engine.referrals.terms import Priority
-from engine.services.cases.lists import all_cases
+from engine.services.cases.lookup import all_cases
 from tests.support.chat import CHEMOTHERAPY
 from tests.support.small_network import SOBRADINHO
 

@@ -11,7 +11,6 @@ from bot.delivery.housekeeping import prune_old_messages
 from bot.jobs import deadlines
 from bot.jobs.deadlines import Deadlines
 from bot.messages import Incoming, Outgoing, Urgency
-from bot.transaction import transaction
 from engine.network.catalogue import Care
 from engine.referrals.terms import Happened, Priority, Role
 from engine.services.cases.answering import confirm
@@ -35,11 +34,11 @@ class Scene:
             self.centre = enrolled(work, api, Role.PROVIDER, "Bia", option_list(work, SOBRADINHO, CARE)[0].ibge)
 
     def open(self, priority=Priority.GREEN, now=None):
-        with transaction(self.deployment, now) as work:
+        with self.deployment.write(now) as work:
             return open_case(work, staff_of(work, self.clerk), SOBRADINHO, CARE, priority, "JS")
 
     def confirm(self, case):
-        with transaction(self.deployment) as work:
+        with self.deployment.write() as work:
             confirm(work, staff_of(work, self.centre), open_attempt(work, case_by_id(work, case.id)))
 
     def rows(self, query):

@@ -5,8 +5,8 @@ from bot.dialog.topics import COMMANDS
 from bot.menu import commands_for
 from bot.messages import Button, Outgoing
 from engine.referrals.terms import CancelReason, Role
-from engine.services.cases.lists import cases_of
 from engine.services.cases.visits import cancel
+from engine.services.cases.worklists import open_cases
 from tests.web.chatting import CACHOEIRA, REQUEST, SANTA_CRUZ, enrolled, tell
 
 
@@ -31,7 +31,7 @@ async def test_a_refusal_then_a_confirmation_gives_an_authorization_only_to_its_
     assert (await first.ask("GET", f"/chat/messages/{request['id']}/pdf")).status == 404
     with example.write() as work:
         staff = enrolled(example)[0]
-        cancel(work, staff, cases_of(work, staff, limit=1)[0], CancelReason.MISTAKE)
+        cancel(work, staff, open_cases(work, staff).items[0], CancelReason.MISTAKE)
     assert (await origin.ask("GET", pdf)).status == 410
 
 

@@ -10,8 +10,8 @@ from engine.referrals.actors import AtDestination
 from engine.referrals.terms import Role, Status
 from engine.runtime.deployment import Work
 from engine.runtime.paging import Page, page_of
+from engine.services.capacity.calendar import working_hours
 from engine.services.cases.lookup import IN_LINE
-from engine.services.cases.timing import working_hours
 from engine.services.cases.views import CaseView, view_case
 from engine.services.cases.visibility import at_own_destinations, booked_with, requested
 from engine.services.cases.worklists import awaiting_attendance, cases_in

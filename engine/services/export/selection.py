@@ -7,7 +7,7 @@ from sqlmodel import col, select
 
 from engine.referrals.terms import Status
 from engine.runtime.deployment import Work
-from engine.services.cases.lists import all_cases
+from engine.services.cases.lookup import all_cases
 from engine.store.tables.referrals import Attempt, Referral
 
 Cases = Iterator[tuple[Referral, list[Attempt]]]

@@ -16,7 +16,7 @@ from sqlmodel import col, delete, insert, select
 
 from engine.errors import to_json
 from engine.referrals.access import Staff, allow
-from engine.referrals.faults import TooLate
+from engine.referrals.faults import NotFound
 from engine.runtime.deployment import Deployment, Work
 from engine.runtime.jobs import cancel
 from engine.services.imports import ImportOptions, Kind, run_import
@@ -79,7 +79,7 @@ def check_again(work: Work, staff: Staff, job_id: int, meanings: Mapping[str, st
     allow(rights.administers(staff))
     job = jobs.find_job(work, staff, job_id)
     if job is None or not can_check_again(work, job):
-        raise TooLate
+        raise NotFound
     meanings = given_meanings(job.request["options"].get("map", ())) | dict(meanings)
     options = job.request["options"] | {"map": [f"{name}={header}" for header, name in meanings.items()]}
     work.session.get_one(JobRow, job_id).request = job.request | {"options": options}
@@ -128,7 +128,7 @@ def _undecided(work: Work, staff: Staff, job_id: int) -> int:
     allow(rights.administers(staff))
     job = jobs.find_job(work, staff, job_id)
     if job is None or not awaits_decision(work, job):
-        raise TooLate
+        raise NotFound
     return job_id
 
 

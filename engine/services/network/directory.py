@@ -17,7 +17,7 @@ from engine.runtime.deployment import Work
 from engine.runtime.paging import Page, matcher, page_of, page_of_query
 from engine.services.capacity.board import Board, board, pool_title
 from engine.services.capacity.ledger import closed_until
-from engine.services.cases.lists import at_her_destinations
+from engine.services.cases.visibility import at_own_destinations
 from engine.services.people import rights
 from engine.store.tables.capacity import Pool, PoolPeriod
 from engine.store.tables.network import Offer
@@ -97,7 +97,7 @@ def offers(work: Work, staff: Staff, search: str, page: int, at: Destination | N
     """The largest first."""
     allow(rights.sees_network(staff))
     towns = rights.managed_towns(staff)
-    hers = true() if towns is None else col(Offer.ibge).in_(towns) | at_her_destinations(staff, Offer.ibge, Offer.cnes)
+    hers = true() if towns is None else col(Offer.ibge).in_(towns) | at_own_destinations(staff, Offer.ibge, Offer.cnes)
     estimated = func.sum(Offer.estimated_capacity)
     query = select(Offer.ibge, Offer.cnes, Offer.pool).add_columns(func.count(), estimated).where(hers)
     if at:

@@ -37,7 +37,10 @@ def exchange_link(work: Work, token: str) -> str | None:
     return issue_link(work, holder[0], _PASS, holder[1].code) if holder else None
 
 
-def pass_holder(work: Work, token: str) -> tuple[Staff, Referral] | None:
+Holder = tuple[Staff, Referral]
+
+
+def pass_holder(work: Work, token: str) -> Holder | None:
     return _still_allowed(work, follow_link(work, token, _PASS))
 
 

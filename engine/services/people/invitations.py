@@ -11,7 +11,7 @@ from sqlmodel import col, select, update
 from engine.errors import InputError
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.access import Staff, allow
-from engine.referrals.faults import BadInvitation, TooLate
+from engine.referrals.faults import BadInvitation, NotFound
 from engine.referrals.privacy import one_line
 from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
@@ -87,7 +87,7 @@ def revoke(work: Work, by: Staff | None, invitation_id: int) -> None:
     allow(by is None or by.has(Role.ADMIN))
     invitation = work.session.get(Invitation, invitation_id)
     if invitation is None or invitation.used_at:
-        raise TooLate
+        raise NotFound
     unclaimed = update(Subscription).where(col(Subscription.person_id).is_(None))
     work.session.exec(unclaimed.filter_by(email=invitation.email, scope=invitation.scope).values(ended_at=work.now))
     work.session.delete(invitation)

@@ -10,11 +10,10 @@ from engine.referrals.access import Staff, allow
 from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
 from engine.runtime.paging import Page, matcher, page_of
-from engine.services.cases.records import Invitation
 from engine.services.people import rights
 from engine.services.people.invitations import pending_invitations
 from engine.services.people.staff import everyone
-from engine.store.tables.people import Chat
+from engine.store.tables.people import Chat, Invitation
 
 
 @dataclass(frozen=True)

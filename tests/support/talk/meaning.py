@@ -8,7 +8,7 @@ from engine.network.options import Destination
 from engine.referrals.terms import Happened, Outcome, Reason
 from engine.runtime.deployment import Work
 from engine.services.cases.lookup import attempt_by_id
-from engine.services.cases.records import Event
+from engine.store.tables.referrals import Event
 
 # These follow from a change by the rules of the walk. Nobody's message means them.
 _CONSEQUENCES = (Happened.ASKED, Happened.EXHAUSTED, Happened.WAITING, Happened.RESTARTED)
