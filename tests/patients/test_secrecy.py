@@ -11,6 +11,7 @@ from pydantic import SecretStr
 
 from engine.runtime.keys import Keys
 from engine.services.cases.views import view_by_code
+from engine.services.imports import ImportOptions, Kind, uploads
 from engine.services.patients import calls, counter, erase_expired, paperwork, private_link, protected
 from engine.services.patients.audit import accesses_to_record
 from engine.sources.attachments import read_attachment
@@ -126,10 +127,19 @@ def test_everything_opens_after_a_change_of_key_and_a_printed_link_still_works(t
     assert town.chat() == chat and "Confirmado" in town.say("1")
 
 
+@sqlite_only
+def test_an_uploaded_list_survives_a_change_of_key(town):
+    sent = [uploads.Upload("fila.csv", BytesIO(b"nome"))]
+    town.do("admin", uploads.queue_dry_run, Kind.WAITING, ImportOptions(), sent)
+    town.do("admin", lambda work, _: protected.change_key(work, Keys("n" * 40)))
+    [(*_, content)] = every_row(town.deployment)["upload_piece"]
+    assert Keys("n" * 40).decrypt_bytes("upload", content) == b"nome"
+
+
 def test_every_column_that_says_it_is_sealed_or_keyed_is_declared():
     declared = {*protected.ENCRYPTED, *(name for derived in protected.DERIVED for name in derived.columns)}
     columns = {f"{table.name}.{column.name}" for table in all_tables().tables.values() for column in table.columns}
     # No secret goes into these.
-    unkeyed = {"job.key", "procedure_alias.key"}
+    unkeyed = {"job.key", "procedure_alias.key", "column_alias.key"}
     declared |= {name for name in columns if any(name in what for what in protected.SIGNED.values())}
     assert {name for name in columns if re.search(r"sealed|[._]key$", name)} - unkeyed <= declared <= columns

@@ -13,6 +13,7 @@ from engine.services.patients.filing import CaseDetails, attach, file_patients
 from engine.services.patients.news import Answer
 from engine.services.patients.patient import FROM_A_LIST, Consent
 from engine.services.people.invitations import code_hash, enrol, invite
+from engine.store.tables.patients import PatientRow
 from tests.support.databases import sqlite_only
 from tests.support.lived_in import AGUDO, CHEMOTHERAPY, Case
 from tests.support.moments import BRASILIA, MONDAY
@@ -51,6 +52,15 @@ def test_a_night_of_changes_makes_one_message_in_the_morning(town):
     assert town.wait(until=march(10, 7)) == []
     [message] = town.wait(until=march(10, 8))
     assert "19/03" in message and "MUDOU" not in message
+
+
+@sqlite_only
+def test_a_record_that_cannot_be_opened_holds_up_no_other_patient(town, caplog):
+    damaged, sound = town.register(), town.register(SON)
+    _, case = town.book(damaged), town.book(sound)
+    with town.deployment.write(MONDAY) as work:
+        work.session.get_one(PatientRow, damaged).sealed = "damaged"
+    assert [case.code in text for text in town.wait()] == [True] and "will be tried again" in caplog.text
 
 
 @sqlite_only

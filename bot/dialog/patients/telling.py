@@ -1,5 +1,6 @@
 """Writing first to patients, and handing to their town's clerks whatever no channel delivers."""
 
+import logging
 from collections import defaultdict
 from dataclasses import replace
 from urllib.parse import quote
@@ -7,13 +8,17 @@ from urllib.parse import quote
 from bot.capabilities import capabilities_of
 from bot.dialog.patients.wording import message_for, patients_language
 from bot.i18n import translator
+from bot.logs import fields
 from bot.messages import Kind, Outgoing, Urgency, send, send_to_phone
 from engine.network.scope import Scope
 from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
+from engine.runtime.storage_faults import storage_fault
 from engine.services.patients import by_phone, notices, records
 from engine.services.patients.notices import Telling
 from engine.services.people.audience import Recipient, chats_with_role
+
+log = logging.getLogger(__name__)
 
 # More than this at once are not sent to a clerk's chat one by one.
 _ONE_BY_ONE = 3
@@ -23,13 +28,13 @@ def tell_patients(work: Work) -> bool:
     """One short step. Call it again for as long as it returns True."""
     if notices.follow_history(work):
         return True
-    tellings = notices.review_due_cases(work)
-    for telling in tellings or ():
-        _send(work, telling)
-    if tellings is None:
+    due = notices.due_cases(work)
+    for case_id in due:
+        _review(work, case_id)
+    if not due:
         # Last, so that a whole round makes one message to each clerk.
         _hand_to_clerks(work)
-    return tellings is not None
+    return bool(due)
 
 
 def clerks_of(work: Work, town: int) -> list[Recipient]:
@@ -39,6 +44,18 @@ def clerks_of(work: Work, town: int) -> list[Recipient]:
 def own_whatsapp_link(phone: str, text: str) -> str:
     """Opens the reader's own WhatsApp with the text ready. With no phone, it asks whom to send it to."""
     return f"https://wa.me/{phone.removeprefix('+')}?text={quote(text, safe='')}"
+
+
+def _review(work: Work, case_id: int) -> None:
+    try:
+        with work.savepoint():
+            if telling := notices.review(work, case_id):
+                _send(work, telling)
+    except Exception as error:
+        if storage_fault(error):
+            raise
+        log.exception("Telling a patient crashed, and will be tried again.", extra=fields(case_id=case_id))
+        notices.put_off(work, case_id)
 
 
 def _send(work: Work, telling: Telling) -> None:

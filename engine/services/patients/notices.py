@@ -28,6 +28,7 @@ REMINDER_DAYS = 2
 _CASES_AT_ONCE, _EVENTS_AT_ONCE = 50, 5000
 # A message that was sent and has not failed by then is taken to have arrived, since not every channel says so.
 _FOLLOWED_FOR = timedelta(days=2)
+_AFTER_A_CRASH = timedelta(hours=1)
 # Spelled as in their indexes, which a bound value would not match.
 QUEUED: ColumnElement[bool] = literal_column("patient_notice.state = 'queued'")
 BY_HAND: ColumnElement[bool] = literal_column("patient_notice.state = 'by-hand'")
@@ -58,7 +59,7 @@ def end_of_hours(work: Work) -> datetime | None:
 def anything_to_do(work: Work) -> bool:
     if _last_event(work) > _progress(work).event_id:
         return True
-    if within_hours(work) and _due(work, 1):
+    if due_cases(work):
         return True
     settled = select(Notice.id).where(QUEUED, or_(_arrived(work), ~_on_its_way()))
     return work.session.exec(settled.limit(1)).first() is not None
@@ -75,13 +76,16 @@ def follow_history(work: Work) -> bool:
     return reached < last
 
 
-def review_due_cases(work: Work) -> list[Telling] | None:
-    """What to send now about a batch of cases. None once no case is due, or outside the patients' hours."""
-    links = _due(work, _CASES_AT_ONCE) if within_hours(work) else []
-    if not links:
-        return None
-    patients = records.load_many(work, {link.patient_id for link in links})
-    return [telling for link in links if (telling := _review(work, link, patients[link.patient_id]))]
+def due_cases(work: Work) -> list[int]:
+    """The ids of a batch of cases to review. There are none outside the patients' hours."""
+    query = select(CasePatient.referral_id).where(col(CasePatient.look_at) <= work.now)
+    batch = query.order_by(col(CasePatient.look_at)).limit(_CASES_AT_ONCE)
+    return list(work.session.exec(batch)) if within_hours(work) else []
+
+
+def put_off(work: Work, case_id: int) -> None:
+    """For a case whose review crashed, so that it holds up no other patient."""
+    work.session.get_one(CasePatient, case_id).look_at = work.now + _AFTER_A_CRASH
 
 
 def hand_over_undelivered(work: Work) -> list[Notice]:
@@ -125,8 +129,10 @@ def outdate(work: Work, case_id: int) -> None:
     work.session.exec(owed.values(done_at=work.now, state=State.SKIPPED))
 
 
-def _review(work: Work, link: CasePatient, record: Record) -> Telling | None:
-    case = as_patient(work, link.referral_id)
+def review(work: Work, case_id: int) -> Telling | None:
+    """Compares the case with what its patient last heard, and gives the notice to send, if there is one."""
+    link, case = work.session.get_one(CasePatient, case_id), as_patient(work, case_id)
+    record = records.load_many(work, [link.patient_id])[link.patient_id]
     visit, before = coming_visit(case, work.today), link.told
     kind = _news(work, link, case, visit)
     link.told = visit or (IN_LINE if kind in (NoticeKind.JOINED, NoticeKind.POSTPONED) else before)
@@ -173,11 +179,6 @@ def _next_look(work: Work, day: date) -> datetime:
     """For the reminder, and then to take the visit off the clerk's list."""
     reminder = _midnight(work, day - timedelta(days=REMINDER_DAYS))
     return reminder if work.now < reminder else _midnight(work, day + timedelta(days=1))
-
-
-def _due(work: Work, limit: int) -> list[CasePatient]:
-    query = select(CasePatient).where(col(CasePatient.look_at) <= work.now)
-    return list(work.session.exec(query.order_by(col(CasePatient.look_at)).limit(limit)))
 
 
 def _has_message(*states: State) -> ColumnElement[bool]:

@@ -15,6 +15,7 @@ from engine.runtime.deployment import Work
 from engine.runtime.keys import Keys
 from engine.services.patients import audit, by_phone, paperwork, private_link, records, request
 from engine.store.tables import all_tables
+from engine.store.tables.jobs import JobRow, UploadPiece
 from engine.store.tables.patients import PatientRow, PhoneQuestion
 
 # Each "table.column", with the purpose of its key. An empty value stays empty, and in a JSON column only the member
@@ -51,6 +52,16 @@ def _hash_records(work: Work, _old: Keys) -> None:
         records.rewrite(work, records.load_many(work, ids).values())
 
 
+def _encrypt_uploads(work: Work, old: Keys) -> None:
+    """One that was uploaded before the upgrade is in clear, and its job says so."""
+    pieces = select(UploadPiece.job_id, UploadPiece.file, UploadPiece.position)
+    for key in work.session.exec(pieces).all():
+        if work.session.get_one(JobRow, key[0]).request.get("sealed"):
+            piece = work.session.get_one(UploadPiece, tuple(key))
+            piece.content = work.keys.encrypt_bytes("upload", old.decrypt_bytes("upload", piece.content))
+            work.session.flush()
+
+
 def _fingerprint(work: Work, _old: Keys) -> None:
     work.facts.key_fingerprint = work.keys.fingerprint
 
@@ -63,6 +74,7 @@ DERIVED = (
         ("contact.sealed", "contact.phone_key", "contact.user_key"),
         lambda work, old: contacts.reseal(work, old, work.keys),
     ),
+    Derived(("upload_piece.content",), _encrypt_uploads),
     Derived(("deployment.key_fingerprint",), _fingerprint),
 )
 
