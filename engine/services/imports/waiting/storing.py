@@ -10,7 +10,7 @@ from engine.runtime.deployment import Work
 from engine.services.cases.lookup import HAS_PROTOCOL
 from engine.services.imports.waiting.patients import some_rows
 from engine.services.imports.waiting.rows import Entry
-from engine.services.patients.filing import CaseDetails, attach, file_patients
+from engine.services.patients.filing import CaseDetails, attach, erased_among, file_patients
 from engine.services.patients.records import in_batches
 from engine.services.queue.arrivals import Intake
 from engine.sources.table import Table
@@ -69,6 +69,7 @@ def store_entries(work: Work, intake: Intake, entries: Sequence[Entry]) -> list[
     stored = intake.store(work, [entry.arrival for entry in entries], recognize)
     # A case that has ended may have been erased, and an old file must not bring its patient back.
     still_open = _open_among(work, [one.case_id for one in stored if not one.new])
+    still_open -= erased_among(work, still_open)
     wanted = [at for at, one in enumerate(stored) if one.new or one.case_id in still_open]
     file([at for at in wanted if at not in record_at])
     attach(work, [CaseDetails(stored[at].case_id, record_at.get(at), entries[at].request) for at in wanted])
