@@ -8,6 +8,7 @@ from aiohttp.typedefs import Handler
 from bot.app import APP
 from bot.i18n import later
 from bot.logs import fields
+from bot.web.console import desk
 from bot.web.pages import notice
 from engine.referrals.faults import NotAllowed
 from engine.runtime.storage_faults import storage_fault
@@ -53,6 +54,12 @@ async def friendly_errors(request: web.Request, handler: Handler) -> web.StreamR
         else:
             status = 500
             log.exception("A page crashed.", extra=where)
+    if (
+        status == 404
+        and request.path.startswith(f"{desk.HOME}/")
+        and (with_menu := await desk.not_found(request)) is not None
+    ):
+        return with_menu
     response = notice(request, *_PAGES.get(status, _PAGES[status // 100 * 100]), status=status)
     response.headers.update(headers)
     return response

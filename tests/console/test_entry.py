@@ -114,7 +114,9 @@ async def test_a_new_deployment_s_command_enrols_one_admin_who_can_connect_a_cha
     with site.deployment.read() as work:
         assert [person.name for person in everyone(work)] == ["Administração do sistema"]
     admin = await site.stranger()
-    assert "Importar a rede" in (await admin.post(path_of(first.json["link"]))).text
+    landing = await admin.post(path_of(first.json["link"]))
+    assert landing.path == "/comecar" and "/console/conta/chat" in landing.html
+    assert "/console/importar" not in landing.html
     assert "/convite/" in (await admin.post("/conta/chat")).html
 
 

@@ -32,7 +32,7 @@ async def test_an_invitation_that_makes_no_sense_is_refused(console):
     for form, reason in (
         ({"papel": "requester", "escopo": "state"}, "atua por um município"),
         ({"papel": "requester", "local": "Hospital Escola"}, "atua por um município"),
-        ({"papel": "provider", "local": "Bom Jesus"}, "Bom Jesus/RS"),
+        ({"papel": "provider", "local": "Santa Luzia"}, "Santa Luzia/MG"),
         ({"papel": "admin", "email": "sem arroba"}, "endereço de e-mail"),
         ({"papel": "admin", "nome": "\x01"}, "Preencha"),
         ({"papel": "rei"}, "Escolha uma"),

@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 from sqlmodel import col, insert, select
 
+from engine.errors import Phrase
 from engine.network.catalogue import Care
 from engine.network.options import Destination
-from engine.referrals.agenda import Agenda, time_of_place
+from engine.referrals.agenda import Agenda, BadAgenda, time_of_place
 from engine.referrals.terms import Status
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.services.capacity.calendar import FURTHEST, working_hours
 from engine.services.capacity.ledger import book, booked_days, find_pool
+from engine.services.network.decisions import decision_on
 from engine.store.tables.capacity import AgendaDay, Booking
 from engine.store.tables.network import Offer
 from engine.store.tables.referrals import Referral
@@ -56,8 +58,8 @@ def store_agendas(
 ) -> Changes:
     """Each agenda comes with its source's key, and replaces what that source had on the same day at the same hour.
 
-    The other stored days for which `drops` holds are removed. `revive` brings cancelled days back. The caller
-    announces a new offer with `network_changed`.
+    The other stored days for which `drops` holds are removed. `revive` brings back cancelled days and a suspended
+    offer. The caller announces a new offer with `network_changed`.
     """
     changes, hours = Changes(), working_hours(work)
     wanted: dict[tuple[date, time, str], Agenda] = {}
@@ -79,6 +81,7 @@ def store_agendas(
         elif not row.cancelled:
             other_days.add((row.day, row.source))
     if wanted:
+        changes.new_offer = _offer(work, service, resume=revive)
         _add(work, service, wanted, author, changes)
         changes.beside_others = {day for day, _, source in wanted if (day, source) in other_days}
     if changes.added or changes.changed or changes.removed:
@@ -141,16 +144,26 @@ def _restate(work: Work, row: AgendaDay, agenda: Agenda, author: str, changes: C
         changes.changed += 1
 
 
+def _offer(work: Work, service: Service, *, resume: bool) -> bool:
+    """An agenda declares its own offer. Returns whether that is a new one."""
+    destination, care = service
+    if not isinstance(care, Care):
+        return False
+    stored = work.session.get(Offer, (*care, *destination))
+    if stored is None and (decision := decision_on(work, destination, care)) and decision.removed:
+        raise BadAgenda(Phrase("An admin removed this offer. It must be restored before it can have an agenda."))
+    offer = stored or Offer(procedure=care.code, cbo=care.cbo, **destination._asdict(), pool=str(care))
+    offer.declared = True
+    if resume:
+        offer.suspended_at, offer.suspended_by = None, ""
+    work.session.add(offer)
+    return stored is None
+
+
 def _add(
     work: Work, service: Service, days: dict[tuple[date, time, str], Agenda], author: str, changes: Changes
 ) -> None:
     destination, subject = service
-    if isinstance(subject, Care):
-        offer = work.session.get(Offer, (*subject, *destination))
-        changes.new_offer = offer is None
-        offer = offer or Offer(procedure=subject.code, cbo=subject.cbo, **destination._asdict(), pool=str(subject))
-        offer.declared, offer.suspended_at, offer.suspended_by = True, None, ""
-        work.session.add(offer)
     pool = find_pool(work, destination, pool_of(work, service))
     pool.has_agenda = True
     work.session.add(pool)

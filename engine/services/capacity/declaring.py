@@ -13,7 +13,7 @@ from engine.referrals.access import Staff, allow
 from engine.referrals.agenda import BadAgenda
 from engine.referrals.faults import BadDate, BadNumber, BelowBooked, Conflict, NoSlot
 from engine.referrals.periods import Period
-from engine.referrals.terms import Status
+from engine.referrals.terms import Role, Status
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
@@ -78,6 +78,23 @@ def count_by(work: Work, staff: Staff, destination: Destination, name: str, *, w
         _replace_standing(work, staff, pool, None, since)
         pool.period, pool.auto_accept = "week" if weekly else "month", False
         work.room_changed(destination, name)
+
+
+@use_case
+def set_standing(
+    work: Work, staff: Staff, destination: Destination, name: str, slots: int | None, *, weekly: bool
+) -> None:
+    """The figure and its period together, which an admin may correct too. None is no limit."""
+    allow(declares_for(staff, destination) or staff.has(Role.ADMIN))
+    pool = find_pool(work, destination, name)
+    since = min(period_of(pool, work.today).starts, Period.holding(work.today, weekly).starts)
+    if slots is None or weekly != (pool.period == "week"):
+        pool.auto_accept = False
+    pool.period = "week" if weekly else "month"
+    if slots is not None and slots < (booked := _most_booked_ahead(work, pool)):
+        raise BelowBooked(booked)
+    _replace_standing(work, staff, pool, slots, since)
+    work.room_changed(destination, name)
 
 
 @use_case

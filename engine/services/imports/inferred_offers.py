@@ -2,14 +2,15 @@
 
 from collections import Counter, defaultdict
 
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, func, select
 from sqlmodel import col
 
 from engine.network.catalogue import Care
+from engine.network.options import Destination
 from engine.runtime import bulk
 from engine.runtime.deployment import Work
 from engine.services.imports.facilities import name_destinations
-from engine.services.network.decisions import decided_offers
+from engine.services.network.decisions import decided_offers, refers_only_to_declared
 from engine.sources import limits
 from engine.store.tables.capacity import Pool
 from engine.store.tables.network import Offer
@@ -28,7 +29,8 @@ def infer_offers(work: Work) -> int:
     state = (col(Offer.pool), col(Offer.declared), col(Offer.suspended_at), col(Offer.estimated_capacity))
     stored = {(row.procedure, row.cbo, row.ibge, row.cnes): row for row in connection.execute(select(*key, *state))}
     pools = select(col(Pool.ibge), col(Pool.cnes), col(Pool.name)).where(col(Pool.slots).is_not(None))
-    with_capacity = set(map(tuple, connection.execute(pools)))
+    declared_only = refers_only_to_declared(work)
+    with_capacity = set() if declared_only else set(map(tuple, connection.execute(pools)))
     by_staff = {
         offer
         for offer, row in stored.items()
@@ -42,6 +44,8 @@ def infer_offers(work: Work) -> int:
         if offer in removed or (whole_town in removed and offer not in by_staff):
             continue
         estimates[whole_town if whole_town in by_staff and offer not in by_staff else offer] += busiest_month
+    if declared_only:
+        estimates = Counter({offer: count for offer, count in estimates.items() if offer in by_staff})
     bulk.delete(work, Offer, OFFER_KEY, stored.keys() - by_staff - estimates.keys())
     changed = [
         (*offer, str(Care(*offer[:2])), False, "", estimates.get(offer))
@@ -54,12 +58,18 @@ def infer_offers(work: Work) -> int:
     return len(estimates)
 
 
-def _busiest_months(work: Work) -> dict[_Key, int]:
+def cares_given_at(work: Work, destination: Destination) -> list[Care]:
+    """What production shows there, whether or not it counts as offered."""
+    here = (col(Production.care_ibge) == destination.ibge, col(Production.cnes) == destination.cnes)
+    return sorted(Care(code, cbo) for code, cbo, _, _ in _busiest_months(work, *here))
+
+
+def _busiest_months(work: Work, *only: ColumnElement[bool]) -> dict[_Key, int]:
     key = (col(Production.procedure), col(Production.cbo), col(Production.care_ibge), col(Production.cnes))
     busiest: dict[_Key, int] = {}
     for batches in _recent_batches(work).values():
         month = select(*key, func.sum(Production.count)).where(col(Production.batch_id).in_(batches)).group_by(*key)
-        for procedure, cbo, ibge, cnes, count in work.session.connection().execute(month).all():
+        for procedure, cbo, ibge, cnes, count in work.session.connection().execute(month.where(*only)).all():
             offer = (procedure, cbo, ibge, cnes)
             if count > busiest.get(offer, 0):
                 busiest[offer] = min(count, limits.LARGEST_NUMBER)

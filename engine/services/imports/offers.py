@@ -11,7 +11,7 @@ from engine.network.options import Destination
 from engine.network.text import fold
 from engine.runtime import bulk
 from engine.runtime.deployment import Work
-from engine.services.imports import holdings, pooling
+from engine.services.imports import holdings, pool_names, pooling
 from engine.services.imports.capacities import Capacity, store_capacities
 from engine.services.imports.cares import CBO, PROCEDURE_HEADERS, PROCEDURES_FIRST, Cares, with_specialty
 from engine.services.imports.facility_lookup import CNES_HEADERS, FACILITY_NAMES, FacilityLookup
@@ -143,7 +143,8 @@ class OffersImporter(Importer):
             for offer, pool in self._offers.items()
             if offer not in removed
         }
-        for old, name in pooling.renamed_pools(before, before | given).items():
+        renamed = pooling.renamed_pools(before, before | given)
+        for old, name in renamed.items():
             pooling.rename_pool(work, old, name)
         before = pooling.pools_of_offers(work)
         given |= self._held_by_staffs_figures(work, before, given)
@@ -153,6 +154,8 @@ class OffersImporter(Importer):
         self.report.notes += store_capacities(work, self._capacities, in_use, replace=self.options.replace)
         self._write_names(work)
         infer_offers(work)
+        self.report.notes += pool_names.follow_renamed_pools(work, renamed)
+        self.report.notes += pool_names.left_behind(work, set(self._stored.values()))
         if moved := pooling.follow_offers(work, before):
             self.note(
                 Phrase.plural(

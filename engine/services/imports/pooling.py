@@ -17,7 +17,7 @@ from engine.services.imports.holdings import OFFERS
 from engine.services.network.decisions import OfferKey
 from engine.services.network.example import SOURCE
 from engine.store.tables.capacity import AgendaDay, Booking, Pool, PoolPeriod, TownQuota
-from engine.store.tables.network import Offer
+from engine.store.tables.network import Offer, OfferDecision
 from engine.store.tables.referrals import Attempt, Referral
 
 # Stands before the file's name, as the author of a capacity.
@@ -72,7 +72,7 @@ def rename_pool(work: Work, old: PoolKey, name: str) -> None:
         work.session.exec(delete(PoolPeriod).filter_by(pool_id=unused))
         work.session.exec(delete(Pool).filter_by(id=unused))
     work.session.exec(update(Pool).filter_by(**here, name=old[2]).values(name=name))
-    for table in (Offer, Booking, Attempt, AgendaDay, TownQuota):
+    for table in (Offer, OfferDecision, Booking, Attempt, AgendaDay, TownQuota):
         work.session.exec(update(table).filter_by(**here, pool=old[2]).values(pool=name))
 
 

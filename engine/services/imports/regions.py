@@ -108,6 +108,7 @@ class RegionsImporter(Importer):
 
     def write(self, work: Work) -> None:
         Redrawing(work, self.note).store(self._drafts.values(), replace=self.options.replace)
+        work.pending.roles_changed = True
 
     def _long(self, table: Table) -> Iterator[tuple[int, int, Level, str, str, int | None]]:
         for row, ibge, (level, name, code, seat) in self.towns.rows(table):

@@ -136,8 +136,21 @@ class OfferDecision(SQLModel, table=True):
     cnes: str = Field(primary_key=True)
     # A removed offer has no row in `offer`, and this one keeps imports from bringing it back.
     removed: bool
+    # The pool that a removed offer drew on, and goes back to if it is restored.
+    pool: str = Field(default="", sa_column_kwargs={"server_default": ""})
     decided_by: str
     decided_at: datetime
+
+
+class OfferPolicy(SQLModel, table=True):
+    """Whether production adds offers to the declared ones. The latest choice holds, and with none it does."""
+
+    __tablename__ = "offer_policy"
+
+    id: int = serial()
+    declared_only: bool
+    chosen_by: str
+    chosen_at: datetime
 
 
 class FacilityEdit(SQLModel, table=True):
