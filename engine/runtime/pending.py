@@ -27,6 +27,10 @@ class Pending:
     woken: set[str] = field(default_factory=set)
     # Whether an import or a plan may have brought room anywhere.
     room_anywhere: bool = False
+    # Whether a destination may have gained its first chat or lost its last.
+    chats_changed: bool = False
+    # Whether a regulator may no longer cover a case that they took.
+    roles_changed: bool = False
     # The batches whose message must be sent.
     batches: list[int] = field(default_factory=list)
 

@@ -47,6 +47,22 @@ ROUTES = {
     "GET /rede/ofertas": MANAGERS | PROVIDERS,
     "GET /rede/municipios": MANAGERS,
     "GET /rede/{ibge}-{cnes}": {"hospital", "regional", "regulator", "admin"},
+    "POST /rede/{ibge}-{cnes}": ADMIN,
+    "GET /rede/{ibge}-{cnes}/adicionar": ADMIN,
+    "POST /rede/{ibge}-{cnes}/adicionar": ADMIN,
+    "POST /rede/{ibge}-{cnes}/declarar": ADMIN,
+    "GET /rede/{ibge}-{cnes}/ofertas/{care}": OVER_THE_HOSPITAL | ADMIN,
+    "POST /rede/{ibge}-{cnes}/ofertas/{care}": ADMIN,
+    "POST /rede/{ibge}-{cnes}/ofertas/{care}/capacidade": OVER_THE_HOSPITAL | ADMIN,
+    "GET /rede/ofertas/origem": MANAGERS,
+    "POST /rede/ofertas/origem": ADMIN,
+    "GET /rede/estabelecimentos": MANAGERS | PROVIDERS,
+    "POST /rede/estabelecimentos": ADMIN,
+    "GET /rede/procedimentos": MANAGERS | PROVIDERS,
+    "GET /rede/municipios/{ibge}": MANAGERS - {"distant"},
+    "POST /rede/municipios/{ibge}": ADMIN,
+    "GET /rede/verificacao": ADMIN,
+    "GET /comecar": ADMIN,
     "GET /planos": MANAGERS,
     "GET /planos/novo/{question}": MANAGERS,
     "POST /planos/novo/{question}": MANAGERS,
@@ -73,6 +89,9 @@ ROUTES = {
     "POST /relatorios/inscritos/{id}/remover": OVER_AGUDO | ADMIN,
     "GET /equipe": ADMIN,
     "GET /equipe/{id}": ADMIN,
+    "POST /equipe/{id}/nome": ADMIN,
+    "POST /equipe/{id}/papeis": ADMIN,
+    "POST /equipe/{id}/papeis/retirar": ADMIN,
     "POST /equipe/{id}/remover": ADMIN,
     "GET /equipe/convites": ADMIN,
     "POST /equipe/convites": ADMIN,
@@ -108,7 +127,7 @@ def address(console):
         }
     values = {"code": open_case(deployment).code, "ibge": SANTA_MARIA, "cnes": 2244306, "question": "abrir"}
     return lambda pattern: re.sub(r"(\w+)/{id}", lambda found: f"{found[1]}/{ids[found[1]]}", pattern).format(
-        format="pdf", day="2026-03-12", kind="regions", **values
+        format="pdf", day="2026-03-12", kind="regions", care="0407040102", **values
     )
 
 

@@ -3,6 +3,7 @@
 A page or an action is a plain function of a `Desk`. It runs off the event loop, after her roles were read afresh.
 """
 
+import secrets
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -22,9 +23,10 @@ from engine.referrals.access import Staff, allow
 from engine.referrals.faults import NotAllowed, RuleError
 from engine.referrals.privacy import one_line
 from engine.runtime.deployment import STORAGE_FAULTS, Work
+from engine.services.administration.first_steps import Step, next_step
 from engine.services.capacity.quotas import has_quotas
 from engine.services.capacity.rights import publishes
-from engine.services.people import jobs, rights, sessions
+from engine.services.people import jobs, rights, sessions, team
 
 HOME = "/console"
 COOKIE = "encaminha_console"
@@ -118,7 +120,20 @@ class Desk:
         kept = {name: value for name, value in self.request.query.items() if name not in ("pagina", "feito")}
         return "?" + urlencode({name: value for name, value in (kept | changes).items() if value}, errors="replace")
 
+    @property
+    def fresh_key(self) -> str:
+        """For the hidden field `chave` of a form that must not act twice when it is sent twice."""
+        return secrets.token_urlsafe(12)
+
+    @property
+    def form_secret(self) -> str:
+        """The same for each sending of one such form, and known only to the browser that sent it."""
+        return self.text("chave") and f"{self.request.cookies[COOKIE]} {self.text('chave')}"
+
     def show(self, template: str, /, **values: object) -> web.Response:
+        step = next_step(self.work, self.staff)
+        # On an empty install, the menu waits until the first admin has a way back in.
+        menu = () if step is Step.CHAT and not self.work.network.towns else _SECTIONS
         return pages.render(
             self.request,
             f"console/{template}.html",
@@ -128,9 +143,11 @@ class Desk:
             say=self.words,
             sections=[
                 (path, name)
-                for path, name, right in _SECTIONS
+                for path, name, right in menu
                 if right(self.staff) and (path != _QUOTAS or has_quotas(self.work))
             ],
+            next_step=step,
+            has_chat=bool(team.chats_of(self.work, self.staff)),
             done=DONE.get(self.request.query.get("feito", "")),
             **values,
         )
@@ -184,6 +201,16 @@ def signed_in_only(route: Route) -> Route:
             return pages.render(request, "console/signed_out.html", status=401, reason="session")
 
     return checked
+
+
+async def not_found(request: web.Request) -> web.Response | None:
+    """The console's own page for a 404, with its menu. None for somebody who is not signed in."""
+    try:
+        response = await pages.read(request, lambda work: desk_at(request, work, anybody).show("not_found"))
+    except (SignedOut, *STORAGE_FAULTS):
+        return None
+    response.set_status(404)
+    return response
 
 
 async def admit(request: web.Request, right: Right) -> Staff:

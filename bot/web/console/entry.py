@@ -60,7 +60,8 @@ def choose_language(desk: Desk) -> web.Response:
 @routes.post(f"{HOME}/conta/chat")
 @action(anybody, account)
 def connect_chat(desk: Desk) -> web.Response:
-    return desk.show("invited", invited=invitation_links(desk.work, invite_own_device(desk.work, desk.staff)), name="")
+    invited = invite_own_device(desk.work, desk.staff, secret=desk.form_secret)
+    return desk.show("invited", invited=invitation_links(desk.work, invited), name="")
 
 
 @routes.post(f"{HOME}/sair")

@@ -20,6 +20,11 @@ DONE = {
     "desinscrito": later("That address will no longer get the report."),
     "revogado": later("The invitation no longer works."),
     "removido": later("That person no longer has access."),
+    "salvo": later("Saved."),
+    "corrigido": later("Saved. Later imports will not undo it."),
+    "oferta-encerrada": later(
+        "Nobody else will be referred there for this. Any open request went to the next destination."
+    ),
     "paciente": later("The patient's data was saved."),
     "encaminhado": later("The patient was referred. Print the slip for the patient to take home."),
     "novo-link": later("The old link and QR code no longer work. Print a new slip."),

@@ -6,6 +6,7 @@ from bot.i18n import later
 from bot.web import pages
 from bot.web.console.desk import HOME, Desk, anybody, page
 from engine.referrals.privacy import MASK
+from engine.services.administration.first_steps import next_step
 from engine.services.cases import following as cases
 from engine.services.cases.following import CaseTab, RequestTab
 from engine.services.operations import set_aside
@@ -39,6 +40,8 @@ def today(desk: Desk) -> web.Response:
         return pages.redirect(f"{HOME}/casos/{file.case.code}")
     if not rights.follows_cases(staff):
         return pages.redirect(f"{HOME}/pedidos")
+    if not work.network.offered and next_step(work, staff):
+        return pages.redirect(f"{HOME}/comecar")
     tab = next((key for key, (word, _) in _CASE_TABS.items() if word == desk.request.query.get("ver")), CaseTab.OPEN)
     admin = rights.administers(staff)
     return desk.show(

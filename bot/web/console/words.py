@@ -8,6 +8,8 @@ from typing import Any
 from bot import history, phrases
 from bot.i18n import Translator
 from bot.web.console import names
+from bot.web.console.step_names import FIRST_STEPS
+from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.access import Staff
@@ -35,6 +37,7 @@ class Words:
     scope_kinds = names.SCOPE_KINDS
     questions = names.QUESTIONS
     import_kinds = names.IMPORT_KINDS
+    first_steps = FIRST_STEPS
 
     def town(self, ibge: int) -> str:
         return self.work.network.places[ibge].name
@@ -44,6 +47,9 @@ class Words:
 
     def destination(self, destination: Destination) -> str:
         return self.work.network.destination_name(destination)
+
+    def care(self, care: Care) -> str:
+        return self.work.network.catalogue.name(care)
 
     def scope(self, scope: Scope | str) -> str:
         scope = Scope.parse(scope) if isinstance(scope, str) else scope

@@ -21,7 +21,7 @@ from engine.store.tables.referrals import Attempt, Event, Referral
 # The notes that a destination wrote or was sent. Any other is between the origin and its regulator.
 _SHARED_NOTES = (
     *(Happened.QUESTION, Happened.CLARIFIED, Happened.EXPLAINED, Happened.LATE_YES, Happened.INSTRUCTED),
-    *(Happened.NOTED, Happened.ATTENDED, Happened.NO_SHOW),
+    *(Happened.NOTED, Happened.ATTENDED, Happened.NO_SHOW, Happened.CANCELLED),
 )
 _DESTINATIONS_OWN_ANSWERS = (Outcome.CONFIRMED, Outcome.REFUSED)
 # A destination is not told what became of a case elsewhere.

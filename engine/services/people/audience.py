@@ -29,7 +29,9 @@ _REACHABLE = (
 )
 _GRANTED = (col(Grant.role) == bindparam("role")) & col(Grant.scope).in_(bindparam("scopes"))
 _OF_PERSON = Prepared(_REACHABLE.where(Person.id == bindparam("person")))
-_WITH_ROLE = Prepared(_REACHABLE.where(col(Person.id).in_(select(Grant.person_id).where(_GRANTED))))
+_HOLDERS = _REACHABLE.where(col(Person.id).in_(select(Grant.person_id).where(_GRANTED)))
+_WITH_ROLE = Prepared(_HOLDERS)
+_OF_PERSON_WITH_ROLE = Prepared(_HOLDERS.where(Person.id == bindparam("person")))
 _GROUPS = Prepared(
     select(Chat.address).where(
         col(Chat.group_scope).in_(bindparam("scopes")),
@@ -74,9 +76,10 @@ def at_destination(work: Work, destination: Destination) -> list[Recipient]:
 
 
 def at_origin(work: Work, case: Case) -> list[Recipient]:
-    """The case's owner or, if she is gone or can't be reached, her municipality."""
+    """The case's owner or, if that person has lost the role or can't be reached, the municipality's other clerks."""
     towns = {Scope.of_town(case.origin), Scope.of_town(case.office)}
-    return (chats_of(work, case.owner_id) if case.owner_id else []) or chats_with_role(work, Role.REQUESTER, towns)
+    own = work.run(_OF_PERSON_WITH_ROLE, person=case.owner_id, role=Role.REQUESTER, scopes=tuple(map(str, towns)))
+    return [Recipient(*row) for row in own] or chats_with_role(work, Role.REQUESTER, towns)
 
 
 def regulating(work: Work, case: Case) -> list[Recipient]:

@@ -11,7 +11,6 @@ from engine.network.scope import Scope, ScopeKind
 from engine.referrals.access import Staff, allow
 from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
-from engine.services.cases.reach import reconsider_reach
 from engine.services.people.audience import at_destination
 from engine.store.prepared import Prepared
 from engine.store.tables.messages import DialogState
@@ -31,7 +30,7 @@ def mark_unreachable(work: Work, address: str) -> None:
     chat = work.session.get(Chat, address)
     if chat and chat.unreachable_at is None:
         chat.unreachable_at = work.now
-        reconsider_reach(work)
+        work.pending.chats_changed = True
 
 
 def heard_from(work: Work, address: str, as_of: datetime | None = None) -> None:
@@ -39,7 +38,7 @@ def heard_from(work: Work, address: str, as_of: datetime | None = None) -> None:
     unreachable_at = work.value(_UNREACHABLE_AT, address=address)
     if unreachable_at and (as_of is None or as_of >= unreachable_at):
         work.session.get_one(Chat, address).unreachable_at = None
-        reconsider_reach(work)
+        work.pending.chats_changed = True
 
 
 def set_reachable(work: Work, group: str, is_reachable: bool) -> None:
@@ -80,7 +79,7 @@ def sign_out_chat(work: Work, address: str) -> None:
     """The person stays enrolled. Requests that nobody else can answer fall back to the phone."""
     work.session.exec(delete(DialogState).where(col(DialogState.chat) == address))
     if work.session.exec(delete(Chat).where(col(Chat.address) == address)).rowcount:
-        reconsider_reach(work)
+        work.pending.chats_changed = True
 
 
 def group_scope(work: Work, address: str) -> Scope | None:
@@ -103,14 +102,14 @@ def link_group(work: Work, staff: Staff, address: str, scope: Scope) -> None:
     linked = group_scope(work, address)
     allow(scope in staff.scopes(Role.PROVIDER) and linked in (None, *staff.scopes(Role.PROVIDER)))
     work.session.merge(Chat(address=address, group_scope=str(scope)))
-    reconsider_reach(work)
+    work.pending.chats_changed = True
 
 
 def unlink_group(work: Work, staff: Staff, address: str) -> None:
     allow(staff.has(Role.ADMIN) or group_scope(work, address) in staff.scopes(Role.PROVIDER))
     if chat := work.session.get(Chat, address):
         work.session.delete(chat)
-        reconsider_reach(work)
+        work.pending.chats_changed = True
 
 
 def move_group(work: Work, old: str, new: str) -> None:

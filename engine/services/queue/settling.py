@@ -18,6 +18,8 @@ from engine.services.cases import gathering, line, walk
 from engine.services.cases.claims import Claims, cares_with_a_line, count_waiting_ahead, place_of
 from engine.services.cases.giving_back import put_back_those_who_lost_slots
 from engine.services.cases.lookup import case_by_id
+from engine.services.cases.reach import reconsider_reach
+from engine.services.cases.releasing import release_from_former_regulators
 from engine.services.cases.timing import plan_next_looks
 from engine.services.queue.storing import Proposal, Round, propose
 from engine.store.prepared import Prepared
@@ -35,6 +37,11 @@ _PoolKey = tuple[Destination, str]
 
 def settle(work: Work) -> None:
     pending = work.pending
+    if pending.chats_changed:
+        reconsider_reach(work)
+    if pending.roles_changed:
+        release_from_former_regulators(work)
+    pending.chats_changed = pending.roles_changed = False
     put_back_those_who_lost_slots(work)
     _seek(work)
     _offer_new_room(work)

@@ -26,6 +26,22 @@ class Grant(SQLModel, table=True):
     scope: str = Field(primary_key=True)
 
 
+class PersonChange(SQLModel, table=True):
+    """A name or a role that an admin changed."""
+
+    __tablename__ = "person_change"
+    __table_args__ = (one_of("kind", ["renamed", "granted", "withdrawn"]),)
+
+    id: int = serial()
+    person_id: int = Field(foreign_key="person.id", index=True)
+    kind: str
+    former_name: str = ""
+    role: str = ""
+    scope: str = ""
+    changed_by: str
+    changed_at: datetime
+
+
 class Invitation(SQLModel, table=True):
     __table_args__ = (one_of("role", Role),)
 
@@ -36,6 +52,7 @@ class Invitation(SQLModel, table=True):
     scope: str
     email: str = ""
     invited_by: str
+    inviter_id: int | None = Field(default=None, foreign_key="person.id")
     expires_at: datetime
     used_at: datetime | None = None
     # Who used it. Set beforehand, it adds a phone to somebody who is already enrolled.
