@@ -13,6 +13,7 @@ from tests.support.site import serving
 @pytest.fixture
 def database():
     """The demo is always on SQLite."""
+    return "sqlite"
 
 
 async def test_demo_sign_in_does_not_exist_under_serve_even_on_the_demos_data(deployment):

@@ -22,6 +22,7 @@ NEW_YEAR = datetime(2027, 1, 1, 15, tzinfo=UTC)
 @pytest.fixture
 def database():
     """The demo is always on SQLite."""
+    return "sqlite"
 
 
 def past(deployment):

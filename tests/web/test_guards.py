@@ -22,6 +22,7 @@ FAULTS = {"bug": ValueError(), "role": NotAllowed(), "disk": OperationalError(""
 @pytest.fixture
 def database():
     """The guards store nothing."""
+    return "sqlite"
 
 
 def with_probes(app):
