@@ -10,6 +10,7 @@ _COMMANDS = (
     ("paciente", later("Find a patient, and see whom to call"), (Role.REQUESTER, Role.REGULATOR)),
     ("pendentes", later("What awaits me"), _ANYBODY),
     ("casos", later("My cases, or one by code or label"), _ANYBODY),
+    ("fila", later("Who is waiting, by procedure"), _ANYBODY),
     ("vagas", later("See and declare slots"), (Role.PROVIDER, Role.REGULATOR)),
     ("agenda", later("See a day, or publish an agenda"), (Role.PROVIDER, Role.REGULATOR)),
     ("cotas", later("Quotas used and left"), _ANYBODY),

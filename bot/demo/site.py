@@ -8,6 +8,7 @@ from aiohttp import web
 from bot.app import APP, App
 from bot.demo import mail_pages
 from bot.demo.cast import HOME, Cast
+from bot.demo.line_pages import SecondAct
 from bot.demo.progress import EXAMPLE_REQUEST, progress
 from bot.dialog.conversation import respond
 from bot.jobs import mail
@@ -33,6 +34,7 @@ def build_demo_site(app: App, cast: Cast, since: datetime) -> web.Application:
     site = build_web_app(app, home="/demo")
     site[COOKIE_NAME] = "encaminha_demo_chat"
     site.add_routes(_Stage(cast, since).routes())
+    site.add_routes(SecondAct(cast, f"{_PHONE}/{_REQUESTER}").routes())
     site.add_routes(mail_pages.routes)
     return site
 

@@ -3,7 +3,9 @@
 from datetime import UTC, date, datetime
 
 from engine.network.scope import WHOLE_NETWORK, Scope
-from engine.referrals.terms import Role
+from engine.referrals.terms import BatchKind, BatchSide, Role
+from engine.services.cases.gathering import gather
+from engine.services.cases.lookup import case_by_code, open_attempt
 from engine.services.people.invitations import code_hash, enrol, invite
 from engine.services.people.subscriptions import subscribe, subscriptions
 from engine.services.reports.archive import Documents, keep_report
@@ -34,6 +36,14 @@ def staff_up(deployment):
 
 def open_case(deployment, **options):
     return Case.open(deployment, now=datetime.now(UTC), **options)
+
+
+def list_of(deployment, code):
+    """The id of a list, to its destination, of that one case."""
+    with deployment.write() as work:
+        case = case_by_code(work, code)
+        asked = {case.id: open_attempt(work, case).id}
+        return gather(work, "test", BatchKind.PLACED, asked, [BatchSide.DESTINATION])[case.id]
 
 
 def kept_report(deployment, scope=WHOLE_NETWORK, subscriber=""):

@@ -16,7 +16,7 @@ from bot.dialog.cards.status import status_card
 from bot.dialog.exchange import Exchange
 from bot.dialog.replies import read_when
 from bot.dialog.topic import Topic
-from bot.dialog.topics import attending
+from bot.dialog.topics import attending, lists
 from bot.history import event_text
 from bot.i18n import later
 from bot.phrases import visit_text
@@ -78,7 +78,8 @@ def show_page(exchange: Exchange, page_number: int = 0) -> None:
 
 def pending(exchange: Exchange) -> None:
     """The most urgent requests come whole, to be answered at once. Where each message is paid for, only a lone one."""
-    requests = exchange.requests
+    listed = lists.show_open(exchange)
+    requests = [request for request in exchange.requests if request.id not in listed]
     redrawn = requests[:_REQUESTS_REDRAWN]
     if capabilities_of(exchange.incoming.chat).priced and len(requests) > 1:
         redrawn = []

@@ -17,6 +17,7 @@ from bot.reports.monthly.sections.adopted import adopted
 from bot.reports.monthly.sections.discrepancies import discrepancies
 from bot.reports.monthly.sections.exchange import exchange
 from bot.reports.monthly.sections.kilometres import kilometres
+from bot.reports.monthly.sections.line import line
 from bot.reports.monthly.sections.referrals import referrals, tiles
 from bot.reports.monthly.sections.refusals import refusals
 from bot.reports.monthly.sections.statement import statement
@@ -36,7 +37,19 @@ from engine.services.reports.tally import tally_of
 from engine.services.reports.window import Window
 
 # Refusals come last: none is left out, and mail programs fold a long message's end away.
-_SECTIONS = (referrals, absences, adopted, kilometres, unmet, discrepancies, exchange, statement, territory, refusals)
+_SECTIONS = (
+    referrals,
+    line,
+    absences,
+    adopted,
+    kilometres,
+    unmet,
+    discrepancies,
+    exchange,
+    statement,
+    territory,
+    refusals,
+)
 
 
 def read_sources(work: Work, month: date, plans: Plans) -> Sources:

@@ -7,6 +7,7 @@ from importlib.resources import files
 from sqlmodel import select
 
 from engine.errors import InputError
+from engine.network.catalogue import Care
 from engine.network.regions import Level
 from engine.runtime.deployment import Work
 from engine.store.tables.capacity import Pool
@@ -35,6 +36,13 @@ def load_example(work: Work) -> None:
     _add_centres(work, centres, _read("procedures"))
     _add_demand(work, towns, total=sum(int(centre["capacity_current"]) for centre in centres))
     work.network_changed()
+
+
+def add_procedure(work: Work, care: Care, name: str) -> None:
+    """One that the studies don't cover, for the demo's line."""
+    if care.code not in work.network.catalogue.procedures:
+        work.session.add(ProcedureRow(code=care.code, name=name))
+        work.network_changed()
 
 
 def _read(table: str) -> _Rows:

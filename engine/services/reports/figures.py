@@ -1,12 +1,13 @@
 """A month, read once, and each scope's part of it. A scope's counts are the sums of its towns'."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from sqlmodel import select
 
+from engine.network.catalogue import Care
 from engine.network.network import Network
 from engine.network.options import Destination
 from engine.network.scope import Scope, ScopeKind
@@ -21,6 +22,7 @@ from engine.services.reports.activity import Activity, Case, Treatment
 from engine.services.reports.coverage import Coverage, Gap
 from engine.services.reports.discrepancies import Discrepancy, Stoppage, Usage
 from engine.services.reports.following import Following
+from engine.services.reports.line import Lines, Movement
 from engine.services.reports.runs import first_month
 from engine.services.reports.travel import Travel, travel_of
 from engine.services.reports.window import Window
@@ -48,6 +50,7 @@ class Figures:
     treatments: Sequence[Treatment]
     # The part of that care which falls under a quota or an agreed price.
     statement: Sequence[StatementLine]
+    lines: Mapping[Care, Movement]
     turnouts: Sequence[Turnout]
     usage: Sequence[Usage]
     centres: Sequence[Centre]
@@ -98,6 +101,7 @@ class Month:
         self._turnouts = read_turnouts(work, window)
         self._discrepancies = discrepancies.find_discrepancies(self._now.answers)
         self._stoppages = discrepancies.read_stoppages(work, window)
+        self._lines = Lines(work, window)
         self._statement = statement(work, window.month)
         self._usage = discrepancies.read_usage(work, window)
 
@@ -152,6 +156,7 @@ class Month:
             following=following.add_up(self._placements.of(_towns(self.network, scope))),
             treatments=[row for row in self._treatments if row.origin in towns or own(row.destination)],
             statement=[row for row in self._statement if row.origin in towns or own(row.destination)],
+            lines=self._lines.of(_towns(self.network, scope)),
             turnouts=[row for row in self._turnouts if everywhere or row.origin in towns or row.cnes == cnes],
             usage=[row for row in self._usage if own(row.destination)],
             centres=[centre for centre in self._centres if centre.ibge in towns],
