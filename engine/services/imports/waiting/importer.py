@@ -86,7 +86,9 @@ class WaitingImporter(PiecewiseImporter):
     def write(self, work: Work) -> None:
         intake, left = self._unstored[0]
         booked = list(takewhile(lambda entry: entry.arrival.booked, left[: -BOOKED_ROWS_A_WRITE - 1 : -1]))
-        some = booked or left[: -WAITING_ROWS_A_WRITE - 1 : -1]
+        # Filing a row's patient costs as much as storing its case.
+        most = WAITING_ROWS_A_WRITE // 2 if left[-1].patient else WAITING_ROWS_A_WRITE
+        some = booked or left[: -most - 1 : -1]
         if not self._stored:
             columns.remember_meanings(work, self._given)
         self._added += store_entries(work, intake, some)
