@@ -14,7 +14,7 @@ from engine.services.people.invitations import code_hash, enrol, invite, pending
 from engine.services.plans.flow_plans import plan_what_if
 from engine.services.plans.what_if import WhatIf
 from tests.support import patients_routes
-from tests.support.console import JOBS, kept_report, message_set_aside, open_case
+from tests.support.console import JOBS, kept_report, list_of, message_set_aside, open_case
 from tests.support.lived_in import AGUDO, LABEL, SANTA_MARIA, who
 
 ALL, ADMIN = set(JOBS), {"admin"}
@@ -40,6 +40,17 @@ ROUTES = {
     "POST /agendas/{ibge}-{cnes}/nova": OVER_THE_HOSPITAL,
     "GET /agendas/{ibge}-{cnes}/{day}": OVER_THE_HOSPITAL,
     "POST /agendas/{ibge}-{cnes}/{day}": OVER_THE_HOSPITAL,
+    "GET /fila": ALL,
+    "GET /fila/{care}/casos": MANAGERS | {"clerk", "neighbour"},
+    "GET /fila/rodada": MANAGERS,
+    "POST /fila/rodada": MANAGERS,
+    "GET /listas": ALL,
+    "GET /listas/{id}": OVER_AGUDO | ADMIN | {"hospital"},
+    "POST /listas/{id}": OVER_AGUDO | ADMIN | {"hospital"},
+    # Nobody on that list has a slot yet. tests/console/test_line.py has who may print.
+    "GET /listas/{id}/autorizacoes.pdf": set(),
+    "GET /presencas": PROVIDERS | {"clerk", "neighbour"},
+    "POST /presencas": PROVIDERS | {"clerk", "neighbour"},
     "GET /cotas": ALL,
     "GET /cotas/extrato": ALL,
     "GET /cotas/extrato.csv": ALL,
@@ -126,6 +137,7 @@ def address(console):
             "mensagens": message,
         }
     values = {"code": open_case(deployment).code, "ibge": SANTA_MARIA, "cnes": 2244306, "question": "abrir"}
+    ids["listas"], values["care"] = list_of(deployment, values["code"]), "0301010072:225120"
     return lambda pattern: re.sub(r"(\w+)/{id}", lambda found: f"{found[1]}/{ids[found[1]]}", pattern).format(
         format="pdf", day="2026-03-12", kind="regions", care="0407040102", **values
     )

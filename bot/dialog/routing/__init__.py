@@ -8,7 +8,7 @@
 from collections.abc import Callable
 
 from bot.dialog.exchange import Exchange
-from bot.dialog.routing import about_a_case, choices, guards, questions, unaddressed
+from bot.dialog.routing import about_a_case, about_a_list, choices, guards, questions, unaddressed
 from bot.dialog.routing.typed import Typed
 
 # A rule that applies to the text deals with it, and returns True. The first one that applies wins.
@@ -17,6 +17,8 @@ RULES: tuple[Callable[[Typed], bool], ...] = (
     guards.forwarded_or_quoting_another_chat,
     guards.reply_to_a_colleague,
     guards.leaving_the_question,
+    # Only a text about a whole list may name several cases.
+    about_a_list.answer_to_a_list,
     guards.unknown_case_code,
     guards.more_than_one_case,
     # The number or the words of a button.

@@ -27,6 +27,7 @@ from engine.services.administration.first_steps import Step, next_step
 from engine.services.capacity.quotas import has_quotas
 from engine.services.capacity.rights import publishes
 from engine.services.people import jobs, rights, sessions, team
+from engine.services.queue.recent_lists import has_had_a_line
 
 HOME = "/console"
 COOKIE = "encaminha_console"
@@ -44,14 +45,15 @@ def anybody(_staff: Staff) -> bool:
     return True
 
 
-# In the menu only where some are agreed.
-_QUOTAS = f"{HOME}/cotas"
+# In the menu only of a deployment that uses them.
+_IN_USE: dict[str, Callable[[Work], bool]] = {f"{HOME}/cotas": has_quotas, f"{HOME}/fila": has_had_a_line}
 _SECTIONS: tuple[tuple[str, str, Right], ...] = (
     (HOME, later("Today"), rights.follows_cases),
     (f"{HOME}/pacientes", later("Patients"), rights.serves_patients),
     (f"{HOME}/pedidos", later("Requests"), rights.provides),
+    (f"{HOME}/fila", later("Line"), anybody),
     (f"{HOME}/agendas", later("Agendas"), publishes),
-    (_QUOTAS, later("Quotas"), anybody),
+    (f"{HOME}/cotas", later("Quotas"), anybody),
     (f"{HOME}/rede", later("Network"), rights.sees_network),
     (f"{HOME}/planos", later("Plans"), rights.manages),
     (f"{HOME}/relatorios", later("Reports"), anybody),
@@ -144,7 +146,7 @@ class Desk:
             sections=[
                 (path, name)
                 for path, name, right in menu
-                if right(self.staff) and (path != _QUOTAS or has_quotas(self.work))
+                if right(self.staff) and (path not in _IN_USE or _IN_USE[path](self.work))
             ],
             next_step=step,
             has_chat=bool(team.chats_of(self.work, self.staff)),

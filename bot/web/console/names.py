@@ -11,6 +11,7 @@ DONE = {
     "dia": later("The day was changed. Anybody who was booked is back in the line."),
     "fechado": later("The service is closed. Anybody who was booked for those days is back in the line."),
     "reaberto": later("The service is open again."),
+    "lista": later("Recorded. The other end is told in one message."),
     "nomes": later("The names were saved."),
     "adotado": later("The plan is in force. You can undo this at any time."),
     "desfeito": later("The plan is no longer in force."),

@@ -68,6 +68,12 @@ def open_line(work: Work, care: Care) -> None:
         work.session.add(Line(procedure=care.code, cbo=care.cbo, next_round_on=work.today + timedelta(days=1)))
 
 
+def open_lines(work: Work, cares: set[Care]) -> None:
+    """Reads the open ones at once, since an imported list names hundreds."""
+    for care in cares - {Care(*row) for row in work.session.exec(select(Line.procedure, Line.cbo))}:
+        open_line(work, care)
+
+
 def wake(work: Work, codes: Iterable[str] | None, *, every_period: bool = False) -> None:
     """Asks for a round of these procedures' lines, or of all, which the running service starts within a second."""
     lines = update(Line).values(wakes=Line.wakes + 1, **({"next_round_on": work.today} if every_period else {}))

@@ -9,11 +9,15 @@ from engine.messaging.contacts import canonical
 MOST_PHONES = 3
 _SEVERAL = re.compile(r"[,;/|\n]|\s(?:e|ou)\s|(?<=[0-9]{4})\s*(?=[(+])|(?<=[0-9]{8})\s+(?=[0-9]{2})")
 _BRAZILIAN = re.compile(r"\+55[1-9]{2}(9[0-9]|[2-5])[0-9]{7}")
+_USUAL_MOBILE = re.compile(r"\(?([1-9]{2})\)? ?(9[0-9]{4})-?([0-9]{4})")
 _LONGEST_TEXT = 200
 
 
 def read_phone(text: str) -> str | None:
     """In international form, such as "+5551999990000". None unless it is a whole number, with its area code."""
+    if usual := _USUAL_MOBILE.fullmatch(text):
+        # The library would take a third of the time of reading a long list.
+        return f"+55{''.join(usual.groups())}"
     digits = re.sub(r"[^0-9]", "", text)
     # WhatsApp and spreadsheets drop the plus. No national number is this long.
     international = digits.startswith("55") and len(digits) in (12, 13)

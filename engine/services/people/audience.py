@@ -83,7 +83,12 @@ def at_origin(work: Work, case: Case) -> list[Recipient]:
 
 
 def regulating(work: Work, case: Case) -> list[Recipient]:
-    """The regulator who took the case, else every one over its origin, else the admins."""
+    """The admins stand in where the case has no regulator."""
+    return regulators_of(work, case) or chats_with_role(work, Role.ADMIN)
+
+
+def regulators_of(work: Work, case: Case) -> list[Recipient]:
+    """The regulator who took the case, else every one over its origin."""
     if case.regulator_id is not None and (taker := chats_of(work, case.regulator_id)):
         return taker
     scopes = [
@@ -91,4 +96,4 @@ def regulating(work: Work, case: Case) -> list[Recipient]:
         Scope(ScopeKind.MUNICIPALITY, str(case.origin)),
         *(scope for scope, region in work.network.regions.items() if case.origin in region.towns),
     ]
-    return chats_with_role(work, Role.REGULATOR, scopes) or chats_with_role(work, Role.ADMIN)
+    return chats_with_role(work, Role.REGULATOR, scopes)

@@ -113,8 +113,7 @@ class Intake:
         added = work.session.exec(select(Referral.import_key, Referral.id).where(Referral.id > last)).all()
         opened = {"kind": Happened.OPENED.value, "at": work.now, "actor_kind": IMPORT.kind}
         _insert(work, Event, opened, [{"referral_id": case_id} for _, case_id in added])
-        for care in {row.care for row in rows.values() if not row.booked}:
-            line.open_line(work, care)
+        line.open_lines(work, {row.care for row in rows.values() if not row.booked})
         return {key or "": case_id for key, case_id in added}
 
 

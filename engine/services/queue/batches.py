@@ -1,7 +1,7 @@
 """Lists: reading the cases of one message, and answering, dating or recording attendance for many in one go."""
 
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -91,13 +91,17 @@ def answer_list(
     instructions: str = "",
     *,
     phoned: str | None = None,
+    only: Container[int] | None = None,
 ) -> int:
     """Accepts every request of the list that is still open, but for those refused. Tells how many it answered.
 
-    `refused` and `dates` are by the request's id. A clerk who phoned answers for their own municipality's patients.
+    `refused`, `dates` and `only`, which leaves the others open, are by the request's id. A clerk who phoned answers for
+    their own municipality's patients.
     """
     batch = view_batch(work, staff, batch_id)
     requests = [(case, request) for case, request in batch.cases if request and request.outcome is None]
+    if only is not None:
+        requests = [(case, request) for case, request in requests if request.id in only]
     if phoned is not None:
         requests = [(case, request) for case, request in requests if staff.steers(case)] or requests
     if not requests:
