@@ -125,6 +125,8 @@ class Work:
     # The session forgets a row once nothing refers to it, and would read it again. Both are by the case's id.
     cases_at_hand: dict[int, Referral] = field(default_factory=dict)
     attempts_at_hand: dict[int, list[Attempt]] = field(default_factory=dict)
+    # What was read just before this write, to keep it short. The keys are those of whoever reads it back.
+    read_ahead: dict[object, Any] = field(default_factory=dict)
     _changed_network: bool = False
 
     @property

@@ -1,9 +1,11 @@
 """Connections and transactions, the same on SQLite and PostgreSQL."""
 
+import os
+import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -60,7 +62,7 @@ class Database:
     def write(self) -> Iterator[Session]:
         """Commits on leaving, or rolls back if the block raises."""
         try:
-            with self._write_lock, self._writer.connect() as connection:
+            with self._write_lock, _queued_with_other_processes(self.file), self._writer.connect() as connection:
                 self._lock_for_writing(connection)
                 with Session(connection, expire_on_commit=False) as session:
                     yield session
@@ -93,6 +95,23 @@ class Database:
     def close(self) -> None:
         self.engine.dispose()
         self._writer.dispose()
+
+
+@contextmanager
+def _queued_with_other_processes(file: Path | None) -> Iterator[None]:
+    """SQLite's busy handler sleeps, and may never find the lock free between another process's short writes.
+
+    A lock on the database's folder wakes its waiter at once. It only orders writers, so doing without it is safe.
+    """
+    with ExitStack() as held:
+        if file and sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                folder = os.open(file.parent, os.O_RDONLY)
+                held.callback(os.close, folder)
+                fcntl.flock(folder, fcntl.LOCK_EX)
+        yield
 
 
 @contextmanager

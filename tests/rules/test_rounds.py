@@ -156,7 +156,7 @@ def test_the_messages_of_a_round_that_crashed_are_sent_later(office, monkeypatch
     office.this_month(2)
     office.bring({}, {})
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(gathering, "finish", lambda *_: 1 / 0)
+        patch.setattr(gathering, "announce", lambda *_: 1 / 0)
         office.round()
     office.wait(minutes=11)
     assert office.messages("hospital") == office.messages("clerk") == 1

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, insert, text
+from sqlalchemy import insert, text
 from sqlmodel import col, select
 
 from engine.referrals.access import Staff
@@ -54,29 +54,27 @@ def gather(
     return {case_id: batch_of[place] for place in at_destinations for case_id in members[place]}
 
 
-def finish(work: Work, step: str, limit: int | None = None) -> bool:
-    """Has the step's batches announced before this commits. Tells whether the limit left some."""
-    return _announce(work, Batch.step == step, limit)
+def finish(work: Work, step: str) -> None:
+    """Has the step's batches announced before this commits."""
+    announce(work, work.session.exec(select(Batch.id).where(_OWED, Batch.step == step)).all())
+
+
+def owed(work: Work, step: str, limit: int) -> list[int]:
+    """Some of the step's batches that have not been announced, or of those that a crash left behind."""
+    query = select(Batch.id).where(
+        _OWED, (col(Batch.step) == step) | (col(Batch.created_at) < work.now - _ABANDONED_AFTER)
+    )
+    return list(work.session.exec(query.limit(limit)))
 
 
 def any_abandoned(work: Work) -> bool:
-    return work.session.exec(select(Batch.id).where(_OWED, _is_abandoned(work)).limit(1)).first() is not None
+    return bool(owed(work, "", 1))
 
 
-def finish_abandoned(work: Work, limit: int) -> bool:
-    return _announce(work, _is_abandoned(work), limit)
-
-
-def _is_abandoned(work: Work) -> ColumnElement[bool]:
-    return col(Batch.created_at) < work.now - _ABANDONED_AFTER
-
-
-def _announce(work: Work, which: ColumnElement[bool] | bool, limit: int | None) -> bool:
-    batches = work.session.exec(select(Batch).where(_OWED, which).order_by(col(Batch.id)).limit(limit)).all()
-    for batch in batches:
+def announce(work: Work, batch_ids: Collection[int]) -> None:
+    for batch in work.session.exec(select(Batch).where(_OWED, col(Batch.id).in_(batch_ids)).order_by(col(Batch.id))):
         batch.announced_at = work.now
         work.pending.batches.append(batch.id)
-    return len(batches) == limit
 
 
 def _batches(

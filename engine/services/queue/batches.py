@@ -1,7 +1,7 @@
 """Lists: reading the cases of one message, and answering, dating or recording attendance for many in one go."""
 
 import secrets
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Collection, Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,7 +13,7 @@ from sqlmodel import col, select
 from engine.errors import Phrase
 from engine.network.options import Destination
 from engine.referrals.access import Staff
-from engine.referrals.actors import Actor
+from engine.referrals.actors import Actor, AtDestination, Origin, Regulation
 from engine.referrals.faults import AlreadyAnswered, NotAllowed, NotFound, RuleError
 from engine.referrals.terms import BatchKind, BatchSide, Reason, Status
 from engine.referrals.visit import Visit
@@ -53,6 +53,8 @@ class RefusedAt(RuleError):
 
 def view_batch(work: Work, viewer: Actor, batch_id: int) -> BatchView:
     """Raises `NotFound` alike for a batch that doesn't exist and for one with no case that the viewer may see."""
+    if isinstance(read := work.read_ahead.get((batch_id, type(viewer))), BatchView):
+        return read
     batch = work.session.get(Batch, batch_id)
     members = select(BatchCase.referral_id, BatchCase.attempt_id).join(Referral).where(BatchCase.batch_id == batch_id)
     attempt_of = dict(work.session.exec(members.order_by(*IN_LINE)).all())
@@ -66,6 +68,17 @@ def view_batch(work: Work, viewer: Actor, batch_id: int) -> BatchView:
     return BatchView(
         batch.id, BatchKind(batch.kind), BatchSide(batch.side), place, batch.created_at, batch.actor_id, cases
     )
+
+
+def read_ahead(work: Work, batch_ids: Collection[int]) -> dict[object, object]:
+    """Each batch as its addressee sees it, for `Work.read_ahead`."""
+    views: dict[object, object] = {}
+    for batch_id in batch_ids:
+        side, place = addressee(work, batch_id)
+        readers: dict[BatchSide, Actor] = {BatchSide.DESTINATION: AtDestination(place), BatchSide.TOWN: Origin()}
+        reader = readers.get(side, Regulation())
+        views[batch_id, type(reader)] = view_batch(work, reader, batch_id)
+    return views
 
 
 def addressee(work: Work, batch_id: int) -> tuple[BatchSide, Destination]:
