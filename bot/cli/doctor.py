@@ -48,7 +48,7 @@ def _examine() -> list[Diagnosis]:
 
 def _paragraph(diagnosis: Diagnosis) -> str:
     status = diagnosis.status.upper() if diagnosis.status is Health.FAILED else diagnosis.status
-    head = f"{status:9}{diagnosis.check:10}"
+    head = f"{status:9}{diagnosis.check:9} "
     return textwrap.fill(
         diagnosis.message,
         _WIDTH,

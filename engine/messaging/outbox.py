@@ -157,7 +157,7 @@ def note_parts(work: Work, row_id: int, message_ids: Sequence[str]) -> None:
     """A long text went out as several messages, and a reply to any of them is about the same thing."""
     row = work.session.get_one(OutboxRow, row_id)
     about = row.model_dump(include={"chat", "urgency", "referral_id", "attempt_id", "queued_at"})
-    sent = {"payload": {}, "done_at": work.now, "state": State.SENT}
+    sent: dict[str, Any] = {"payload": {}, "done_at": work.now, "state": State.SENT}
     work.session.add_all(OutboxRow(**about, **sent, message_id=part) for part in message_ids)
 
 

@@ -1,5 +1,8 @@
 """Sending a message again: to another chat, in another form, or after it was left out."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from sqlalchemy import bindparam
 from sqlmodel import col, func, select, update
 
@@ -16,7 +19,7 @@ _AFTER = Prepared(
 )
 
 
-def queue_again(work: Work, row_id: int, **changes: object) -> None:
+def queue_again(work: Work, row_id: int, **changes: Any) -> None:
     """A copy of the message, owed from now. Its tries go on from the original's."""
     kept = {"chat", "payload", "card", "urgency", "kind", "referral_id", "attempt_id", "not_after", "tries"}
     row = work.session.get_one(OutboxRow, row_id, populate_existing=True)
@@ -58,6 +61,14 @@ def move(work: Work, old: str, new: str) -> None:
     for row_id in sorted({*left_behind, *work.session.exec(select(OutboxRow.id).where(in_old, is_owed))}):
         queue_again(work, row_id, chat=new)
     work.session.exec(update(OutboxRow).where(in_old, is_owed).values(done_at=work.now, state=State.SKIPPED))
+
+
+def copy_requests(work: Work, attempt_ids: Iterable[int], chat: str) -> None:
+    """Gives a chat these requests, as they were last put to another."""
+    for attempt in work.session.exec(select(Attempt).where(col(Attempt.id).in_(list(attempt_ids)))).all():
+        asked = select(func.max(OutboxRow.id)).filter_by(referral_id=attempt.referral_id, attempt_id=attempt.id)
+        if row_id := work.session.exec(asked.where(OutboxRow.kind == "request", OutboxRow.card != "")).one():
+            queue_again(work, row_id, chat=chat, tries=0)
 
 
 def has_arrived_since(work: Work, row: Owed) -> bool:

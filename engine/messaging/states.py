@@ -62,8 +62,10 @@ def advance(work: Work, sent: OnRecord, state: State, error: str) -> bool:
 
 
 def keep_early(work: Work, message_id: str, state: State, error: str, trouble: str, row_id: int | None) -> None:
-    about = {"error": error, "trouble": trouble, "outbox_id": row_id, "received_at": work.now}
-    work.session.merge(EarlyReceipt(message_id=message_id, state=state, **about))
+    report = EarlyReceipt(
+        message_id=message_id, state=state, error=error, trouble=trouble, outbox_id=row_id, received_at=work.now
+    )
+    work.session.merge(report)
 
 
 def take_early(work: Work, message_id: str) -> list[tuple[State, str, str]]:

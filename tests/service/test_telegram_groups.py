@@ -26,6 +26,7 @@ class Team:
             self.clerk = enrolled(work, api, Role.REQUESTER, "Ana", SOBRADINHO)
             alone = enrolled(work, api, Role.PROVIDER, "Bia", option_list(work, SOBRADINHO, Care(CHEMOTHERAPY))[0].ibge)
         alone.chat.blocked, self.member = True, alone.inside(self.group)
+        self.own_chat = alone.chat
 
     async def link(self, **where):
         self.member.send(text="/grupo@encaminha_test_bot", **where)
@@ -88,6 +89,19 @@ async def test_a_group_that_removes_the_bot_is_phoned_until_it_adds_the_bot_agai
     team.member.set_bots_status("member")
     assert await team.first_attempt() == (None, False)
     assert (await team.group.sees(team.code)).button("yes:")
+
+
+async def test_a_group_that_adds_the_bot_again_gets_the_requests_that_went_only_to_its_members(database, team):
+    team.own_chat.blocked = False
+    await team.link()
+    team.member.set_bots_status("left")
+    await settled(team.app.deployment, team.api)
+    with team.app.deployment.write() as work:
+        code = open_case(work, staff_of(work, team.clerk), SOBRADINHO, Care(CHEMOTHERAPY), Priority.GREEN, "JS").code
+    await team.own_chat.sees(code)
+    team.member.set_bots_status("member")
+    team.member.reply(await team.group.sees(code), "não")
+    assert await team.first_attempt() == ("refused", False)
 
 
 async def test_a_supergroup_gets_the_open_requests_again_once(database, team):

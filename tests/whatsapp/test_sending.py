@@ -172,7 +172,7 @@ async def test_the_ceiling_drops_the_least_urgent_first_and_never_a_request(data
     with echo.deployment.read() as work:
         (spent,) = spent_in(work, work.today)
     assert spent.text(translator("pt")) == (
-        "WhatsApp: 7 mensagens no mês, com custo estimado de US$ 3,50. O teto mensal reteve 2 mensagens."
+        "WhatsApp: 7 mensagens no mês, com custo estimado de US$ 3,50. O teto mensal cortou 2 mensagens."
     )
 
 

@@ -6,9 +6,15 @@ from urllib.parse import unquote
 
 from pywa.types.templates import TemplateDetails
 
+from bot.reports.monthly.compose import documents, read_sources
 from bot.templates import BY_NAME
+from engine.messaging import counts
+from engine.network.scope import WHOLE_NETWORK
+from engine.services.reports.runs import Plans
 from tests.support.cloud_api_phones import ACCOUNT_ID, NUMBER
 from tests.support.cloud_api_rules import definition_faults
+from tests.support.databases import sqlite_only
+from tests.support.moments import MONDAY
 
 
 def test_the_templates_are_listed_with_nothing_set_up_and_keep_metas_rules(cli):
@@ -55,3 +61,15 @@ async def test_an_invitations_link_writes_the_message_that_enrols(office, cli):
     assert start == f"https://wa.me/{NUMBER}"
     assert invited["whatsapp_link"] in await (await office.site.get(f"/convite/{invited['code']}")).text()
     await office.cloud.person("Alda").ask(unquote(text), "Olá, Alda")
+
+
+@sqlite_only
+def test_the_whole_networks_report_gives_the_months_count_and_estimated_cost(example):
+    with example.write(MONDAY) as work:
+        counts.add(work, "whatsapp", sent=3100, templates=1000, failed=100)
+        counts.add(work, "sms", sent=50)
+    with example.read(MONDAY) as work:
+        sources = read_sources(work, MONDAY.date().replace(day=1), Plans(None, None))
+        text = " ".join(documents(sources, WHOLE_NETWORK, "pt").text.split())
+    assert "WhatsApp: 3.000 mensagens no mês, com custo estimado de US$ 13,60." in text
+    assert "SMS: 50 mensagens no mês, com custo estimado de US$ 1,00." in text

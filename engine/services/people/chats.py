@@ -7,6 +7,7 @@ from sqlalchemy import bindparam
 from sqlmodel import col, delete, select, update
 
 from engine.messaging import outbox, resending
+from engine.network.options import Destination
 from engine.network.scope import Scope, ScopeKind
 from engine.referrals.access import Staff, allow
 from engine.referrals.terms import Role
@@ -44,15 +45,26 @@ def heard_from(work: Work, address: str, as_of: datetime | None = None) -> None:
 def set_reachable(work: Work, group: str, is_reachable: bool) -> None:
     """The service was added to a chat or removed from it, which goes for a group's topics too."""
     for address in work.session.exec(select(Chat.address).where(outbox.in_group(Chat.address, group))).all():
-        (heard_from if is_reachable else mark_unreachable)(work, address)
+        if not is_reachable:
+            mark_unreachable(work, address)
+        elif work.value(_UNREACHABLE_AT, address=address):
+            # Those that were being phoned are put again anyway. These went only to the destination's other chats.
+            in_chats = work.session.exec(
+                select(Attempt).where(col(Attempt.outcome).is_(None), ~col(Attempt.by_phone))
+            ).all()
+            heard_from(work, address)
+            places = {place for place in {one.destination for one in in_chats} if _answers_for(work, address, place)}
+            resending.copy_requests(work, (one.id for one in in_chats if one.destination in places), address)
 
 
 def awaits_answer_from(work: Work, address: str, attempt_id: int | None) -> bool:
     """Whether the request is still open, and the chat is one of its destination's."""
     attempt = work.session.get(Attempt, attempt_id) if attempt_id else None
-    if attempt is None or attempt.outcome is not None:
-        return False
-    return any(recipient.chat == address for recipient in at_destination(work, attempt.destination))
+    return attempt is not None and attempt.outcome is None and _answers_for(work, address, attempt.destination)
+
+
+def _answers_for(work: Work, address: str, destination: Destination) -> bool:
+    return any(recipient.chat == address for recipient in at_destination(work, destination))
 
 
 def own_chats(work: Work, staff: Staff) -> list[OwnChat]:
