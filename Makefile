@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo install test lint constraints
+.PHONY: demo install test test-quick lint constraints
 
 demo: install
 	@$(BIN)/encaminha demo
@@ -12,6 +12,10 @@ install: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -n auto --maxprocesses 8 --dist worksteal $(ARGS)
+
+# The rules and the dialog, on SQLite alone.
+test-quick:
+	@$(MAKE) --no-print-directory test ARGS='tests/rules tests/allocation tests/replies tests/dialog -k "not postgresql"'
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
