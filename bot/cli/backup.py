@@ -1,6 +1,7 @@
 """`encaminha backup`, `restore` and `move-database`."""
 
 import os
+import sys
 from contextlib import closing
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from pydantic import SecretStr
 
 from bot.cli.common import AsJson, open_deployment, print_json
 from config.settings import load_settings
@@ -22,13 +24,19 @@ def backup(
     to: Annotated[
         str | None, typer.Argument(help="A new file, or a folder.", show_default="backups, in the data folder")
     ] = None,
+    encrypt: Annotated[
+        bool, typer.Option("--encrypt", help="Ask for a passphrase, unless backup_passphrase is set.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Save the database, the key and the settings in one file, even while `serve` runs."""
     path = Path(to) if to else None
     if path and to and to.endswith(("/", os.sep)) and not path.is_dir():
         raise InputError(f"There is no folder {to}. Create or mount it first.")
-    with closing(Deployment(load_settings())) as deployment, explaining_faults():
+    settings = load_settings()
+    if encrypt and not saving.passphrase_of(settings):
+        settings.backup_passphrase = SecretStr(_ask_passphrase(twice=True))
+    with closing(Deployment(settings)) as deployment, explaining_faults():
         made = saving.back_up(deployment, datetime.now(UTC), path)
     if KEY_FILE not in made.files:
         raise InputError(
@@ -39,7 +47,10 @@ def backup(
         print_json(asdict(made))
         return
     print(f"Saved {_amount(made.rows)}, with {' and '.join(made.files)}, to {made.path}.")
-    print("Whoever has this file can read patients' identities. Keep a copy on another machine, encrypted.")
+    if made.encrypted:
+        print("It is encrypted, and lost without its passphrase. Keep a copy of each on other machines.")
+    else:
+        print("Whoever has this file can read patients' identities. Keep a copy on another machine, with --encrypt.")
 
 
 def restore(
@@ -49,7 +60,7 @@ def restore(
 ) -> None:
     """Bring a deployment back from a backup, into SQLite or PostgreSQL."""
     settings = load_settings()
-    restored = restoring.restore(settings, file, datetime.now(UTC), replace=replace)
+    restored = restoring.restore(settings, file, datetime.now(UTC), replace=replace, ask_passphrase=_ask_passphrase)
     if as_json:
         print_json(asdict(restored))
         return
@@ -77,6 +88,13 @@ def move_database(
         return
     print(f"Copied and checked {_amount(rows)}. The old database is unchanged, and is still the one in use.")
     print(f"Now set ENCAMINHA_DATABASE_URL to the new address, keep {KEY_FILE} where it is, and start `serve`.")
+
+
+def _ask_passphrase(*, twice: bool = False) -> str:
+    """It is never an argument, which other users and the shell's history would see."""
+    if not sys.stdin.isatty():
+        raise InputError("This backup needs a passphrase. Set ENCAMINHA_BACKUP_PASSPHRASE, or run this on a terminal.")
+    return str(typer.prompt("The backup's passphrase", hide_input=True, confirmation_prompt=twice, err=True))
 
 
 def _amount(rows: dict[str, int]) -> str:

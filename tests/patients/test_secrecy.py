@@ -7,15 +7,14 @@ from datetime import timedelta
 from io import BytesIO
 
 import pytest
-from pydantic import SecretStr
 
 from engine.runtime.keys import Keys
 from engine.services.cases.views import view_by_code
 from engine.services.imports import ImportOptions, Kind, uploads
-from engine.services.patients import calls, counter, erase_expired, paperwork, private_link, protected
+from engine.services.operations import rotation
+from engine.services.patients import calls, counter, erase_expired, paperwork, private_link
 from engine.services.patients.audit import accesses_to_record
 from engine.sources.attachments import read_attachment
-from engine.store.tables import all_tables
 from tests.support.databases import sqlite_only
 from tests.support.lived_in import every_row
 from tests.support.patients import ANA, REQUEST, SON, photo
@@ -110,8 +109,8 @@ def test_everything_opens_after_a_change_of_key_and_a_printed_link_still_works(t
     record, case = lived
     token, chat = town.do("clerk", lambda work, _: private_link.token_of(work, record)), town.chat()
     old_values = set(re.findall(r"gAAAAA[\w=-]+", str(every_row(town.deployment))))
-    town.do("clerk", lambda work, _: protected.change_key(work, Keys("n" * 40)))
-    town.deployment.settings.secret_key = SecretStr("n" * 40)
+    rotation.prepare(town.deployment)
+    rotation.rotate(town.deployment)
     assert old_values and not any(value in str(every_row(town.deployment)) for value in old_values)
 
     def read_everything(work, clerk):
@@ -128,18 +127,9 @@ def test_everything_opens_after_a_change_of_key_and_a_printed_link_still_works(t
 
 
 @sqlite_only
-def test_an_uploaded_list_survives_a_change_of_key(town):
+def test_an_uploaded_list_survives_a_change_of_key(town, data_dir):
     sent = [uploads.Upload("fila.csv", BytesIO(b"nome"))]
     town.do("admin", uploads.queue_dry_run, Kind.WAITING, ImportOptions(), sent)
-    town.do("admin", lambda work, _: protected.change_key(work, Keys("n" * 40)))
+    rotation.rotate(town.deployment)
     [(*_, content)] = every_row(town.deployment)["upload_piece"]
-    assert Keys("n" * 40).decrypt_bytes("upload", content) == b"nome"
-
-
-def test_every_column_that_says_it_is_sealed_or_keyed_is_declared():
-    declared = {*protected.ENCRYPTED, *(name for derived in protected.DERIVED for name in derived.columns)}
-    columns = {f"{table.name}.{column.name}" for table in all_tables().tables.values() for column in table.columns}
-    # No secret goes into these.
-    unkeyed = {"job.key", "procedure_alias.key", "column_alias.key"}
-    declared |= {name for name in columns if any(name in what for what in protected.SIGNED.values())}
-    assert {name for name in columns if re.search(r"sealed|[._]key$", name)} - unkeyed <= declared <= columns
+    assert Keys((data_dir / "secret.key").read_text()).decrypt_bytes("upload", content) == b"nome"

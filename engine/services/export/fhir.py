@@ -65,7 +65,7 @@ def write_bundle(file: TextIO, work: Work, cases: Cases) -> None:
 
 def _resources(work: Work, cases: Cases) -> Iterator[Element]:
     # The same case has the same id in every export, and no other deployment's has.
-    namespace = uuid5(NAMESPACE_URL, f"encaminha:{work.facts.key_fingerprint}")
+    namespace = uuid5(NAMESPACE_URL, f"encaminha:{_first_fingerprint(work)}")
     for case, attempts in cases:
         request_id = uuid5(namespace, case.code)
         yield {"resourceType": "ServiceRequest", "id": str(request_id), **_request(work, case)}
@@ -76,6 +76,10 @@ def _resources(work: Work, cases: Cases) -> Iterator[Element]:
                 "focus": {"reference": f"urn:uuid:{request_id}", "type": "ServiceRequest"},
                 **_task(work, case, attempt),
             }
+
+
+def _first_fingerprint(work: Work) -> str:
+    return work.keys.generations[0].fingerprint if work.facts.former_keys else work.facts.key_fingerprint
 
 
 def _request(work: Work, case: Referral) -> Element:

@@ -17,7 +17,7 @@ from engine.messaging import inbox, outbox
 from engine.runtime import job_pauses
 from engine.runtime.deployment import Deployment, Work
 from engine.runtime.jobs import CLOCK_TOLERANCE
-from engine.runtime.keys import KEY_FILE
+from engine.runtime.keys import KEY_FILE, SHORTEST_KEY, Keys, next_secret
 from engine.services.network.check import check_network
 from engine.services.operations import health
 from engine.services.people.staff import everyone
@@ -29,7 +29,6 @@ from engine.store.tables.messages import InboxRow
 from engine.store.tables.referrals import Event
 
 _LEAST_FREE_BYTES = 500_000_000
-_SHORTEST_KEY = 32
 _LONGEST_WAIT = timedelta(minutes=5)
 # A job may wait behind a state's import or plan.
 _LONGEST_JOB_WAIT = timedelta(hours=1)
@@ -110,16 +109,20 @@ def _writing(deployment: Deployment) -> Diagnosis:
 
 def _key(work: Work) -> Diagnosis:
     try:
-        secret = work.keys.secret
+        secret, upcoming = work.keys.secret, next_secret(work.settings)
     except InputError as error:
         return Diagnosis("key", Health.FAILED, str(error))
     path = work.settings.data_dir / KEY_FILE
     if os.name == "posix" and path.exists() and path.stat().st_mode & 0o077:
         return Diagnosis("key", Health.WARNING, f"Other users may be able to read it. Run `chmod 600 {path}`.")
-    if len(secret) < _SHORTEST_KEY:
-        remedy = "A key can't be changed, so before real cases, start again without ENCAMINHA_SECRET_KEY."
-        return Diagnosis("key", Health.WARNING, f"It has under {_SHORTEST_KEY} characters. {remedy}")
-    return Diagnosis("key", Health.OK, "It is this database's.")
+    if len(secret) < SHORTEST_KEY:
+        remedy = "Change it with `encaminha keys rotate`."
+        return Diagnosis("key", Health.WARNING, f"It has under {SHORTEST_KEY} characters. {remedy}")
+    if upcoming == secret:
+        remedy = "Run `encaminha keys rotate` here to finish it."
+        return Diagnosis("key", Health.WARNING, f"The next key is already in force, after a rotation. {remedy}")
+    ready = f" The next one is here too, with the fingerprint {Keys(upcoming).fingerprint}." if upcoming else ""
+    return Diagnosis("key", Health.OK, f"It is this database's.{ready}")
 
 
 def _network(work: Work) -> Diagnosis:

@@ -34,14 +34,14 @@ class Duplicates:
         return bool(self.codes) or self.elsewhere
 
 
-def enter_identity(work: Work, staff: Staff, case: Referral, patient: Patient) -> None:
+def enter_identity(work: Work, staff: Staff, case: Referral, patient: Patient, *, ended_too: bool = False) -> None:
     """Names the case's patient, by name, birth date and documents.
 
     A change that still fits the same person corrects the record. Any other makes it somebody else's case, so that a
     slip here never renames the patient of other cases, or sends this one's dates to a stranger's phone.
     """
     allow(staff.requests(case))
-    if not may_enter(staff, case):
+    if not (ended_too or may_enter(staff, case)):
         raise Conflict
     carry_over(work)
     town = case.origin if case.origin in staff.offices else case.office

@@ -1,7 +1,5 @@
 """Unsubscribing by the link in an email, which needs no sign-in."""
 
-import hmac
-
 from engine.runtime.deployment import Work
 from engine.store.tables.people import Subscription
 
@@ -15,8 +13,8 @@ def unsubscribe_token(work: Work, subscription_id: int) -> str:
 
 
 def subscription_of(work: Work, token: str) -> Subscription | None:
-    number = token.partition(".")[0]
+    number, _, signature = token.partition(".")
     if not (token.isascii() and number.isdigit() and len(number) <= _LONGEST_ID):
         return None
     found = work.session.get(Subscription, int(number))
-    return found if found and hmac.compare_digest(token, unsubscribe_token(work, found.id)) else None
+    return found if found and work.keys.has_signed("unsubscribe", f"{number} {found.email}", signature) else None

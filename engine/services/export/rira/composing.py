@@ -57,6 +57,11 @@ def is_reported_elsewhere(source: str) -> bool:
     return "".join(filter(str.isalnum, fold(source))).startswith(_SYSTEMS_THAT_REPORT)
 
 
+def identifier_of(case: Referral) -> str:
+    # Codes are short, and another deployment under the same requester may have drawn the same one.
+    return f"{case.code}-{int(case.opened_at.timestamp())}"
+
+
 def stories(work: Work, case_ids: Collection[int]) -> dict[int, Story]:
     """By the case's id, for up to some hundreds. Cases that another system reports are left out."""
     found = work.session.exec(select(Referral).where(col(Referral.id).in_(case_ids)).order_by(col(Referral.id)))
@@ -87,8 +92,7 @@ def _as_requested(work: Work, case: Referral, patient: str, request: Request, ty
     return Document(
         case_id=case.id,
         code=case.code,
-        # Codes are short, and another deployment under the same requester may have drawn the same one.
-        identifier=f"{case.code}-{int(case.opened_at.timestamp())}",
+        identifier=identifier_of(case),
         stage=_stage(case),
         changed_at=case.changed_at,
         requested_at=(

@@ -2,9 +2,10 @@
 
 import json
 import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
+from typing import BinaryIO
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from pydantic import AwareDatetime, BaseModel
@@ -12,6 +13,7 @@ from sqlalchemy import Table
 
 from engine.errors import InputError
 from engine.runtime.whole_file import whole_file
+from engine.services.operations.backup.encryption import MAGIC, decrypting, encrypting
 from engine.store import schema
 from engine.store.dump import Dump, Row, as_line
 
@@ -34,9 +36,13 @@ class _Format(BaseModel):
     format: str
 
 
-def write_archive(path: Path, dump: Dump, manifest: Manifest, files: dict[str, bytes]) -> None:
+def write_archive(path: Path, dump: Dump, manifest: Manifest, files: dict[str, bytes], passphrase: str = "") -> None:
     """Fills in the manifest's tables."""
-    with whole_file(path) as file, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as archive:
+    with (
+        whole_file(path) as file,
+        encrypting(file, passphrase) if passphrase else nullcontext(file) as stream,
+        ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=3) as archive,
+    ):
         for table in dump.tables:
             count, pending = 0, bytearray()
             with archive.open(f"tables/{table.name}.jsonl", "w", force_zip64=True) as member:
@@ -87,14 +93,18 @@ class Archive:
 
 
 @contextmanager
-def open_archive(path: Path) -> Iterator[Archive]:
-    """Refuses one that is damaged, or from a newer release."""
+def open_archive(path: Path, passphrase: Callable[[], str] = str) -> Iterator[Archive]:
+    """Refuses one that is damaged, or from a newer release. The passphrase is asked for only if it is encrypted."""
     if not path.is_file():
         raise InputError(f"There is no file {path}. Name one that `encaminha backup` made.")
     with ExitStack() as stack:
         with _reading(path):
             # Opened here, since ZipFile would keep its own file open for a table that was left half read.
-            members = stack.enter_context(ZipFile(stack.enter_context(path.open("rb"))))
+            file: BinaryIO = stack.enter_context(path.open("rb"))
+            is_encrypted = file.read(len(MAGIC)) == MAGIC
+        typed = passphrase() if is_encrypted else ""
+        with _reading(path):
+            members = stack.enter_context(ZipFile(decrypting(file, typed) if is_encrypted else file))
         yield Archive(path, members)
 
 

@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -15,7 +15,7 @@ from engine.runtime.keys import KEY_FILE
 from engine.runtime.storage_faults import explaining_faults
 from engine.runtime.whole_file import whole_file
 from engine.services.operations.backup.archive import Archive, open_archive
-from engine.services.operations.backup.saving import back_up, stamp, unused_path
+from engine.services.operations.backup.saving import back_up, passphrase_of, stamp, unused_path
 from engine.services.operations.backup.transfer import refuse_if_in_use
 from engine.services.operations.setup import make_folders
 from engine.store.copying import damage, fill
@@ -32,9 +32,12 @@ class Restored:
     settings_to_review: Path | None = None
 
 
-def restore(settings: Settings, path: Path, now: datetime, *, replace: bool = False) -> Restored:
+def restore(
+    settings: Settings, path: Path, now: datetime, *, replace: bool = False, ask_passphrase: Callable[[], str] = str
+) -> Restored:
     """Into the database that the settings name, of either kind, upgraded to this release's format."""
-    with open_archive(path) as archive, closing(Deployment(settings)) as deployment, explaining_faults():
+    opening = open_archive(path, lambda: passphrase_of(settings) or ask_passphrase())
+    with opening as archive, closing(Deployment(settings)) as deployment, explaining_faults():
         restored = Restored(archive.manifest.made_at, archive.manifest.format)
         key, key_path = archive.file(KEY_FILE), settings.data_dir / KEY_FILE
         if key and settings.secret_key and settings.secret_key.get_secret_value().strip().encode() != key:

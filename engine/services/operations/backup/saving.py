@@ -23,15 +23,19 @@ class Backup:
     rows: dict[str, int]
     # Which of the key and the settings file it holds.
     files: list[str]
+    encrypted: bool
 
 
 def back_up(deployment: Deployment, now: datetime, to: Path | None = None, stem: str = "encaminha") -> Backup:
     """Of any known format. `to` is a new file, or a folder: by default the data folder's `backups`."""
     settings = deployment.settings
+    passphrase = passphrase_of(settings)
     if deployment.stored_version() is None:
         raise NotSetUp("There is no database to back up. Check ENCAMINHA_DATA_DIR and ENCAMINHA_DATABASE_URL.")
     if to is None or to.is_dir():
-        to = unused_path(to or settings.data_dir / FOLDER, f"{stem}-{stamp(settings, now)}", ".zip")
+        to = unused_path(
+            to or settings.data_dir / FOLDER, f"{stem}-{stamp(settings, now)}", ".zip.enc" if passphrase else ".zip"
+        )
     elif to.exists():
         raise InputError(f"{to} already exists, and a backup replaces nothing. Name a new file, or a folder.")
     files = {}
@@ -43,8 +47,12 @@ def back_up(deployment: Deployment, now: datetime, to: Path | None = None, stem:
         with suppress(InputError, OSError):
             files[KEY_FILE] = Keys.load(settings, fingerprint or "").secret.encode()
         manifest = Manifest(format=dump.version, made_at=now, columns={}, rows={})
-        write_archive(to, dump, manifest, files)
-    return Backup(to, manifest.format, manifest.rows, sorted(files))
+        write_archive(to, dump, manifest, files, passphrase)
+    return Backup(to, manifest.format, manifest.rows, sorted(files), bool(passphrase))
+
+
+def passphrase_of(settings: Settings) -> str:
+    return settings.backup_passphrase.get_secret_value() if settings.backup_passphrase else ""
 
 
 def stamp(settings: Settings, now: datetime) -> str:

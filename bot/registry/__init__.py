@@ -1,0 +1,1 @@
+"""Talking to the national registry (RNDS). See docs/registry.md."""
