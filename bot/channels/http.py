@@ -25,9 +25,8 @@ class Http:
     """No error quotes the address or the answer, since either may hold the token."""
 
     def __init__(self, base_url: str, headers: Mapping[str, str] | None = None) -> None:
-        scheme, host = urlsplit(base_url).scheme, urlsplit(base_url).hostname or ""
         self._base_url, self._headers = base_url, headers
-        self._proxy = None if host in _LOOPBACK or proxy_bypass(host) else getproxies().get(scheme)
+        self._proxy = proxy_for(base_url)
         self._session: aiohttp.ClientSession | None = None
 
     async def call(self, method: str, path: str, *, seconds: float | None = None, **content: Any) -> Answer:
@@ -51,6 +50,11 @@ class Http:
         session, self._session = self._session, None
         if session:
             await session.close()
+
+
+def proxy_for(url: str) -> str | None:
+    host = urlsplit(url).hostname or ""
+    return None if host in _LOOPBACK or proxy_bypass(host) else getproxies().get(urlsplit(url).scheme)
 
 
 def json_object(body: bytes) -> dict[str, Any] | None:

@@ -32,6 +32,7 @@ def doctor(as_json: AsJson = False) -> None:
 def _examine() -> list[Diagnosis]:
     from bot.app import WEBHOOK_PATH
     from bot.channels.diagnosis import diagnose_channels
+    from bot.registry.diagnosis import diagnose_registry
 
     try:
         settings = load_settings()
@@ -43,6 +44,7 @@ def _examine() -> list[Diagnosis]:
         Diagnosis("settings", Health.OK, "All are valid."),
         *diagnose_storage(settings, now),
         *asyncio.run(diagnose_channels(settings, settings.base_url + WEBHOOK_PATH, now)),
+        *asyncio.run(diagnose_registry(settings, now)),
     ]
 
 

@@ -122,7 +122,7 @@ def _is_outdated(keys: Keys, purpose: str, value: Any) -> bool:
 
 
 def _again(keys: Keys, purpose: str, value: Any) -> Any:
-    """A value that no key opens is damaged already, and must not keep the rest from being protected."""
+    """A value that no key opens is left: it is damaged, or an upload from before those were encrypted."""
     if isinstance(value, dict):
         return {**value, "sealed": _again(keys, purpose, value["sealed"])}
     try:
