@@ -28,6 +28,8 @@ COMMANDS = {
     "backup": "backup:backup",
     "restore": "backup:restore",
     "move-database": "backup:move_database",
+    "keys prepare": "keys:prepare",
+    "keys rotate": "keys:rotate",
     "names list": "names:list_names",
     "names map": "names:map_name",
     "names ignore": "names:ignore",
@@ -51,6 +53,7 @@ COMMANDS = {
     "whatsapp templates": "whatsapp:templates",
 }
 GROUPS = {
+    "keys": "Change the secret key.",
     "names": "Say once what an office's own names for procedures mean, for imports.",
     "staff": "Invite, list and remove people.",
     "referrals": "List, export and erase cases.",

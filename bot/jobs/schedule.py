@@ -14,8 +14,10 @@ from bot.jobs.deadlines import Deadlines
 from bot.jobs.faults import Faults
 from bot.jobs.loops import finish
 from bot.jobs.transactions import Transactions
+from bot.registry.sender import Sender
 from engine.runtime.deployment import Deployment, Work
 from engine.runtime.jobs import prune_jobs
+from engine.services.export.rira import chains
 from engine.services.operations.health import try_writing
 from engine.services.patients import erase_expired, notices
 from engine.services.plans.expiry import prune_plan
@@ -41,6 +43,8 @@ class Schedule:
             "console": (1, partial(console_jobs.tick, deployment)),
             "mail": (2, partial(mail.tick, deployment)),
             "patients": (2, partial(self._when, notices.anything_to_do, tell_patients)),
+            "registry": (5, partial(self._when, chains.anything_changed, chains.follow_changes)),
+            "registry-sending": (2, Sender(deployment).tick),
             "month": (10, partial(month.tick, deployment)),
             "capacity": (300, partial(self._in_batches, ask_for_capacity)),
             "erasure": (3600, partial(self._in_batches, erase_expired)),

@@ -191,7 +191,7 @@ class Work:
 
     @cached_property
     def keys(self) -> Keys:
-        return Keys.load(self.settings, self.facts.key_fingerprint)
+        return Keys.load(self.settings, self.facts.key_fingerprint, self.facts.former_keys)
 
     @cached_property
     def _snapshot(self) -> _Snapshot:

@@ -16,6 +16,7 @@ from engine.services.plans.what_if import WhatIf
 from tests.support import patients_routes
 from tests.support.console import JOBS, kept_report, list_of, message_set_aside, open_case
 from tests.support.lived_in import AGUDO, LABEL, SANTA_MARIA, who
+from tests.support.rnds import REGISTRY_ROUTES
 
 ALL, ADMIN = set(JOBS), {"admin"}
 MANAGERS = {"regional", "distant", "regulator", "admin"}
@@ -149,7 +150,7 @@ async def test_the_table_holds_every_route(deployment):
         for route in build_web_app(App(deployment)).router.routes()
         if route.resource.canonical.startswith("/console") and route.method != "HEAD"
     }
-    assert served == {*ROUTES, *patients_routes.ROUTES, "GET /entrar/{token}", "POST /entrar/{token}"}
+    assert served == {*ROUTES, *patients_routes.ROUTES, *REGISTRY_ROUTES, "GET /entrar/{token}", "POST /entrar/{token}"}
 
 
 @pytest.mark.parametrize("job", JOBS)

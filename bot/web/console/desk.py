@@ -26,6 +26,7 @@ from engine.runtime.deployment import STORAGE_FAULTS, Work
 from engine.services.administration.first_steps import Step, next_step
 from engine.services.capacity.quotas import has_quotas
 from engine.services.capacity.rights import publishes
+from engine.services.export.rira import chains
 from engine.services.people import jobs, rights, sessions, team
 from engine.services.queue.recent_lists import has_had_a_line
 
@@ -46,7 +47,11 @@ def anybody(_staff: Staff) -> bool:
 
 
 # In the menu only of a deployment that uses them.
-_IN_USE: dict[str, Callable[[Work], bool]] = {f"{HOME}/cotas": has_quotas, f"{HOME}/fila": has_had_a_line}
+_IN_USE: dict[str, Callable[[Work], bool]] = {
+    f"{HOME}/cotas": has_quotas,
+    f"{HOME}/fila": has_had_a_line,
+    f"{HOME}/registro": chains.is_on,
+}
 _SECTIONS: tuple[tuple[str, str, Right], ...] = (
     (HOME, later("Today"), rights.follows_cases),
     (f"{HOME}/pacientes", later("Patients"), rights.serves_patients),
@@ -56,6 +61,7 @@ _SECTIONS: tuple[tuple[str, str, Right], ...] = (
     (f"{HOME}/cotas", later("Quotas"), anybody),
     (f"{HOME}/rede", later("Network"), rights.sees_network),
     (f"{HOME}/planos", later("Plans"), rights.manages),
+    (f"{HOME}/registro", later("National registry"), rights.follows_cases),
     (f"{HOME}/relatorios", later("Reports"), anybody),
     (f"{HOME}/equipe", later("Staff"), rights.administers),
     (f"{HOME}/importar", later("Import"), rights.administers),

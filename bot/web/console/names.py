@@ -7,6 +7,8 @@ from engine.services.imports import Kind
 # What a page says after an action. Only these keys are read from the address.
 DONE = {
     "caso": later("Done. The change is in the history."),
+    "registro": later("Saved. A case goes to the registry once it lacks nothing."),
+    "registro-reenviar": later("The refused cases will be sent again."),
     "agenda": later("The agenda is published. You will be told who is booked."),
     "dia": later("The day was changed. Anybody who was booked is back in the line."),
     "fechado": later("The service is closed. Anybody who was booked for those days is back in the line."),

@@ -1,6 +1,5 @@
 """What a confirmation authorizes, and whether a printed authorization still stands."""
 
-import hmac
 import re
 from dataclasses import dataclass
 from datetime import date
@@ -22,6 +21,7 @@ from engine.store.tables.referrals import Attempt, Referral
 PATH = "/verificar"
 # Portaria SAS 55/1999 pays no travel aid (TFD) for a shorter trip.
 TRAVEL_AID_KM = 50
+_PURPOSE = "authorization"
 _CODE_AND_SIGNATURE = re.compile(r"([A-Za-z0-9]{1,20})/([A-Za-z0-9_-]{22})")
 
 
@@ -69,7 +69,7 @@ def authorization_of(work: Work, subject: Ref) -> Authorization | None:
     if not stands(case) or view.booked is None:
         return None
     attempt = confirmed_attempt(work, case)
-    signature = _signature(work, case, attempt, str(visit_of(case) or ""))
+    signature = work.keys.sign(_PURPOSE, _signed_text(case, attempt, str(visit_of(case) or "")))
     return Authorization(
         case=view,
         attempt=view.booked,
@@ -88,7 +88,9 @@ def check_authorization(work: Work, code: str, signature: str) -> Check | None:
     scheduled = [event for event in history_of(work, case) if event.kind == Happened.SCHEDULED]
     for attempt in attempts_of(work, case):
         dates = {event.detail for event in scheduled if event.attempt_id == attempt.id}
-        signed = (one for one in ("", *dates) if hmac.compare_digest(signature, _signature(work, case, attempt, one)))
+        signed = (
+            one for one in ("", *dates) if work.keys.has_signed(_PURPOSE, _signed_text(case, attempt, one), signature)
+        )
         if attempt.closed_at and (printed := next(signed, None)) is not None:
             validity = _validity(work, case, attempt)
             visit = None if validity is Validity.VOID else visit_of(case)
@@ -121,5 +123,5 @@ def _periods(work: Work, case: Referral, attempt: Attempt) -> list[Period]:
     return [ledger.period_of(pool, day) for day in ledger.booked_days(work, case.id)]
 
 
-def _signature(work: Work, case: Referral, attempt: Attempt, visit: str) -> str:
-    return work.keys.sign("authorization", f"{case.code} {attempt.id} {visit}".strip())
+def _signed_text(case: Referral, attempt: Attempt, visit: str) -> str:
+    return f"{case.code} {attempt.id} {visit}".strip()

@@ -74,7 +74,7 @@ class Intake:
         self, work: Work, rows: Sequence[Arrival], recognize: Callable[[list[int]], dict[int, int]] | None = None
     ) -> list[Stored]:
         """`recognize` gets the positions of the rows that no key knows, and gives the case of any that it knows."""
-        keys = [work.keys.sign("imported-row", self._identity(row)) for row in rows]
+        keys = [work.keys.lasting_hash("imported-row", self._identity(row)) for row in rows]
         known = _known(work, rows, keys)
         if recognize:
             unknown = [at for at, key in enumerate(keys) if key not in known]
