@@ -1,4 +1,4 @@
-"""/canal: somebody with chats on several channels chooses where her requests and notices go."""
+"""/canal: somebody with chats on several channels chooses where their requests and notices go."""
 
 from enum import StrEnum
 
@@ -7,7 +7,7 @@ from bot.dialog.actions import button, one_a_row
 from bot.dialog.exchange import Exchange
 from bot.dialog.topic import Topic
 from engine.network.text import fold
-from engine.referrals.access import allow
+from engine.referrals.faults import NotAllowed
 from engine.services.people import chats
 
 _ALL = "all"
@@ -38,7 +38,8 @@ def offer(exchange: Exchange) -> None:
 
 def choose(exchange: Exchange, name: str) -> None:
     tr = exchange.tr
-    allow(not exchange.incoming.in_group and (name == _ALL or name in CHANNELS))
+    if exchange.incoming.in_group or name not in (_ALL, *CHANNELS):
+        raise NotAllowed
     if name == _ALL:
         chats.choose_channel(exchange.work, exchange.staff, None)
         exchange.say(tr("Your requests and notices now go to all your channels."))
