@@ -12,7 +12,7 @@ from engine.network.options import Destination
 from engine.referrals.actors import Actor
 from engine.referrals.acts import Choices, refusals
 from engine.referrals.faults import NotAllowed
-from engine.referrals.terms import Happened, Outcome, SkipReason
+from engine.referrals.terms import Happened, Outcome, SkipReason, Status
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.services.cases.lookup import Ref, attempt_by_id, attempts_of, case_by_code, case_by_id, history_of
@@ -121,6 +121,28 @@ class CaseView(Choices):
     def instructions(self) -> str:
         """What the patient must know or bring."""
         return self.booked.note if self.booked else ""
+
+    @property
+    def awaits_the_origin(self) -> bool:
+        """The search has ended without a slot, and the origin must choose what comes next."""
+        return self.status == Status.EXHAUSTED
+
+    @property
+    def awaits_the_regulator(self) -> bool:
+        return self.status == Status.ESCALATED
+
+    @property
+    def waits_in_line(self) -> bool:
+        return self.status == Status.WAITING
+
+    @property
+    def awaits_the_visit(self) -> bool:
+        """It has a slot, and no attendance has been recorded."""
+        return self.status == Status.CONFIRMED
+
+    @property
+    def missed_the_visit(self) -> bool:
+        return self.status == Status.NO_SHOW
 
 
 @dataclass(frozen=True, slots=True)
