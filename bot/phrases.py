@@ -1,5 +1,7 @@
 """The names of things, shared by the chat, the console and the reports."""
 
+from datetime import time
+
 from bot.i18n import Translator, later
 from engine.errors import Phrase
 from engine.network.catalogue import Care
@@ -75,12 +77,14 @@ ROLES: dict[str, str] = {
     Role.PROVIDER: later("provider"),
     Role.REGULATOR: later("regulator"),
     Role.ADMIN: later("admin"),
+    Role.TRANSPORT: later("transport"),
 }
 _WHO_MAY: dict[str, str] = {
     Role.REQUESTER: later("a requester of the patient's municipality"),
     Role.PROVIDER: later("a provider at the destination"),
     Role.REGULATOR: later("a regulator of the region"),
     Role.ADMIN: later("an admin"),
+    Role.TRANSPORT: later("the municipality's transport staff"),
 }
 _PARTS_OF_DAY = {
     "morning": later("in the morning"),
@@ -116,9 +120,12 @@ def discreet_name(tr: Translator, work: Work, care: Care, name: str) -> str:
     return f"{tr('Specialized procedure')} ({care})" if sensitive else f"{name} ({care.code})"
 
 
+def hour_text(tr: Translator, at: time | None, part: str) -> str:
+    return tr.time(at) if at else tr(_PARTS_OF_DAY[part]) if part else ""
+
+
 def visit_text(tr: Translator, visit: Visit) -> str:
-    hour = tr.time(visit.at) if visit.at else tr(_PARTS_OF_DAY[visit.part]) if visit.part else ""
-    return f"{tr.weekday(visit.day)} {tr.date(visit.day)} {hour}".strip()
+    return f"{tr.weekday(visit.day)} {tr.date(visit.day)} {hour_text(tr, visit.at, visit.part)}".strip()
 
 
 def period_name(tr: Translator, period: Period) -> str:

@@ -78,6 +78,7 @@ class Tap(StrEnum):
     PENDING = "pending"
     AWAITING = "awaiting"
     TRIPS = "trips"
+    PASSENGERS = "passengers"
     # Capacity.
     PLACES = "places"
     POOLS = "pools"
@@ -116,6 +117,7 @@ class Ask(StrEnum):
     DATE = "date"
     INSTRUCTIONS = "instructions"
     PERIODS = "periods"
+    SESSIONS = "sessions"
     PROTOCOL = "protocol"
     NOTE = "note"
     CANCEL = "cancel"

@@ -31,6 +31,7 @@ ANNOUNCERS: tuple[Callable[[Work, Sequence[EventView]], Collection[tuple[int, Si
 
 _ON_THE_AUTHORIZATION = (
     *(Happened.SCHEDULED, Happened.UNSCHEDULED, Happened.INSTRUCTED, Happened.EXTENDED, Happened.PROTOCOL),
+    *(Happened.SESSIONS_SET, Happened.SESSIONS_CLEARED),
 )
 _ORIGIN, _REGULATION = Origin(), Regulation()
 

@@ -7,7 +7,7 @@ from bot.messages import Urgency, send
 from engine.messaging import screen
 from engine.referrals.actors import AtDestination
 from engine.runtime.deployment import Work
-from engine.services.cases.awaited import is_left_to_the_origin, visits_to_ask_about
+from engine.services.cases.awaited import is_left_to_the_origin, unrecorded_days, visits_to_ask_about
 from engine.services.cases.views import CaseView
 from engine.services.people import audience
 from engine.services.people.audience import Recipient
@@ -16,11 +16,12 @@ from engine.services.people.staff import staff_at
 
 def ask_who_attended(work: Work, case: CaseView) -> None:
     """The first visit that falls due on a day brings the list of all the others."""
-    if not (case.visit_day and case.destination and case.visit_day < work.today):
+    if case.destination is None:
         return
-    at_origin = is_left_to_the_origin(work, case)
-    recipients = audience.at_origin(work, case) if at_origin else audience.at_destination(work, case.destination)
-    for chat, language in _not_asked_today(work, recipients):
+    recipients: list[Recipient] = []
+    for at_origin in {is_left_to_the_origin(work, case.destination, day) for day in unrecorded_days(work, case)}:
+        recipients += audience.at_origin(work, case) if at_origin else audience.at_destination(work, case.destination)
+    for chat, language in _not_asked_today(work, sorted(set(recipients))):
         # A group's chat is nobody's own.
         page = visits_to_ask_about(work, staff_at(work, chat) or AtDestination(case.destination), visits_a_page(chat))
         if page.total:

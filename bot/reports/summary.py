@@ -15,8 +15,7 @@ MOST_SCOPES = 4
 
 def scopes_of(staff: Staff) -> list[Scope]:
     """The widest first."""
-    scopes = dict.fromkeys(scope for _, scope in staff.grants)
-    return sorted(scopes, key=lambda scope: -list(ScopeKind).index(scope.kind))[:MOST_SCOPES]
+    return sorted(staff.report_scopes, key=lambda scope: -list(ScopeKind).index(scope.kind))[:MOST_SCOPES]
 
 
 def month_so_far(work: Work, staff: Staff) -> str:

@@ -1,5 +1,7 @@
 """The day's one question about past visits: who came?"""
 
+from collections.abc import Iterable
+
 from bot.capabilities import capabilities_of
 from bot.dialog.actions import Tap, button
 from bot.dialog.cards import keys
@@ -23,12 +25,13 @@ def attendance_message(tr: Translator, work: Work, page: Page[CaseView], chat: s
         case = page.items[0]
         lines = [f"⏰ {tr('Did the patient attend?')}", place(work, case.booked) if case.booked else ""]
         text = paragraphs([top], heading(tr, work, case, chat), [*lines, *booking(tr, case)[:1]])
-        buttons = [*attendance_buttons(tr, case), [button(tr("📅 Change the date"), Tap.DATE, case)]]
+        other_date = [] if case.pattern else [[button(tr("📅 Change the date"), Tap.DATE, case)]]
+        buttons = [*attendance_buttons(tr, case), *other_date]
         return Outgoing(text, buttons, card=keys.ATTENDANCE, fresh=True)
     buttons = [
         [
-            button(f"{tr('Attended')}: {case.code}", Tap.CAME, case, True),
-            button(f"{tr('Did not attend')}: {case.code}", Tap.CAME, case, False),
+            button(f"{tr('Attended')}: {_name(tr, case)}", Tap.CAME, case, True, case.session_day),
+            button(f"{tr('Did not attend')}: {_name(tr, case)}", Tap.CAME, case, False, case.session_day),
         ]
         for case in page.items
     ]
@@ -39,5 +42,14 @@ def attendance_message(tr: Translator, work: Work, page: Page[CaseView], chat: s
         [*buttons, *([[everyone]] if len(page.items) > 1 else []), *onward],
         card=keys.ATTENDANCE,
         fresh=True,
-        held=" ".join(str(case.id) for case in page.items),
+        held=as_held(page.items),
     )
+
+
+def as_held(visits: Iterable[CaseView]) -> str:
+    """What a list's message remembers: "12 15@2027-01-14", where the second is a session."""
+    return " ".join(f"{case.id}@{case.session_day}" if case.pattern else str(case.id) for case in visits)
+
+
+def _name(tr: Translator, case: CaseView) -> str:
+    return f"{case.code} {tr.day(case.session_day)}" if case.session_day else case.code

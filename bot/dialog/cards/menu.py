@@ -23,7 +23,7 @@ def case_menu(staff: Staff, case: CaseView) -> Rows:
         (Act.PRINT_AUTHORIZATION, tr("📄 Authorization"), Tap.PDF),
         (Act.SET_INSTRUCTIONS, tr("📝 Instructions for the patient"), Tap.INSTRUCTIONS),
         (Act.SET_PROTOCOL, tr("Protocol number"), Tap.PROTOCOL),
-        (Act.BOOK_PERIODS, tr("Continuing treatment"), Tap.PERIODS),
+        (Act.SET_SESSIONS, tr("Continuing treatment"), Tap.PERIODS),
         (Act.LIMIT_DISTANCE, tr("📏 Limit the distance"), Tap.LIMIT),
         (Act.NOTE_TO_ORIGIN, tr("💬 Note to the origin"), Tap.NOTE),
     )

@@ -23,6 +23,11 @@ from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.services.cases.views import AttemptView, CaseView, EventView
 
+_NEWS_OF_SESSIONS = (
+    *(Happened.SESSIONS_SET, Happened.SESSIONS_CLEARED, Happened.SESSIONS_ENDING, Happened.DISCHARGED),
+    *(Happened.SESSION_MOVED, Happened.SESSION_OFF),
+)
+
 
 class Side(Enum):
     ORIGIN = auto()
@@ -81,6 +86,13 @@ def notices(case: CaseView, event: EventView, together: list[EventView]) -> list
             return [Notice(Side.REGULATOR, _to_regulate)]
         case Happened.ASSIGNED | Happened.CORRECTED | Happened.MOVED:
             return [Notice(Side.ORIGIN, _plainly)]
+        case Happened.SESSION_MISSED | Happened.SESSIONS_SUSPENDED | Happened.SESSIONS_RESUMED:
+            return [Notice(Side.ORIGIN, _about_sessions)]
+        case kind if kind in _NEWS_OF_SESSIONS:
+            return _to_both_ends(_about_sessions) if attempt else [Notice(Side.ORIGIN, _about_sessions)]
+        case Happened.SCHEDULED if case.pattern:
+            # The first session's date follows from a change that has a notice of its own.
+            return []
         case Happened.REPRIORITIZED | Happened.CANCELLED if attempt is None:
             return [Notice(Side.ORIGIN, _plainly)]
     return _about_a_request(case, event, attempt, together) if attempt else []
@@ -134,6 +146,11 @@ def _to_both_ends(wording: Callable[[News], Card]) -> list[Notice]:
 
 def _plainly(news: News) -> Card:
     return Card(news.in_words, [])
+
+
+def _about_sessions(news: News) -> Card:
+    buttons = case_buttons(news.case, (Act.RECORD_SESSION, news.tr("🔁 Sessions"), Tap.PERIODS))
+    return Card(f"🔁 {news.in_words}", in_pairs(buttons))
 
 
 def _choose(news: News) -> Card:

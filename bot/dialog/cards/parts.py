@@ -6,6 +6,7 @@ from bot.capabilities import capabilities_of
 from bot.dialog.actions import Rows
 from bot.i18n import Translator
 from bot.phrases import PRIORITIES, TIERS, discreet_name, visit_text
+from bot.session_words import pattern_text
 from engine.network.catalogue import Care
 from engine.network.options import Option
 from engine.referrals.terms import Priority
@@ -77,6 +78,7 @@ def booking(tr: Translator, case: CaseView) -> list[str]:
     return [
         f"📅 {visit_text(tr, visit)}" if visit else tr("📅 No date yet"),
         instructions(tr, case),
+        "🔁 " + tr("Sessions: {detail}", detail=pattern_text(tr, case.pattern)) if case.pattern else "",
         tr("Periods booked: {detail}", detail=case.periods) if case.periods > 1 else "",
         tr("Protocol number: {detail}", detail=case.protocol) if case.protocol else "",
     ]

@@ -1,6 +1,7 @@
 """Lists of cases: a count, one row a case with its procedure and date, and arrows to the other pages."""
 
 from enum import StrEnum
+from typing import Any
 
 from bot.dialog.actions import Rows, page_buttons
 from bot.dialog.cards.parts import DOTS, procedure
@@ -30,7 +31,7 @@ def case_rows(tr: Translator, work: Work, page: Page[CaseView], chat: str) -> li
     return [case_row(tr, work, case, chat) for case in page.items]
 
 
-def count_line(tr: Translator, page: Page[CaseView]) -> str:
+def count_line(tr: Translator, page: Page[Any]) -> str:
     if page.total == len(page.items):
         return tr("Total: {total}.", total=tr.number(page.total))
     before = (page.number - 1) * page.size
@@ -38,5 +39,5 @@ def count_line(tr: Translator, page: Page[CaseView]) -> str:
     return tr("Showing {first} to {last} of {total}.", first=first, last=last, total=tr.number(page.total))
 
 
-def arrows(page: Page[CaseView], tap: StrEnum, *arguments: object) -> Rows:
+def arrows(page: Page[Any], tap: StrEnum, *arguments: object) -> Rows:
     return page_buttons(page.number - 1, page.number < page.last, tap, *arguments)

@@ -179,8 +179,12 @@ class _Hearing:
             self._say(tr("Confirmed. We expect you: {visit}.", visit=self._visit(telling)), telling)
         elif said is Answer.IN_DOUBT:
             question = tr("Give this slot to somebody else? You go back to your place in the line. Answer SIM or NÃO.")
+            if case.pattern:
+                question = tr("Call off only this day? Your other days stay. Answer SIM or NÃO.")
             self._say(f"{self._visit(telling)}\n{question}", telling)
             self.phone.expect(f"{_SURE} {telling.id}")
+        elif case.pattern:
+            self._say(f"{case.code} · {tr('Done. Only that day was called off.')}", telling)
         else:
             done = tr("Done. The slot goes to somebody else. Your request {code} keeps its place.", code=case.code)
             self._say(done, telling)

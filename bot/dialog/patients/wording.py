@@ -10,6 +10,7 @@ from babel.dates import format_date
 from bot.i18n import Translator, translator
 from bot.messages import Button, Kind, Outgoing
 from bot.phrases import visit_text
+from bot.session_words import pattern_text
 from engine.runtime.deployment import Work
 from engine.services.cases import line
 from engine.services.cases.views import CaseView
@@ -48,6 +49,10 @@ def when_of(tr: Translator, case: CaseView) -> str:
     return visit_text(tr, case.visit).replace(tr.weekday(case.visit.day), f"{weekday},", 1)
 
 
+def routine_of(tr: Translator, case: CaseView) -> str:
+    return tr("(your days: {pattern})", pattern=pattern_text(tr, case.pattern)) if case.pattern else ""
+
+
 def place_of(work: Work, case: CaseView) -> str:
     return work.network.destination_name(case.destination) if case.destination else ""
 
@@ -58,7 +63,7 @@ def message_for(work: Work, telling: Telling, *, with_link: bool = True, by_hand
     values = {
         "office": work.network.places[telling.record.town].name,
         "code": case.code,
-        "when": when_of(tr, case),
+        "when": " ".join(filter(None, (when_of(tr, case), routine_of(tr, case)))),
         "place": place_of(work, case),
         "position": str(line.position(work, case) or "") if telling.kind is NoticeKind.JOINED else "",
         "link": link_of(work, telling.record.id) if with_link else "",

@@ -14,11 +14,13 @@ from bot.reports.summary import month_so_far
 from engine.errors import InputError
 from engine.network.scope import Scope
 from engine.network.text import fold
+from engine.referrals.access import allow
 from engine.referrals.faults import Invalid
 from engine.referrals.terms import Role
 from engine.services.people import subscriptions
 from engine.services.people.invitations import invite_own_device
 from engine.services.people.links import LINK_MINUTES
+from engine.services.people.rights import sees_procedures
 from engine.services.people.staff import set_language
 
 _LANGUAGE_NAMES = {"pt": "Português", "en": "English"}
@@ -31,6 +33,7 @@ def welcome(exchange: Exchange) -> None:
         tr("To refer a patient, write /encaminhar.") if staff.has(Role.REQUESTER) else "",
         tr("Requests will arrive here. Answer by button or in words.") if staff.has(Role.PROVIDER) else "",
         tr("Cases that need a decision will arrive here.") if staff.has(Role.REGULATOR) else "",
+        tr("To see who travels, and print the passenger list, write /viagens.") if staff.has(Role.TRANSPORT) else "",
         tr("Never write a patient's name, CPF, CNS or clinical notes in this chat. /ajuda shows the commands."),
     ]
     exchange.say(
@@ -87,18 +90,20 @@ def change_language(exchange: Exchange, language: str) -> None:
 
 
 def summary(exchange: Exchange) -> None:
+    allow(sees_procedures(exchange.staff))
     exchange.say(month_so_far(exchange.work, exchange.staff))
 
 
 def reports(exchange: Exchange) -> None:
     work, tr, staff = exchange.work, exchange.tr, exchange.staff
+    allow(sees_procedures(staff))
     if exchange.text:
         try:
             email = subscriptions.checked_email(exchange.text)
         except InputError:
             exchange.say(tr("That is not an email address. Write it like “/relatorio saude@example.org”."))
             return
-        for scope in dict.fromkeys(scope for _, scope in staff.grants):
+        for scope in staff.report_scopes:
             subscriptions.subscribe(work, email, scope, staff.name, staff.language, staff.id)
     hers = subscriptions.subscriptions(work, staff.id)
     names = [f"{one.email} · {scope_name(tr, work.network, Scope.parse(one.scope))}" for one in hers]

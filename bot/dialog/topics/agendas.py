@@ -26,6 +26,7 @@ from engine.services.capacity.board import pool_title, pools_at
 from engine.services.capacity.calendar import FURTHEST, last_open_day
 from engine.services.capacity.ledger import closed_until
 from engine.services.capacity.rights import check_declares_for, workplaces
+from engine.services.queue.whole_day import change_day
 
 _CARD = "agenda"
 _PAGE, _MOST_PLACES, _ALTERNATIVES = 25, 8, 3
@@ -102,7 +103,7 @@ def show_day(exchange: Exchange, destination: Destination, day: date, page: int 
         *page_buttons(page, len(patients) > (page + 1) * _PAGE, AgendaTap.DAY, destination, day),
         [button(tr.day(other), AgendaTap.DAY, destination, other) for other in days],
     ]
-    if listed and day >= work.today:
+    if (listed or patients) and day >= work.today:
         changes = {AgendaTap.MOVE: tr("Move this day…"), AgendaTap.CANCEL: tr("Cancel this day…")}
         rows.append([button(label, tap, destination, day) for tap, label in changes.items()])
     exchange.show(_CARD, text, rows)
@@ -136,7 +137,7 @@ def ask_to_cancel(exchange: Exchange, destination: Destination, day: date) -> No
 
 
 def cancel(exchange: Exchange, destination: Destination, day: date) -> None:
-    displaced = agendas.cancel_day(exchange.work, exchange.staff, destination, day)
+    displaced = change_day(exchange.work, exchange.staff, destination, day, None)
     done = exchange.tr("The agenda of {day} is cancelled.", day=exchange.tr.day(day))
     exchange.say(paragraphs([done, _back_in_line(exchange, displaced)]))
 
@@ -159,7 +160,7 @@ def take_the_new_day(exchange: Exchange, destination: Destination, day: date) ->
 
 
 def move(exchange: Exchange, destination: Destination, day: date, to: Visit) -> None:
-    displaced = agendas.move_day(exchange.work, exchange.staff, destination, day, to)
+    displaced = change_day(exchange.work, exchange.staff, destination, day, to)
     done = exchange.tr("The agenda has moved to {to}.", to=visit_text(exchange.tr, to))
     exchange.say(paragraphs([done, _back_in_line(exchange, displaced)]))
 
@@ -212,6 +213,7 @@ def _patient_line(exchange: Exchange, patient: schedule.Expected) -> str:
         patient.code,
         work.network.places[patient.origin].name,
         discreet_name(tr, work, patient.care, patient.procedure_name),
+        tr("session") if patient.is_session else "",
         tr(STATUSES[patient.status]) if patient.status is not Status.CONFIRMED else "",
     )
     return "• " + " · ".join(filter(None, parts))
@@ -219,7 +221,13 @@ def _patient_line(exchange: Exchange, patient: schedule.Expected) -> str:
 
 def _would_lose(exchange: Exchange, destination: Destination, day: date) -> str:
     booked = sum(one.taken for one in schedule.agenda_days(exchange.work, exchange.staff, destination, day, day))
-    return going_back(exchange.tr, booked) if booked else exchange.tr("Nobody is booked.")
+    expected = schedule.expected_on(exchange.work, exchange.staff, destination, day)
+    others = sum(one.status is Status.CONFIRMED for one in expected) - booked
+    lines = [
+        going_back(exchange.tr, booked) if booked else "",
+        exchange.tr("Sessions and visits dated by hand go with the day: {n}.", n=others) if others > 0 else "",
+    ]
+    return paragraphs(lines) or exchange.tr("Nobody is booked.")
 
 
 def _back_in_line(exchange: Exchange, displaced: list[int]) -> str:

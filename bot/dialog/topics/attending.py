@@ -1,39 +1,51 @@
 """Recording whether patients came to their visits."""
 
+from contextlib import suppress
+from datetime import date
+
 from bot.dialog.actions import Tap, button, one_a_row
 from bot.dialog.arguments import whole_number
-from bot.dialog.cards.attendance import attendance_message, visits_a_page
+from bot.dialog.cards.attendance import as_held, attendance_message, visits_a_page
 from bot.dialog.cards.parts import paragraphs
 from bot.dialog.exchange import Exchange
 from bot.dialog.topic import Topic
 from engine.referrals.acts import Act
+from engine.referrals.faults import Conflict, NotYet
 from engine.referrals.terms import Status
 from engine.services.cases import undoing, visits
-from engine.services.cases.views import CaseView
+from engine.services.cases.views import CaseView, view_visit
 from engine.services.cases.worklists import awaiting_attendance
 
 
-def record(exchange: Exchange, case: CaseView, came: bool) -> None:
+def record(exchange: Exchange, case: CaseView, came: bool, day: date | None = None) -> None:
     tr, source = exchange.tr, exchange.chosen_from
     exchange.set_subject(case, case.booked)
     case.check(Act.PRINT_AUTHORIZATION)
+    case = view_visit(exchange.work, exchange.staff, case, day)
     if case.status != (Status.ATTENDED if came else Status.NO_SHOW):
         visits.record_attendance(exchange.work, exchange.staff, case, came=came)
     text = tr("Recorded: the patient attended.") if came else tr("Recorded: the patient did not attend.")
-    undo = button(tr("↩️ Undo"), Tap.UNDO_CAME, case)
+    if case.session_day:
+        text = f"{tr.day(case.session_day)} · {text}"
+    undo = button(tr("↩️ Undo"), Tap.UNDO_CAME, case, case.session_day)
     if source and source.held and exchange.choice.isdecimal():
         # The next number that is typed is for the list too, so the list's choices keep their numbers.
         listed = [one for one in source.choices if not one.action.startswith(Tap.UNDO_CAME)]
         exchange.say(text, one_a_row([*listed, undo]), held=source.held)
         return
-    buttons = [] if came else [button(tr("📅 Reschedule"), Tap.DATE, case)]
+    buttons = [] if came or case.pattern else [button(tr("📅 Reschedule"), Tap.DATE, case)]
+    if came and case.periods > 1 and not case.pattern:
+        text = paragraphs(
+            [text, tr("Set this treatment's sessions, so that it stays open and is on the passenger list.")]
+        )
+        buttons.append(button(tr("🔁 Sessions"), Tap.PERIODS, case))
     if case.can(Act.NOTE_TO_ORIGIN):
         buttons.append(button(tr("💬 Note to the origin"), Tap.NOTE, case))
     exchange.say(text, one_a_row([*buttons, undo]))
 
 
-def undo(exchange: Exchange, case: CaseView) -> None:
-    undoing.undo_attendance(exchange.work, exchange.staff, case)
+def undo(exchange: Exchange, case: CaseView, day: date | None = None) -> None:
+    undoing.undo_attendance(exchange.work, exchange.staff, view_visit(exchange.work, exchange.staff, case, day))
     exchange.say(exchange.tr("↩️ Undone. Attendance is not recorded."))
 
 
@@ -51,7 +63,7 @@ def record_all(exchange: Exchange) -> None:
     exchange.say(
         tr("Recorded as attended: {codes}.", codes=", ".join(case.code for case in cases)),
         one_a_row([*buttons, button(tr("↩️ Undo"), Tap.UNDO_ALL_CAME)]),
-        held=" ".join(str(case.id) for case in cases),
+        held=as_held(cases),
     )
 
 
@@ -85,7 +97,15 @@ def ask_which(exchange: Exchange) -> None:
 
 
 def _held(exchange: Exchange) -> list[CaseView]:
-    return [exchange.view(case_id) for case_id in map(whole_number, exchange.held.split()) if case_id]
+    listed = []
+    for number, _, day in (word.partition("@") for word in exchange.held.split()):
+        # A session may have been moved since, and a visit may have become a treatment.
+        with suppress(Conflict, NotYet, ValueError):
+            if case_id := whole_number(number):
+                listed.append(
+                    view_visit(exchange.work, exchange.staff, case_id, date.fromisoformat(day) if day else None)
+                )
+    return listed
 
 
 TOPIC = Topic(

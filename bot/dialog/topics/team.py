@@ -25,6 +25,7 @@ _WHAT_TO_WRITE = {
     Role.REGULATOR: later(
         "Write: name; region (blank for the whole network). Add “; email” to send the monthly report."
     ),
+    Role.TRANSPORT: later("Write: name; municipality."),
     Role.ADMIN: later("Write the name. Add “; email” to send the monthly report."),
 }
 

@@ -2,10 +2,13 @@
 
 from bot.dialog.actions import Ask, Tap, answer_button, button, one_a_row
 from bot.dialog.arguments import whole_number
+from bot.dialog.cards.parts import paragraphs
 from bot.dialog.exchange import Exchange
 from bot.dialog.reasons import reason_is_settled
+from bot.dialog.replies.course import states_a_pattern
 from bot.dialog.replies.intents import backs_out
 from bot.dialog.topic import Topic
+from bot.dialog.topics import sessions
 from bot.messages import Outgoing
 from bot.phrases import CANCEL_REASONS
 from engine.network.text import fold
@@ -19,11 +22,15 @@ from engine.services.people.links import LINK_MINUTES
 
 
 def ask_for_periods(exchange: Exchange, case: CaseView) -> None:
-    case.check(Act.BOOK_PERIODS)
+    if case.pattern:
+        sessions.show(exchange, case)
+        return
+    case.check(Act.SET_SESSIONS)
     text = exchange.tr(
-        "For how many periods (months, or weeks where slots are weekly) should a slot be held? Write the number."
+        "If the days are not known yet, write for how many periods (months, or weeks where slots are weekly) "
+        "a slot should be held."
     )
-    exchange.ask(text, Ask.PERIODS, case)
+    exchange.ask(paragraphs([sessions.how_to(exchange)], [text]), Ask.PERIODS, case)
 
 
 def take_periods(exchange: Exchange, case: CaseView) -> None:
@@ -31,11 +38,18 @@ def take_periods(exchange: Exchange, case: CaseView) -> None:
     if backs_out(exchange.text):
         exchange.say(tr("All right, nothing changed."))
         return
+    if states_a_pattern(exchange.text):
+        sessions.summarize(exchange, case)
+        return
     # "14/01" starts with a number too.
     periods = (whole_number(number) or 0) if len(unit) < 2 and all(map(str.isalpha, unit)) else 0
     visits.book_periods(exchange.work, exchange.staff, case, periods)
     undo = answer_button(tr("↩️ Undo"), Ask.PERIODS, case)
-    exchange.say(tr("Periods booked: {detail}", detail=periods), [[undo]], held=str(case.periods))
+    lines, buttons = [tr("Periods booked: {detail}", detail=periods)], [[undo]]
+    if periods > 1:
+        lines.append(tr("Set this treatment's sessions, so that it stays open and is on the passenger list."))
+        buttons.append([button(tr("🔁 Sessions"), sessions.SessionTap.ASK, case)])
+    exchange.say(paragraphs(lines), buttons, held=str(case.periods))
 
 
 def ask_for_protocol(exchange: Exchange, case: CaseView) -> None:

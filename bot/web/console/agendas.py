@@ -24,6 +24,7 @@ from engine.services.capacity.board import pool_title, pools_at
 from engine.services.capacity.calendar import FURTHEST
 from engine.services.capacity.ledger import closed_until
 from engine.services.capacity.rights import declares_for, publishes, workplaces
+from engine.services.queue import whole_day
 from engine.sources import moments
 
 routes = web.RouteTableDef()
@@ -108,9 +109,9 @@ def change_day(desk: Desk) -> web.Response:
     only = fields.whole_if_given(desk, "agenda", 1, 999_999_999)
     if fields.one_of(desk, "acao", {"cancelar": False, "mudar": True}):
         to = Visit(_date(desk, "para"), _time(desk, "hora") if desk.text("hora") else None)
-        agendas.move_day(desk.work, desk.staff, place, day, to, only)
+        whole_day.change_day(desk.work, desk.staff, place, day, to, only)
     else:
-        agendas.cancel_day(desk.work, desk.staff, place, day, only)
+        whole_day.change_day(desk.work, desk.staff, place, day, None, only)
     return done(_path(place), "dia")
 
 

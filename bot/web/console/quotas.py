@@ -8,12 +8,13 @@ from aiohttp import web
 from dateutil.relativedelta import relativedelta
 
 from bot.web import pages
-from bot.web.console.desk import HOME, Desk, anybody, page
+from bot.web.console.desk import HOME, Desk, page
 from engine.runtime.paging import matcher, page_of
 from engine.services.capacity.board import pool_title
 from engine.services.capacity.quotas import quotas_seen_by, sees_quota
 from engine.services.capacity.statement import StatementLine, statement
 from engine.services.export.safe_csv import write_rows
+from engine.services.people.rights import sees_procedures
 
 routes = web.RouteTableDef()
 
@@ -22,7 +23,7 @@ _MONTHS_BACK = 24
 
 
 @routes.get(_PATH)
-@page(anybody)
+@page(sees_procedures)
 def quotas(desk: Desk) -> web.Response:
     work, month = desk.work, _month(desk)
     day = work.today if month == work.today.replace(day=1) else month
@@ -31,7 +32,7 @@ def quotas(desk: Desk) -> web.Response:
 
 
 @routes.get(f"{_PATH}/extrato")
-@page(anybody)
+@page(sees_procedures)
 def statement_page(desk: Desk) -> web.Response:
     lines = _statement(desk)
     return _show(
@@ -45,7 +46,7 @@ def statement_page(desk: Desk) -> web.Response:
 
 
 @routes.get(f"{_PATH}/extrato.csv")
-@page(anybody)
+@page(sees_procedures)
 def statement_sheet(desk: Desk) -> web.Response:
     tr, network, month = desk.tr, desk.work.network, _month(desk)
     headers = [tr("Month"), "IBGE", tr("Municipality"), "CNES", tr("Provider"), tr("Code"), tr("Procedure")]

@@ -4,11 +4,12 @@ from aiohttp import web
 
 from bot.reports.letter import PDF_TYPE, WORKBOOK_TYPE
 from bot.web.console import fields
-from bot.web.console.desk import HOME, NUMBER, Desk, Refusal, action, anybody, done, page
+from bot.web.console.desk import HOME, NUMBER, Desk, Refusal, action, done, page
 from bot.web.console.job import started
 from bot.web.pages import download
 from engine.services.people import rights
 from engine.services.people.jobs import JobKind
+from engine.services.people.rights import sees_procedures
 from engine.services.reports import browsing as reports
 from engine.services.reports.archive import ReportEntry, open_report
 
@@ -32,11 +33,11 @@ def report_list(desk: Desk) -> web.Response:
     )
 
 
-routes.get(f"{HOME}/relatorios")(page(anybody)(report_list))
+routes.get(f"{HOME}/relatorios")(page(sees_procedures)(report_list))
 
 
 @routes.post(f"{HOME}/relatorios")
-@action(anybody, report_list)
+@action(sees_procedures, report_list)
 def draw(desk: Desk) -> web.Response:
     scope = fields.scope(desk, reports.wide_scopes(desk.work, desk.staff))
     if not rights.reads_report(desk.staff, scope):
@@ -57,11 +58,11 @@ def report_page(desk: Desk) -> web.Response:
     return desk.show("report", report=report, recipients=reports.recipients(desk.work, desk.staff, report))
 
 
-routes.get(_PATH)(page(anybody)(report_page))
+routes.get(_PATH)(page(sees_procedures)(report_page))
 
 
 @routes.get(_PATH + ".{format:html|pdf|xlsx}")
-@page(anybody)
+@page(sees_procedures)
 def document(desk: Desk) -> web.Response:
     report, wanted = _report(desk), desk.request.match_info["format"]
     documents = open_report(desk.work, report.id)
@@ -75,7 +76,7 @@ def document(desk: Desk) -> web.Response:
 
 
 @routes.post(f"{_PATH}/reenviar")
-@action(anybody, report_page, sends_email=True)
+@action(sees_procedures, report_page, sends_email=True)
 def resend(desk: Desk) -> web.Response:
     report = _report(desk)
     recipients = {str(row.id): row.id for row, _ in reports.recipients(desk.work, desk.staff, report)}

@@ -3,11 +3,12 @@
 from aiohttp import web
 
 from bot.web.console import fields
-from bot.web.console.desk import HOME, NUMBER, Desk, Refusal, action, anybody, done, page
+from bot.web.console.desk import HOME, NUMBER, Desk, Refusal, action, done, page
 from engine.referrals.privacy import one_line
 from engine.runtime.paging import matcher, page_of
 from engine.services.people import rights
 from engine.services.people.invitations import LONGEST_NAME
+from engine.services.people.rights import sees_procedures
 from engine.services.reports import browsing as reports
 
 routes = web.RouteTableDef()
@@ -30,11 +31,11 @@ def subscriber_list(desk: Desk) -> web.Response:
     )
 
 
-routes.get(_PATH)(page(anybody)(subscriber_list))
+routes.get(_PATH)(page(sees_procedures)(subscriber_list))
 
 
 @routes.post(_PATH)
-@action(anybody, subscriber_list, sends_email=True)
+@action(sees_procedures, subscriber_list, sends_email=True)
 def subscribe(desk: Desk) -> web.Response:
     email, scope = fields.email(desk, "email"), fields.scope(desk, reports.wide_scopes(desk.work, desk.staff))
     if not rights.reads_report(desk.staff, scope):
@@ -44,7 +45,7 @@ def subscribe(desk: Desk) -> web.Response:
 
 
 @routes.post(f"{_PATH}/{{id:{NUMBER}}}/remover")
-@action(anybody, subscriber_list)
+@action(sees_procedures, subscriber_list)
 def unsubscribe(desk: Desk) -> web.Response:
     reports.unsubscribe(desk.work, desk.staff, desk.id)
     return done(_PATH, "desinscrito")

@@ -4,7 +4,7 @@ from aiohttp import web
 
 from bot.dialog.topics.patients import announce_new_papers
 from bot.web.console import fields
-from bot.web.console.desk import HOME, NUMBER, Desk, Refusal, anybody, done
+from bot.web.console.desk import HOME, NUMBER, Desk, Refusal, done
 from bot.web.patients.audited import CASE, FILE_LIMITS, audited_action, audited_page, audited_upload, case_at, is_clerk
 from engine.referrals.access import allow
 from engine.referrals.faults import BadNumber
@@ -13,6 +13,7 @@ from engine.services.cases.views import CaseView
 from engine.services.patients import counter, paperwork, vault
 from engine.services.patients.links import may_read
 from engine.services.patients.request import read_request
+from engine.services.people.rights import sees_procedures
 from engine.sources.attachments import Attachment
 
 routes = web.RouteTableDef()
@@ -42,11 +43,11 @@ def papers_page(desk: Desk) -> web.Response:
     )
 
 
-routes.get(_PATH, allow_head=False)(audited_page(anybody)(papers_page))
+routes.get(_PATH, allow_head=False)(audited_page(sees_procedures)(papers_page))
 
 
 @routes.get(_FILE, allow_head=False)
-@audited_page(anybody)
+@audited_page(sees_procedures)
 def open_file(desk: Desk) -> web.Response:
     case = case_at(desk)
     file = paperwork.read_file(desk.work, desk.staff, case, desk.id)

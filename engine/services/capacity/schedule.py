@@ -13,6 +13,7 @@ from engine.referrals.terms import Status
 from engine.runtime.deployment import Work
 from engine.runtime.paging import matcher
 from engine.services.capacity.board import pool_title
+from engine.services.capacity.dated import booked_at, visits_between
 from engine.services.capacity.rights import declares_for
 from engine.services.network.aliases import alias_key, aliases
 from engine.store.tables.capacity import AgendaDay, Booking
@@ -41,6 +42,7 @@ class Expected(NamedTuple):
     care: Care
     procedure_name: str
     status: Status
+    is_session: bool
 
 
 def agenda_days(work: Work, staff: Staff, destination: Destination, first: date, last: date) -> list[Listed]:
@@ -61,16 +63,16 @@ def agenda_days(work: Work, staff: Staff, destination: Destination, first: date,
 def expected_on(work: Work, staff: Staff, destination: Destination, day: date) -> list[Expected]:
     """By hour, with or without an agenda. A regulator who stands in sees only the patients of her own towns."""
     allow(declares_for(staff, destination))
-    shown = ("code", "visit_time", "origin", "procedure", "cbo", "procedure_name", "status")
+    visits = visits_between(day, day, booked_at(destination))
+    shown = (col(getattr(Referral, name)) for name in ("origin", "procedure", "cbo", "procedure_name", "pattern"))
     query = (
-        select(*(col(getattr(Referral, name)) for name in shown))
-        .filter_by(destination_ibge=destination.ibge, destination_cnes=destination.cnes, visit_day=day)
-        .where(col(Referral.status).in_((Status.CONFIRMED, Status.ATTENDED, Status.NO_SHOW)))
-        .order_by(col(Referral.visit_time).nulls_last(), col(Referral.id))
+        select(col(Referral.code), visits.c.at, visits.c.status, *shown)
+        .where(col(Referral.id) == visits.c.id)
+        .order_by(visits.c.at.nulls_last(), visits.c.id)
     )
     return [
-        Expected(code, at, origin, Care(procedure, cbo), name, Status(status))
-        for code, at, origin, procedure, cbo, name, status in work.session.connection().execute(query)
+        Expected(code, at, origin, Care(procedure, cbo), name, Status(status), bool(pattern))
+        for code, at, status, origin, procedure, cbo, name, pattern in work.session.connection().execute(query)
         if staff.answers_for(destination) or staff.regulates_town(origin)
     ]
 

@@ -12,6 +12,7 @@ from engine.network.options import Destination
 from engine.referrals.periods import Period
 from engine.referrals.terms import Status
 from engine.runtime.deployment import Work
+from engine.services.capacity.dated import sessions_to_value
 from engine.services.capacity.quotas import QuotaKey, terms_in_force
 from engine.services.capacity.stock import PoolKey
 from engine.store.tables.capacity import Booking
@@ -23,7 +24,8 @@ class StatementLine:
     origin: int
     destination: Destination
     care: Care
-    # Slots booked in the month. A missed visit spends its slot, and a cancelled one gives it back.
+    # Slots booked in the month, or a treatment's sessions.
+    # A missed visit spends its slot, and a cancelled one gives it back.
     used: int
     attended: int
     missed: int
@@ -44,12 +46,15 @@ def statement(work: Work, month: date) -> list[StatementLine]:
     query = select(col(Booking.ibge), col(Booking.cnes), col(Booking.pool), *patient).where(
         col(Referral.id) == Booking.referral_id,
         col(Referral.origin).in_(origins),
+        col(Referral.pattern) == "",
         col(Booking.day) >= period.starts,
         col(Booking.day) < period.next.starts,
     )
     booked: dict[tuple[int, PoolKey, Care], Counter[str]] = defaultdict(Counter)
     for ibge, cnes, name, origin, code, cbo, status in work.session.connection().execute(query):
         booked[origin, PoolKey(ibge, cnes, name), Care(code, cbo)][status] += 1
+    for session in sessions_to_value(work, month):
+        booked[session.origin, PoolKey(*session.destination, session.pool), session.care][session.status] += 1
 
     lines, agreed_pools = [], {key[:2] for key in terms}
     for (origin, pool, care), statuses in sorted(booked.items()):

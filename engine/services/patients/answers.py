@@ -7,6 +7,7 @@ from engine.referrals.faults import Conflict
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
 from engine.services.cases.giving_back import decline_slot
+from engine.services.cases.sessions import move_session
 from engine.services.patients.news import ABOUT_A_VISIT, IN_LINE, Answer, NoticeKind, NoticeState, coming_visit
 from engine.services.patients.notices import add_notice, as_patient, outdate
 from engine.store.tables.patients import CasePatient, Notice
@@ -29,7 +30,9 @@ def answer(work: Work, actor: Actor, case_id: int, visit: str, said: Answer) -> 
     notice.answer, notice.answered_at = said, work.now
     # Somebody who can't go and says no more needs a call.
     notice.state = NoticeState.BY_HAND if said is Answer.IN_DOUBT else NoticeState.TOLD
-    if said is Answer.GAVE_UP:
+    if said is Answer.GAVE_UP and case.session_day:
+        move_session(work, actor, case, case.session_day, None)
+    elif said is Answer.GAVE_UP:
         link.told = IN_LINE
         decline_slot(work, actor, case)
 

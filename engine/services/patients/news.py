@@ -50,10 +50,17 @@ class Booked(Protocol):
     def destination(self) -> Destination | None: ...
     @property
     def visit(self) -> Visit | None: ...
+    @property
+    def pattern(self) -> str: ...
 
 
-def visit_key(destination: Destination, visit: Visit) -> str:
-    return f"{visit} at {destination.ibge}-{destination.cnes}"
+def visit_key(destination: Destination, visit: Visit, pattern: str = "") -> str:
+    return f"{visit} at {destination.ibge}-{destination.cnes} {pattern}".strip()
+
+
+def same_routine(told: str, visit: str) -> bool:
+    """Whether two keys have one place and one pattern of sessions."""
+    return told.partition(" at ")[2] == visit.partition(" at ")[2]
 
 
 def day_of(told: str) -> date | None:
@@ -64,5 +71,5 @@ def day_of(told: str) -> date | None:
 def coming_visit(case: Booked, today: date) -> str:
     """The `visit_key` of the visit that the patient is expected at. Empty if there is none."""
     if case.status == Status.CONFIRMED and case.destination and case.visit and case.visit.day >= today:
-        return visit_key(case.destination, case.visit)
+        return visit_key(case.destination, case.visit, case.pattern)
     return ""

@@ -14,9 +14,10 @@ from engine.messaging.outbox import State
 from engine.referrals import actors
 from engine.referrals.terms import OPEN, UNPLACED, CancelReason, Status
 from engine.runtime.deployment import Work
+from engine.services.cases.session_lookup import follows_by_the_pattern, is_routine
 from engine.services.cases.views import CaseView, view_case
 from engine.services.patients import records
-from engine.services.patients.news import IN_LINE, NoticeKind, NoticeState, coming_visit, day_of
+from engine.services.patients.news import IN_LINE, NoticeKind, NoticeState, coming_visit, day_of, same_routine
 from engine.services.patients.records import Record
 from engine.store.tables.messages import OutboxRow
 from engine.store.tables.patients import CasePatient, Notice, TellingProgress
@@ -154,12 +155,20 @@ def review(work: Work, case_id: int) -> Telling | None:
 def _news(work: Work, link: CasePatient, case: CaseView, visit: str) -> NoticeKind | None:
     expected_on = day_of(link.told)
     would_travel = expected_on is not None and expected_on >= work.today
+    if visit and visit != link.told and case.session_day and expected_on and same_routine(link.told, visit):
+        # A patient who knows the pattern is told only of what departs from it.
+        routine = follows_by_the_pattern(work, case, expected_on, case.session_day)
+        return None if routine else NoticeKind.CHANGED
     if visit and visit != link.told:
         return NoticeKind.CHANGED if would_travel else NoticeKind.DATED
+    if visit and case.session_day and is_routine(work, case, case.session_day):
+        return None
     if visit:
         return NoticeKind.REMINDER if expected_on and _reminder_is_owed(work, link, expected_on) else None
     if would_travel and case.status in OPEN:
         return NoticeKind.POSTPONED
+    if case.pattern and case.status == Status.ATTENDED and expected_on and expected_on > work.today:
+        return NoticeKind.CALLED_OFF
     if would_travel and case.status == Status.CANCELLED and case.cancel_reason != CancelReason.DIED:
         return NoticeKind.CALLED_OFF
     # While a destination is being asked, a date may be minutes away.

@@ -22,6 +22,15 @@ def serves_patients(staff: Staff) -> bool:
     return staff.has(Role.REQUESTER) or staff.has(Role.REGULATOR)
 
 
+def sees_procedures(staff: Staff) -> bool:
+    """Everybody but a person whose only role is transport."""
+    return bool(staff.report_scopes)
+
+
+def sees_passengers(staff: Staff) -> bool:
+    return staff.has(Role.REQUESTER) or staff.has(Role.TRANSPORT)
+
+
 def provides(staff: Staff) -> bool:
     return staff.has(Role.PROVIDER)
 
@@ -59,4 +68,4 @@ def manages_scope(staff: Staff, scope: Scope) -> bool:
 
 
 def reads_report(staff: Staff, scope: Scope) -> bool:
-    return any(scope == granted for _, granted in staff.grants) or manages_scope(staff, scope)
+    return scope in staff.report_scopes or manages_scope(staff, scope)

@@ -32,7 +32,9 @@ class Listed:
 def _role(cell: str) -> Role:
     if role := role_named(cell):
         return role
-    raise InputError(f"{quoted(cell)} is not a role. Write solicitante, prestador, regulador or administrador.")
+    raise InputError(
+        f"{quoted(cell)} is not a role. Write solicitante, prestador, regulador, transporte or administrador."
+    )
 
 
 _COLUMNS = (

@@ -12,6 +12,7 @@ ALLOWED = {
     Role.PROVIDER: (ScopeKind.FACILITY, ScopeKind.MUNICIPALITY),
     Role.REGULATOR: (ScopeKind.STATE, ScopeKind.MACRO, ScopeKind.REGION, ScopeKind.MICRO, ScopeKind.MUNICIPALITY),
     Role.ADMIN: (ScopeKind.STATE,),
+    Role.TRANSPORT: (ScopeKind.MUNICIPALITY,),
 }
 
 
@@ -20,6 +21,7 @@ _ROLE_NAMES = {
     Role.PROVIDER: ("provider", "prestador", "prestadora", "executante"),
     Role.REGULATOR: ("regulator", "regulador", "reguladora", "regulacao"),
     Role.ADMIN: ("admin", "administrador", "administradora", "administrator"),
+    Role.TRANSPORT: ("transport", "transporte", "transportes", "motorista"),
 }
 
 

@@ -16,6 +16,7 @@ from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.terms import UNPLACED, Happened, Outcome, Status
 from engine.runtime.deployment import Work
+from engine.services.capacity.dated import sessions_to_value
 from engine.services.reports.window import ONE_MONTH, Window
 from engine.store.tables.capacity import Booking
 from engine.store.tables.referrals import Attempt, Event, Referral
@@ -61,7 +62,7 @@ class Answer(NamedTuple):
 
 
 class Treatment(NamedTuple):
-    """One slot booked for the month."""
+    """One slot booked for the month, or one session."""
 
     origin: int
     destination: Destination
@@ -178,8 +179,13 @@ def read_treatments(work: Work, window: Window) -> list[Treatment]:
         .join(Attempt, col(Attempt.id) == col(Referral.confirmed_attempt_id))
         .where(col(Booking.day) >= window.month, col(Referral.status).in_((Status.CONFIRMED, Status.ATTENDED)))
         .where((col(Booking.day) < window.ends.date()) | (col(Referral.confirmed_at) < window.ends))
+        .where(col(Referral.pattern) == "")
     )
-    treatments = []
+    treatments = [
+        Treatment(session.origin, session.destination, session.care, session.status == Status.ATTENDED)
+        for session in sessions_to_value(work, window.month)
+        if session.status != Status.NO_SHOW
+    ]
     for row in work.session.connection().execute(query.order_by(col(Booking.id))):
         month = row.day.replace(day=1)
         first_counted = max(window.day_of(row.confirmed_at), row.held_for or date.min).replace(day=1)
