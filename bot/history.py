@@ -1,5 +1,6 @@
 """A case's attempts and events in words, for the chat and the console. No label appears in them."""
 
+from bot import session_words
 from bot.i18n import Translator, later
 from bot.phrases import CANCEL_REASONS, OUTCOMES, PRIORITIES, REFUSAL_REASONS, SKIP_REASONS, visit_text
 from engine.network.network import Network
@@ -48,6 +49,7 @@ _EVENTS: dict[str, str] = {
     Happened.RESUMED: later("No longer on hold"),
     Happened.NOTED: later("Note from {place}"),
     Happened.CANCELLED: later("Cancelled: {detail}"),
+    **session_words.EVENTS,
 }
 _CORRECTED = {"label": later("the label"), "origin": later("the origin"), "procedure": later("the procedure")}
 _PAUSES: dict[str, str] = {
@@ -117,4 +119,6 @@ def _detail(tr: Translator, event: EventView, attempt: AttemptView | None) -> st
             return tr(PRIORITIES[Priority[event.detail.upper()]])
         case Happened.SCHEDULED:
             return visit_text(tr, Visit.parse(event.detail))
-    return event.detail
+    return (
+        session_words.event_detail(tr, event.kind, event.detail) if event.kind in session_words.EVENTS else event.detail
+    )

@@ -5,18 +5,19 @@ from engine.referrals.access import Staff
 from engine.referrals.terms import Role
 
 _ANYBODY = tuple(Role)
+_WITH_CASES = tuple(role for role in Role if role is not Role.TRANSPORT)
 _COMMANDS = (
     ("encaminhar", later("Refer a patient"), (Role.REQUESTER,)),
     ("paciente", later("Find a patient, and see whom to call"), (Role.REQUESTER, Role.REGULATOR)),
-    ("pendentes", later("What awaits me"), _ANYBODY),
-    ("casos", later("My cases, or one by code or label"), _ANYBODY),
-    ("fila", later("Who is waiting, by procedure"), _ANYBODY),
+    ("pendentes", later("What awaits me"), _WITH_CASES),
+    ("casos", later("My cases, or one by code or label"), _WITH_CASES),
+    ("fila", later("Who is waiting, by procedure"), _WITH_CASES),
     ("vagas", later("See and declare slots"), (Role.PROVIDER, Role.REGULATOR)),
     ("agenda", later("See a day, or publish an agenda"), (Role.PROVIDER, Role.REGULATOR)),
-    ("cotas", later("Quotas used and left"), _ANYBODY),
-    ("viagens", later("Who travels tomorrow, or on another day"), (Role.REQUESTER,)),
-    ("resumo", later("The month so far"), _ANYBODY),
-    ("relatorio", later("The monthly report by email"), _ANYBODY),
+    ("cotas", later("Quotas used and left"), _WITH_CASES),
+    ("viagens", later("Who travels tomorrow, or on another day"), (Role.REQUESTER, Role.TRANSPORT)),
+    ("resumo", later("The month so far"), _WITH_CASES),
+    ("relatorio", later("The monthly report by email"), _WITH_CASES),
     ("painel", later("Open the console"), _ANYBODY),
     ("convidar", later("Invite somebody"), (Role.ADMIN,)),
     ("equipe", later("List and remove people"), (Role.ADMIN,)),

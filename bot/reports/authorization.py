@@ -4,6 +4,7 @@ from bot.i18n import Translator, translator
 from bot.phrases import PRIORITIES, discreet_name, period_name, visit_text
 from bot.reports.authorization_sheet import Row, Sheet
 from bot.reports.printing import file_of
+from bot.session_words import pattern_text
 from engine.runtime.deployment import Deployment, Work
 from engine.services.cases.authorization import Authorization, authorization_of
 from engine.services.cases.lookup import Ref, case_by_code
@@ -70,6 +71,8 @@ def _where_and_when(work: Work, tr: Translator, authorization: Authorization) ->
         (tr("Date of the visit"), visit_text(tr, visit) if visit else tr("To be set by the destination")),
         (tr("Instructions"), attempt.note),
     ]
+    if pattern := authorization.case.pattern:
+        rows.append((tr("Sessions"), pattern_text(tr, pattern)))
     if len(periods) > 1:
         first, last = period_name(tr, periods[0]), period_name(tr, periods[-1])
         booked = tr("{count} periods, from {first} to {last}", count=len(periods), first=first, last=last)

@@ -32,6 +32,11 @@ class Staff(Actor):
         """The municipalities for which this person opens referrals."""
         return [int(scope.key) for scope in self.scopes(Role.REQUESTER)]
 
+    @property
+    def report_scopes(self) -> list[Scope]:
+        """The areas whose reports are this person's own. Reports name procedures, so transport has none."""
+        return list(dict.fromkeys(scope for role, scope in self.grants if role is not Role.TRANSPORT))
+
     def requests(self, case: Case) -> bool:
         return case.origin in self.offices or case.office in self.offices
 

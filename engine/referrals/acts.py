@@ -31,6 +31,10 @@ class Act(StrEnum):
     SCHEDULE = auto()
     SET_INSTRUCTIONS = auto()
     BOOK_PERIODS = auto()
+    SET_SESSIONS = auto()
+    MOVE_SESSION = auto()
+    RECORD_SESSION = auto()
+    DISCHARGE = auto()
     PRINT_AUTHORIZATION = auto()
     RECORD_ATTENDED = auto()
     RECORD_NO_SHOW = auto()
@@ -70,6 +74,8 @@ class CaseState(Case, Protocol):
     def destination(self) -> Destination | None: ...
     @property
     def visit_day(self) -> date | None: ...
+    @property
+    def pattern(self) -> str: ...
 
 
 class RequestState(Protocol):
@@ -121,6 +127,14 @@ def _before(status: Status) -> Callable[[CaseState], bool]:
     return lambda case: case.status != status and may_follow(case.status, status)
 
 
+def _without_sessions(*statuses: Status) -> Callable[[CaseState], bool]:
+    return lambda case: case.status in statuses and not case.pattern
+
+
+def _in_treatment(case: CaseState) -> bool:
+    return case.status == Status.CONFIRMED and bool(case.pattern)
+
+
 def _is_open(_case: CaseState, request: RequestState) -> bool:
     return request.outcome is None
 
@@ -145,7 +159,7 @@ def _may_call_back(case: CaseState, request: RequestState) -> bool:
 
 def can_be_undone(case: CaseState, request: RequestState) -> bool:
     if request.outcome == Outcome.CONFIRMED:
-        return case.status == Status.CONFIRMED
+        return case.status == Status.CONFIRMED and not case.pattern
     skipped_by_hand = request.outcome == Outcome.SKIPPED and request.recorded_by_id is not None
     said_no = request.outcome == Outcome.REFUSED or skipped_by_hand
     return said_no and _still_wanted(case, request) and request.walk == case.walk
@@ -168,13 +182,17 @@ _ON_A_CASE = {
     Act.MOVE_IN_LINE: _CaseRule(Side.REGULATOR, _while(*UNPLACED)),
     Act.SCHEDULE: _CaseRule(Side.EITHER_END, _while(Status.CONFIRMED, Status.NO_SHOW)),
     Act.SET_INSTRUCTIONS: _CaseRule(Side.EITHER_END, _while(Status.CONFIRMED, Status.NO_SHOW)),
-    Act.BOOK_PERIODS: _CaseRule(Side.EITHER_END, _while(Status.CONFIRMED, Status.ATTENDED)),
+    Act.BOOK_PERIODS: _CaseRule(Side.EITHER_END, _without_sessions(Status.CONFIRMED, Status.ATTENDED)),
+    Act.SET_SESSIONS: _CaseRule(Side.EITHER_END, _while(*PLACED)),
+    Act.MOVE_SESSION: _CaseRule(Side.EITHER_END | Side.PATIENT, _in_treatment),
+    Act.RECORD_SESSION: _CaseRule(Side.EITHER_END, lambda case: bool(case.pattern)),
+    Act.DISCHARGE: _CaseRule(Side.EITHER_END, _in_treatment),
     Act.PRINT_AUTHORIZATION: _CaseRule(Side.EITHER_END, _while(*PLACED)),
     Act.RECORD_ATTENDED: _CaseRule(Side.EITHER_END, _before(Status.ATTENDED)),
     Act.RECORD_NO_SHOW: _CaseRule(Side.EITHER_END, _before(Status.NO_SHOW)),
     Act.UNDO_ATTENDANCE: _CaseRule(Side.EITHER_END, _while(Status.ATTENDED, Status.NO_SHOW)),
     Act.NOTE_TO_ORIGIN: _CaseRule(Side.DESTINATION, _while(*PLACED)),
-    Act.DECLINE_SLOT: _CaseRule(Side.STEERING | Side.PATIENT, _while(Status.CONFIRMED)),
+    Act.DECLINE_SLOT: _CaseRule(Side.STEERING | Side.PATIENT, _without_sessions(Status.CONFIRMED)),
     Act.CANCEL: _CaseRule(Side.EITHER_END, _before(Status.CANCELLED)),
 }
 _ON_A_REQUEST = {
@@ -220,6 +238,18 @@ def refusals(
         act: _unless(_who(act, request), sides) or (None if rule.when(case, request) else rule.otherwise)
         for act, rule in _ON_A_REQUEST.items()
     }
+
+
+def refusals_at_session(
+    of_the_case: Mapping[Act, Refusal | None], status: Status, *, has_come: bool
+) -> dict[Act, Refusal | None]:
+    """In a treatment, attendance is recorded for one session. `status` is the one that it would have as a visit."""
+    records = {Act.RECORD_ATTENDED: Status.ATTENDED, Act.RECORD_NO_SHOW: Status.NO_SHOW}
+    its_own: dict[Act, Refusal | None] = {
+        act: Conflict if status == result else None if has_come else NotYet
+        for act, result in (records | {Act.UNDO_ATTENDANCE: Status.CONFIRMED}).items()
+    }
+    return {**of_the_case, **{act: of_the_case[Act.RECORD_SESSION] or why for act, why in its_own.items()}}
 
 
 def _sides(actor: Actor, case: CaseState, destination: Destination | None) -> frozenset[Side]:

@@ -28,6 +28,26 @@ OPEN = (*UNPLACED, Status.CONFIRMED)
 PLACED = (Status.CONFIRMED, Status.ATTENDED, Status.NO_SHOW)
 
 
+class SessionState(StrEnum):
+    """Of one session of a continuing treatment."""
+
+    EXPECTED = "expected"
+    ATTENDED = "attended"
+    MISSED = "missed"
+    CALLED_OFF = "called-off"
+    # The service is closed on that day. Reopening brings the session back.
+    CLOSED = "closed"
+
+
+# The sessions that take place, each with the status that an ordinary visit would have.
+STATUS_OF_SESSION = {
+    SessionState.EXPECTED: Status.CONFIRMED,
+    SessionState.ATTENDED: Status.ATTENDED,
+    SessionState.MISSED: Status.NO_SHOW,
+}
+HELD_SESSIONS = tuple(STATUS_OF_SESSION)
+
+
 class Outcome(StrEnum):
     """How asking one destination ended."""
 
@@ -124,6 +144,17 @@ class Happened(StrEnum):
     PAUSED = "paused"
     RESUMED = "resumed"
     NOTED = "noted"
+    SESSIONS_SET = "sessions-set"
+    SESSIONS_CLEARED = "sessions-cleared"
+    SESSION_ATTENDED = "session-attended"
+    SESSION_MISSED = "session-missed"
+    SESSION_UNRECORDED = "session-unrecorded"
+    SESSION_MOVED = "session-moved"
+    SESSION_OFF = "session-off"
+    SESSIONS_SUSPENDED = "sessions-suspended"
+    SESSIONS_RESUMED = "sessions-resumed"
+    SESSIONS_ENDING = "sessions-ending"
+    DISCHARGED = "discharged"
     CANCELLED = "cancelled"
 
 
@@ -153,3 +184,4 @@ class Role(StrEnum):
     PROVIDER = "provider"
     REGULATOR = "regulator"
     ADMIN = "admin"
+    TRANSPORT = "transport"

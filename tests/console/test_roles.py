@@ -34,6 +34,11 @@ ROUTES = {
     "GET /pedidos": PROVIDERS,
     "GET /casos/{code}": OVER_AGUDO | ADMIN | {"hospital"},
     "POST /casos/{code}": OVER_AGUDO,
+    "GET /viagens": {"clerk", "neighbour"},
+    "GET /viagens.pdf": {"clerk", "neighbour"},
+    # The case here has no slot. tests/travel tries these on one that has.
+    "GET /casos/{code}/sessoes": set(),
+    "POST /casos/{code}/sessoes": set(),
     "GET /agendas": MANAGERS - ADMIN | PROVIDERS,
     "GET /agendas/{ibge}-{cnes}": OVER_THE_HOSPITAL,
     "POST /agendas/{ibge}-{cnes}/fechar": OVER_THE_HOSPITAL,

@@ -44,7 +44,7 @@ class StatedAgenda:
     agendas: list[Agenda]
 
 
-class _Sentence:
+class Sentence:
     """Hands out each stretch of the text once."""
 
     def __init__(self, text: str) -> None:
@@ -57,12 +57,12 @@ class _Sentence:
 
 
 def states_places(text: str) -> bool:
-    return bool(_Sentence(text).take(_PLACES))
+    return bool(Sentence(text).take(_PLACES))
 
 
 def read_agenda(text: str, today: date, usual_end: date) -> StatedAgenda:
     """Weekdays with no dates run from tomorrow to `usual_end`."""
-    sentence = _Sentence(text)
+    sentence = Sentence(text)
     places, minutes = ({int(one[1]) for one in sentence.take(pattern)} for pattern in (_PLACES, _MINUTES))
     spans = sentence.take(_SPAN)
     starts = {_time(*one.group(1, 2)) for one in spans}
@@ -83,7 +83,7 @@ def read_agenda(text: str, today: date, usual_end: date) -> StatedAgenda:
     return StatedAgenda(_subject(sentence.text), agendas)
 
 
-def _stretches(sentence: _Sentence, today: date, usual_end: date, *, weekly: bool) -> list[tuple[date, date]]:
+def _stretches(sentence: Sentence, today: date, usual_end: date, *, weekly: bool) -> list[tuple[date, date]]:
     """The first and last day of each stretch that the sentence names."""
     named: list[tuple[int, date, date]] = []
     for pattern, read in days.DATES:

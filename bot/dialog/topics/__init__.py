@@ -25,8 +25,10 @@ from bot.dialog.topics import (
     refusals,
     regulating,
     scheduling,
+    sessions,
     steering,
     team,
+    trips,
     visits,
     writing,
 )
@@ -55,8 +57,10 @@ TOPICS = [
         refusals,
         regulating,
         scheduling,
+        sessions,
         steering,
         team,
+        trips,
         visits,
         writing,
     )

@@ -1,36 +1,31 @@
-"""Finding cases: /casos, /pendentes and /viagens."""
+"""Finding cases: /casos and /pendentes."""
 
 from collections.abc import Callable
-from datetime import date, timedelta
 from enum import StrEnum
-from itertools import groupby
 
 from bot.capabilities import capabilities_of
-from bot.dialog.actions import Rows, Tap, button, in_pairs, one_a_row
+from bot.dialog.actions import Rows, Tap, button, one_a_row
 from bot.dialog.cards.keys import request_key, status_key
 from bot.dialog.cards.menu import case_menu
-from bot.dialog.cards.parts import paragraphs, procedure, title
+from bot.dialog.cards.parts import paragraphs, title
 from bot.dialog.cards.request import request_card
 from bot.dialog.cards.rows import PAGE_SIZE, arrows, case_name, case_rows, count_line
 from bot.dialog.cards.status import status_card
 from bot.dialog.exchange import Exchange
-from bot.dialog.replies import read_when
 from bot.dialog.topic import Topic
 from bot.dialog.topics import attending, lists
 from bot.history import event_text
 from bot.i18n import later
-from bot.phrases import visit_text
 from engine.referrals.access import Staff
 from engine.referrals.acts import Act
 from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
-from engine.runtime.paging import Page, page_of
+from engine.runtime.paging import Page
 from engine.services.cases import worklists
 from engine.services.cases.views import AttemptView, CaseView, view_history
 
 _REQUESTS_REDRAWN = 5
 _EVENTS_SHOWN = 40
-_PASSENGERS_A_PAGE = 20
 
 
 class Awaiting(StrEnum):
@@ -132,39 +127,6 @@ def show_menu(exchange: Exchange, case: CaseView) -> None:
     exchange.say(text, case_menu(exchange.staff, case))
 
 
-def trips(exchange: Exchange) -> None:
-    when = read_when(exchange.text, exchange.work.local_now)
-    if exchange.text and not when:
-        exchange.say(exchange.tr("Give a day from today on, such as “/viagens 14/01”."))
-    else:
-        show_trips(exchange, when.day if when else exchange.work.today + timedelta(days=1))
-
-
-def show_trips(exchange: Exchange, day: date, page_number: int = 0) -> None:
-    exchange.require_role(Role.REQUESTER)
-    work, tr = exchange.work, exchange.tr
-    page = page_of(worklists.travelling_on(work, exchange.staff, day), page_number + 1, _PASSENGERS_A_PAGE)
-    blocks = [
-        [f"📍 {work.network.destination_name(place)}", *(_passenger(exchange, case) for case in group)]
-        for place, group in groupby(page.items, key=lambda case: case.destination)
-        if place
-    ]
-    top = tr.plural("🚐 {day}: {n} patient travels", "🚐 {day}: {n} patients travel", page.total, day=tr.day(day))
-    near = [
-        max(day, work.today + timedelta(days=1)) - timedelta(days=1),
-        min(day, date.max - timedelta(days=1)) + timedelta(days=1),
-    ]
-    pages = arrows(page, Tap.TRIPS, day)
-    other_days = in_pairs([button(tr.day(one), Tap.TRIPS, one) for one in near if one != day])
-    exchange.show("trips", paragraphs([top, count_line(tr, page) if pages else ""], *blocks), [*pages, *other_days])
-
-
-def _passenger(exchange: Exchange, case: CaseView) -> str:
-    care = procedure(exchange.tr, exchange.work, case.care, case.procedure_name, exchange.incoming.chat)
-    when = visit_text(exchange.tr, case.visit) if case.visit else ""
-    return " · ".join(filter(None, (f"• {case.code}", case.label, when, care)))
-
-
 def _show_awaiting(exchange: Exchange, kind: Awaiting, page_number: int) -> bool:
     _, top, find = _PENDING[kind]
     page = find(exchange.work, exchange.staff, page_number + 1, PAGE_SIZE)
@@ -188,7 +150,7 @@ def _show_request(exchange: Exchange, case: CaseView, attempt: AttemptView) -> N
 
 
 TOPIC = Topic(
-    commands={"casos caso cases": cases, "pendentes pending": pending, "viagens trips": trips},
+    commands={"casos caso cases": cases, "pendentes pending": pending},
     in_groups=(pending, cases),
     taps={
         Tap.CASE: show_case,
@@ -198,6 +160,5 @@ TOPIC = Topic(
         Tap.FOUND: show_found,
         Tap.PENDING: pending,
         Tap.AWAITING: show_awaiting,
-        Tap.TRIPS: show_trips,
     },
 )

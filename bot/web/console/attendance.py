@@ -51,7 +51,7 @@ def save(desk: Desk) -> web.Response:
         ):
             came[case.id] = _CAME[marked]
     try:
-        record_attendance_of_many(desk.work, desk.staff, came)
+        record_attendance_of_many(desk.work, desk.staff, came, _day(desk))
     except RefusedAt as refusal:
         raise Refusal(f"{refusal.code}: {fault_text(desk.tr, refusal.fault)}") from None
     return pages.redirect(_PATH + desk.here(feito="lista", pagina=desk.page))

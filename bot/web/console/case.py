@@ -11,7 +11,7 @@ from aiohttp import web
 from bot.dialog.arguments import whole_number
 from bot.history import PASSED_FOR
 from bot.web.console import fields
-from bot.web.console.desk import HOME, Desk, Refusal, action, anybody, done, page
+from bot.web.console.desk import HOME, Desk, Refusal, action, done, page
 from engine.network.options import Destination
 from engine.network.scope import ScopeKind
 from engine.referrals.access import Staff
@@ -26,6 +26,7 @@ from engine.services.cases.following import CaseFile
 from engine.services.cases.views import CaseView
 from engine.services.network.options import offers_of
 from engine.services.patients import paperwork
+from engine.services.people.rights import sees_procedures
 from engine.services.queue.positions import move_in_line
 from engine.services.queue.reasons import why_placed
 
@@ -59,11 +60,11 @@ def case_page(desk: Desk) -> web.Response:
     )
 
 
-routes.get(_PATH)(page(anybody)(case_page))
+routes.get(_PATH)(page(sees_procedures)(case_page))
 
 
 @routes.post(_PATH)
-@action(anybody, case_page)
+@action(sees_procedures, case_page)
 def act(desk: Desk) -> web.Response:
     file = _file(desk)
     form = fields.one_of(desk, "acao", _FORMS)

@@ -5,10 +5,11 @@ from typing import Any
 from aiohttp import web
 
 from bot.web import pages
-from bot.web.console.desk import HOME, NUMBER, Desk, action, anybody, done, page
+from bot.web.console.desk import HOME, NUMBER, Desk, action, done, page
 from engine.services.imports import uploads
 from engine.services.people import jobs
 from engine.services.people.jobs import Job, JobKind, JobState
+from engine.services.people.rights import sees_procedures
 
 routes = web.RouteTableDef()
 
@@ -52,18 +53,18 @@ def job_page(desk: Desk) -> web.Response:
     )
 
 
-routes.get(PATH)(page(anybody)(job_page))
+routes.get(PATH)(page(sees_procedures)(job_page))
 
 
 @routes.get(f"{PATH}/andamento")
-@page(anybody)
+@page(sees_procedures)
 def progress(desk: Desk) -> web.Response:
     job = _job(desk)
     return web.json_response({"state": job.state, "share": job.share})
 
 
 @routes.post(f"{PATH}/cancelar")
-@action(anybody, job_page)
+@action(sees_procedures, job_page)
 def cancel(desk: Desk) -> web.Response:
     job = _job(desk)
     jobs.cancel(desk.work, desk.staff, job.id)

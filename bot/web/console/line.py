@@ -9,13 +9,14 @@ from bot.app import APP
 from bot.history import PASSED_FOR
 from bot.jobs.process import run_in_process
 from bot.web import pages
-from bot.web.console.desk import HOME, Desk, admit, anybody, page, signed_in_only
+from bot.web.console.desk import HOME, Desk, admit, page, signed_in_only
 from engine.network.catalogue import Care
 from engine.runtime.deployment import Deployment
 from engine.runtime.paging import matcher, page_of
 from engine.services.cases import line
 from engine.services.cases.views import view_case
 from engine.services.people import rights
+from engine.services.people.rights import sees_procedures
 from engine.services.queue import listing, rounds
 from engine.services.queue.reasons import reasons_of
 
@@ -27,7 +28,7 @@ _MOST_IN_A_THREAD = 2000
 
 
 @routes.get(_PATH)
-@page(anybody)
+@page(sees_procedures)
 def lines(desk: Desk) -> web.Response:
     work, follows, town = desk.work, rights.follows_cases(desk.staff), _town(desk)
     every = listing.lines_overseen(work, desk.staff) if follows else listing.lines_for_own_services(work, desk.staff)

@@ -35,6 +35,7 @@ from engine.services.cases.views import AttemptView, CaseView
 from engine.services.patients import vault
 from engine.services.patients.audit import Access
 from engine.services.patients.links import may_read
+from engine.services.people.rights import sees_procedures
 from engine.services.queue import batches
 from engine.services.queue.batches import BatchView, RefusedAt
 from engine.services.queue.recent_lists import recent_lists
@@ -48,7 +49,7 @@ _ANSWERS: dict[str, Reason | None] = {_YES: None, _LATER: None, **{reason.value:
 
 
 @routes.get(_LISTS)
-@page(anybody)
+@page(sees_procedures)
 def index(desk: Desk) -> web.Response:
     return desk.show("lists", lists=recent_lists(desk.work, desk.staff, desk.page), titles=cards.TITLES)
 
@@ -70,11 +71,11 @@ def one_list(desk: Desk) -> web.Response:
     )
 
 
-routes.get(_PATH)(page(anybody)(one_list))
+routes.get(_PATH)(page(sees_procedures)(one_list))
 
 
 @routes.post(_PATH)
-@action(anybody, one_list)
+@action(sees_procedures, one_list)
 def save(desk: Desk) -> web.Response:
     batch, for_all = _batch(desk), _visit(desk, "")
     asked, datable = _answerable(batch), _datable(batch)

@@ -21,6 +21,7 @@ _PATH = f"{HOME}/equipe"
 _PERSON = f"{_PATH}/{{id:{NUMBER}}}"
 _WHERE = {
     Role.REQUESTER: later("A requester works for one municipality. Say which."),
+    Role.TRANSPORT: later("Transport staff work for one municipality. Say which."),
     Role.PROVIDER: later("A provider answers for a facility or a municipality. Say which."),
     Role.REGULATOR: later("A regulator covers a region, a municipality or the whole network."),
 }

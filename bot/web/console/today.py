@@ -36,6 +36,8 @@ _REQUEST_TABS = {
 @page(anybody)
 def today(desk: Desk) -> web.Response:
     work, staff = desk.work, desk.staff
+    if not rights.sees_procedures(staff):
+        return pages.redirect(f"{HOME}/viagens")
     if file := desk.search and cases.case_file(work, staff, desk.search.lstrip("#")):
         return pages.redirect(f"{HOME}/casos/{file.case.code}")
     if not rights.follows_cases(staff):

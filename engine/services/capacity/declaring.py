@@ -19,6 +19,7 @@ from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
 from engine.services.capacity.agendas import fit_in
 from engine.services.capacity.calendar import FURTHEST
+from engine.services.capacity.dated import booked_at
 from engine.services.capacity.ledger import declared_for, find_pool, free_days, period_of, room
 from engine.services.capacity.rights import declares_for
 from engine.services.capacity.supply import supplies_at
@@ -117,7 +118,7 @@ def accept_automatically(work: Work, staff: Staff, destination: Destination, nam
 
 @use_case
 def close_until(work: Work, staff: Staff, destination: Destination, last_day: date | None) -> None:
-    """None reopens it. Whoever is booked for a day until then goes back to the line."""
+    """None reopens it. Whoever is booked until then goes back to the line, but a treatment only loses sessions."""
     allow(declares_for(staff, destination))
     if last_day and not work.today <= last_day <= work.today + FURTHEST:
         raise BadDate
@@ -130,7 +131,10 @@ def close_until(work: Work, staff: Staff, destination: Destination, last_day: da
         # Reports still tell since when it had been closed.
         if closure := work.session.get(Closure, destination):
             closure.last_day = min(closure.last_day, last_day)
-    work.slots_withdrawn(booked_until(work, destination, last_day))
+    in_treatment = select(Referral.id).where(
+        booked_at(destination), Referral.status == Status.CONFIRMED, Referral.pattern != ""
+    )
+    work.slots_withdrawn([*booked_until(work, destination, last_day), *work.session.exec(in_treatment)])
     work.room_changed(destination, None)
 
 
@@ -143,6 +147,7 @@ def booked_until(work: Work, destination: Destination, last_day: date) -> list[i
         Referral.status == Status.CONFIRMED,
         (day > work.today) | ((day == work.today) & (hour > work.local_now.time())),
         day <= last_day,
+        Referral.pattern == "",
     )
     return list(work.session.exec(query))
 

@@ -14,6 +14,7 @@ from engine.runtime.deployment import Work
 from engine.services.capacity import ledger
 from engine.services.cases.booking import visit_of
 from engine.services.cases.lookup import Ref, attempts_of, case_by_code, case_by_id, confirmed_attempt, history_of
+from engine.services.cases.session_lookup import next_session
 from engine.services.cases.views import AttemptView, CaseView, view_case
 from engine.store.tables.people import Person
 from engine.store.tables.referrals import Attempt, Referral
@@ -101,7 +102,7 @@ def check_authorization(work: Work, code: str, signature: str) -> Check | None:
                 validity=Validity.MOVED if moved and validity is Validity.VALID else validity,
                 destination=work.network.destination_name(attempt.destination),
                 confirmed_on=attempt.closed_at.astimezone(work.settings.zone).date(),
-                visit=visit,
+                visit=_next_session(work, case) or visit if visit else None,
                 simulated=work.facts.simulated,
             )
     return None
@@ -111,10 +112,16 @@ def stands(case: Referral) -> bool:
     return case.confirmed_attempt_id is not None and case.status != Status.CANCELLED
 
 
+def _next_session(work: Work, case: Referral) -> Visit | None:
+    session = next_session(work, case) if case.pattern else None
+    return Visit(session.day, session.at) if session else None
+
+
 def _validity(work: Work, case: Referral, attempt: Attempt) -> Validity:
     if not stands(case) or case.confirmed_attempt_id != attempt.id:
         return Validity.VOID
-    continuing = case.periods > 1 and any(work.today < period.next.starts for period in _periods(work, case, attempt))
+    held_on = case.periods > 1 and not case.pattern
+    continuing = held_on and any(work.today < period.next.starts for period in _periods(work, case, attempt))
     return Validity.VALID if case.status == Status.CONFIRMED or continuing else Validity.SPENT
 
 

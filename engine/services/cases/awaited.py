@@ -1,20 +1,22 @@
 """The answers that are awaited from a person: enough of each to tell which one a message may be about."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 from sqlmodel import col, select
 
+from engine.network.options import Destination
 from engine.referrals.access import Staff
 from engine.referrals.actors import AtDestination
-from engine.referrals.terms import Role, Status
+from engine.referrals.terms import Role
 from engine.runtime.deployment import Work
 from engine.runtime.paging import Page, page_of
 from engine.services.capacity.calendar import working_hours
 from engine.services.cases.lookup import IN_LINE
-from engine.services.cases.views import CaseView, view_case
-from engine.services.cases.visibility import at_own_destinations, booked_with, requested
-from engine.services.cases.worklists import awaiting_attendance, cases_in
+from engine.services.cases.session_lookup import unrecorded_sessions
+from engine.services.cases.views import CaseView, view_visit
+from engine.services.cases.visibility import at_own_destinations, requested
+from engine.services.cases.worklists import awaiting_attendance, cases_in, unrecorded_visits
 from engine.services.people.audience import at_destination
 from engine.store.tables.referrals import Attempt, Referral
 
@@ -43,22 +45,27 @@ def calls_to_make(work: Work, staff: Staff, page: int, size: int) -> Page[CaseVi
     return cases_in(work, staff, query.order_by(*IN_LINE), page, size)
 
 
-def is_left_to_the_origin(work: Work, case: CaseView | Referral) -> bool:
+def is_left_to_the_origin(work: Work, destination: Destination, day: date) -> bool:
     """Whether a past visit's destination has nobody to ask about attendance, or was asked and has not said."""
-    assert case.visit_day and case.destination
-    overdue_at = working_hours(work).morning(case.visit_day, 1 + _WORKING_DAYS_FOR_THE_DESTINATION)
-    return overdue_at <= work.now or not at_destination(work, case.destination)
+    overdue_at = working_hours(work).morning(day, 1 + _WORKING_DAYS_FOR_THE_DESTINATION)
+    return overdue_at <= work.now or not at_destination(work, destination)
 
 
 def visits_to_ask_about(work: Work, viewer: Staff | AtDestination, size: int) -> Page[CaseView]:
     """The first page of the day's list: every past visit at a destination, and those that are left to an origin."""
     if isinstance(viewer, AtDestination):
         return awaiting_attendance(work, viewer, 1, size)
-    query = select(Referral).where(
-        Referral.status == Status.CONFIRMED,
-        col(Referral.visit_day) < work.today,
-        requested(viewer) | booked_with(viewer),
-    )
-    past = work.session.exec(query.order_by(col(Referral.visit_day), col(Referral.visit_time), col(Referral.id))).all()
-    ids = [case.id for case in past if viewer.answers_for(case.destination) or is_left_to_the_origin(work, case)]
-    return page_of(ids, 1, size).map(lambda case_id: view_case(work, viewer, case_id))
+    past = unrecorded_visits(work, viewer)
+    visits = [
+        (row.id, row.day)
+        for row in work.session.execute(past.select().order_by(past.c.day, past.c.at, past.c.id)).all()
+        if viewer.answers_for(place := Destination(row.ibge, row.cnes)) or is_left_to_the_origin(work, place, row.day)
+    ]
+    return page_of(visits, 1, size).map(lambda visit: view_visit(work, viewer, *visit))
+
+
+def unrecorded_days(work: Work, case: CaseView) -> list[date]:
+    """The past visit of a confirmed case or, in a treatment, its past sessions with no attendance recorded."""
+    if case.pattern:
+        return [session.day for session in unrecorded_sessions(work, case)]
+    return [case.visit_day] if case.visit_day and case.visit_day < work.today else []

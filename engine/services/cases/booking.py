@@ -53,6 +53,11 @@ def rebook(work: Work, case: Referral, first: date, periods: int, visit: Visit |
     request = confirmed_attempt(work, case)
     pool = ledger.find_pool(work, request.destination, request.pool)
     days = ledger.free_days(work, case.id, pool, first, periods, visit=visit)
+    hold(work, case, pool, days, visit)
+
+
+def hold(work: Work, case: Referral, pool: Pool, days: list[date], visit: Visit | None = None) -> None:
+    """Makes these the case's only slots. The caller has checked that there is room."""
     _note_freed(work, case, pool, kept=days)
     ledger.book(work, case.id, pool, days, visit)
 

@@ -7,7 +7,7 @@ from sqlmodel import col, select
 from engine.referrals.actors import CLOCK
 from engine.referrals.terms import UNPLACED, BatchKind, BatchSide, Happened, Outcome, Status
 from engine.runtime.deployment import Work
-from engine.services.cases import gathering, line, walk
+from engine.services.cases import gathering, line, session_timing, walk
 from engine.services.cases.history import record
 from engine.services.cases.lookup import IN_LINE, case_by_id, confirmed_attempt, open_attempt
 from engine.services.cases.requesting import send_to_regulator
@@ -86,6 +86,9 @@ def _count_down_list(work: Work, list_id: int, *, reminding: bool) -> None:
 
 
 def _chase(work: Work, case: Referral) -> None:
+    if case.pattern:
+        session_timing.chase(work, case)
+        return
     if case.status == Status.EXHAUSTED and case.chases >= MOST_CHASES:
         send_to_regulator(work, case, CLOCK)
         return

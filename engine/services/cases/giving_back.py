@@ -9,7 +9,7 @@ from engine.referrals.terms import BatchKind, BatchSide, GivenBack, Happened, Ou
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
 from engine.services.capacity import ledger
-from engine.services.cases import booking, gathering, walk
+from engine.services.cases import booking, gathering, sessions, walk
 from engine.services.cases.guards import case_for
 from engine.services.cases.history import record
 from engine.services.cases.lookup import Ref, case_by_id, confirmed_attempt
@@ -27,6 +27,10 @@ def decline_slot(work: Work, actor: Actor, case: Ref, note: str = "") -> None:
 def put_back_those_who_lost_slots(work: Work) -> None:
     lost, work.pending.lost_slots = work.pending.lost_slots, set()
     cases = [case for case in (case_by_id(work, one) for one in sorted(lost)) if case.status == Status.CONFIRMED]
+    for case in cases:
+        if case.pattern:
+            sessions.follow_closure(work, case)
+    cases = [case for case in cases if not case.pattern]
     from_town = Counter(case.origin for case in cases)
     listed = {case.id: case.confirmed_attempt_id for case in cases if from_town[case.origin] > 1}
     for case in cases:

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from engine.referrals.terms import UNPLACED, Priority, Status
 from engine.runtime.deployment import Work
 from engine.services.capacity.calendar import working_hours
+from engine.services.cases import session_timing
 from engine.services.cases.lookup import attempt_by_id, case_by_id, open_attempt
 from engine.store.tables.referrals import Attempt, Referral
 
@@ -47,6 +48,8 @@ def next_chase(work: Work, case: Referral) -> datetime | None:
         if case.chases >= MOST_CHASES + (case.status == Status.EXHAUSTED):
             return None
         return after(work, case.priority, answer_minutes(work, case.priority) * (case.chases + 1), case.changed_at)
+    if case.status == Status.CONFIRMED and case.pattern:
+        return session_timing.next_look(work, case)
     if case.status != Status.CONFIRMED or case.chases >= MOST_CHASES:
         return None
     if case.visit_day:

@@ -6,10 +6,10 @@ from engine.referrals.terms import Happened, Outcome, Reason, Status
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
 from engine.services.capacity.declaring import set_suspended
-from engine.services.cases import booking, by_hand
+from engine.services.cases import booking, by_hand, sessions
 from engine.services.cases.guards import case_for, request_for
 from engine.services.cases.history import move, record
-from engine.services.cases.lookup import Ref, confirmed_attempt
+from engine.services.cases.lookup import Ref, case_by_id, confirmed_attempt
 
 
 @use_case
@@ -29,6 +29,9 @@ def undo(work: Work, staff: Staff, attempt: Ref) -> None:
 @use_case
 def undo_attendance(work: Work, staff: Staff, case: Ref) -> None:
     """The visit is expected again. Later periods that a no-show gave up must be booked anew."""
+    if case_by_id(work, case.id).pattern:
+        sessions.record_shown_session(work, staff, case, came=None)
+        return
     row = case_for(work, staff, Act.UNDO_ATTENDANCE, case)
     record(work, row, Happened.ATTENDANCE_UNDONE, staff, attempt=confirmed_attempt(work, row), detail=row.status)
     move(work, row, Status.CONFIRMED)

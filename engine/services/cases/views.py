@@ -3,25 +3,34 @@
 A view is a copy. After a use case, ask for a new one.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import date, datetime, time
 from typing import Any
 
 from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.actors import Actor
-from engine.referrals.acts import Choices, refusals
-from engine.referrals.faults import NotAllowed
-from engine.referrals.terms import Happened, Outcome, SkipReason, Status
+from engine.referrals.acts import Choices, refusals, refusals_at_session
+from engine.referrals.faults import Conflict, NotAllowed, NotYet
+from engine.referrals.terms import STATUS_OF_SESSION, Happened, Outcome, SessionState, SkipReason, Status
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.services.cases.lookup import Ref, attempt_by_id, attempts_of, case_by_code, case_by_id, history_of
+from engine.services.cases.session_lookup import last_session, next_session
 from engine.store.tables.referrals import Attempt, Event, Referral
+from engine.store.tables.treatments import TreatmentSession
 
 # The notes that a destination wrote or was sent. Any other is between the origin and its regulator.
 _SHARED_NOTES = (
     *(Happened.QUESTION, Happened.CLARIFIED, Happened.EXPLAINED, Happened.LATE_YES, Happened.INSTRUCTED),
-    *(Happened.NOTED, Happened.ATTENDED, Happened.NO_SHOW, Happened.CANCELLED),
+    *(
+        Happened.NOTED,
+        Happened.ATTENDED,
+        Happened.NO_SHOW,
+        Happened.SESSION_ATTENDED,
+        Happened.SESSION_MISSED,
+        Happened.CANCELLED,
+    ),
 )
 _DESTINATIONS_OWN_ANSWERS = (Outcome.CONFIRMED, Outcome.REFUSED)
 # A destination is not told what became of a case elsewhere.
@@ -29,6 +38,7 @@ _BOOKED_ELSEWHERE: dict[str, Any] = {
     **dict.fromkeys(("confirmed_attempt_id", "destination", "confirmed_at", "visit_day", "visit_time")),
     **dict.fromkeys(("visit_part", "protocol", "cancel_reason"), ""),
     "periods": 1,
+    "pattern": "",
 }
 
 
@@ -93,6 +103,8 @@ class CaseView(Choices):
     visit_time: time | None
     visit_part: str
     periods: int
+    # Set for a treatment with sessions. The visit is then its next session, or else its last.
+    pattern: str
     protocol: str
     cancel_reason: str
     option_count: int
@@ -116,6 +128,11 @@ class CaseView(Choices):
     @property
     def visit(self) -> Visit | None:
         return Visit(self.visit_day, self.visit_time, self.visit_part) if self.visit_day else None
+
+    @property
+    def session_day(self) -> date | None:
+        """The day of the session that is shown. None for an ordinary visit."""
+        return self.visit_day if self.pattern else None
 
     @property
     def instructions(self) -> str:
@@ -171,6 +188,17 @@ def view_case(work: Work, viewer: Actor, case: Ref | int) -> CaseView:
     if view := view_of_rows(work, viewer, row, attempts_of(work, row)):
         return view
     raise NotAllowed
+
+
+def view_visit(work: Work, viewer: Actor, case: Ref | int, day: date | None) -> CaseView:
+    """A treatment as one session, with the status of a visit: that day's, or with no day the last until today."""
+    view = view_case(work, viewer, case)
+    if not view.pattern:
+        return view
+    session = last_session(work, view, day or work.today)
+    if session is None or day not in (None, session.day):
+        raise Conflict if day else NotYet
+    return replace(_at_session(work, view, session), status=STATUS_OF_SESSION[SessionState(session.state)])
 
 
 def view_by_code(work: Work, viewer: Actor, code: str) -> CaseView | None:
@@ -230,7 +258,15 @@ def view_of_rows(work: Work, viewer: Actor, case: Referral, attempts: list[Attem
     }
     if not whole and all(attempt.id != case.confirmed_attempt_id for attempt in attempts):
         values |= _BOOKED_ELSEWHERE
-    return CaseView(**_copied(CaseView, case, values))
+    view = CaseView(**_copied(CaseView, case, values))
+    session = view.pattern and (next_session(work, case) or last_session(work, case))
+    return _at_session(work, view, session) if session else view
+
+
+def _at_session(work: Work, case: CaseView, session: TreatmentSession) -> CaseView:
+    status = STATUS_OF_SESSION[SessionState(session.state)]
+    choices = refusals_at_session(case.refusals, status, has_come=session.day <= work.today)
+    return replace(case, visit_day=session.day, visit_time=session.at, visit_part="", refusals=choices)
 
 
 def was_sent(attempt: Attempt | AttemptView) -> bool:

@@ -11,11 +11,12 @@ from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.runtime.use_case import use_case
 from engine.services.capacity import ledger
-from engine.services.cases import booking, walk
+from engine.services.cases import booking, sessions, treatments, walk
 from engine.services.cases.booking import visit_of
 from engine.services.cases.guards import case_for, check_date, check_reason
 from engine.services.cases.history import move, note_of, record
-from engine.services.cases.lookup import Ref, confirmed_attempt
+from engine.services.cases.lookup import Ref, case_by_id, confirmed_attempt
+from engine.services.cases.session_lookup import next_session
 from engine.store.tables.referrals import Referral
 
 MOST_PERIODS = 52
@@ -34,7 +35,9 @@ def schedule(work: Work, staff: Staff, case: Ref, visit: Visit | None, instructi
     """Sets or changes the date, after a no-show too, and the booking moves to its period. None clears the date."""
     row = case_for(work, staff, Act.SCHEDULE, case)
     check_date(work, visit)
-    if visit is None:
+    if row.pattern:
+        _move_next_session(work, staff, row, visit)
+    elif visit is None:
         _clear_date(work, staff, row)
     elif visit != visit_of(row) or row.status == Status.NO_SHOW:
         booking.rebook(work, row, visit.day, row.periods, visit)
@@ -75,6 +78,10 @@ def set_protocol(work: Work, staff: Staff, case: Ref, number: str) -> None:
 
 @use_case
 def record_attendance(work: Work, staff: Staff, case: Ref, *, came: bool, note: str = "") -> None:
+    """In a treatment, it is about the session that the view shows."""
+    if case_by_id(work, case.id).pattern:
+        sessions.record_shown_session(work, staff, case, came=came, note=note)
+        return
     row = case_for(work, staff, Act.RECORD_ATTENDED if came else Act.RECORD_NO_SHOW, case)
     status = Status.ATTENDED if came else Status.NO_SHOW
     move(work, row, status)
@@ -103,8 +110,16 @@ def cancel(work: Work, staff: Staff, case: Ref, reason: CancelReason, note: str 
     row.cancel_reason = reason
     request = confirmed_attempt(work, row) if row.confirmed_attempt_id else None
     record(work, row, Happened.CANCELLED, staff, attempt=request, detail=reason, note=note)
-    if request:
+    if row.pattern:
+        treatments.drop_unrecorded_sessions(work, row, past_too=True)
+    elif request:
         booking.release(work, row)
+
+
+def _move_next_session(work: Work, staff: Staff, case: Referral, to: Visit | None) -> None:
+    if to is None or (session := next_session(work, case)) is None:
+        raise Conflict
+    sessions.move_session(work, staff, case, session.day, to)
 
 
 def _clear_date(work: Work, staff: Staff, case: Referral) -> None:

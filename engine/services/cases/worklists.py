@@ -1,10 +1,10 @@
 """Lists of what awaits a person, each with its total, a page at a time, as that person may see them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, bindparam
+from sqlalchemy import ColumnElement, Select, Subquery, bindparam
 from sqlmodel import col, select
 
 from engine.network.catalogue import Care
@@ -15,8 +15,17 @@ from engine.referrals.privacy import MASK
 from engine.referrals.terms import OPEN, UNPLACED, Outcome, Role, SkipReason, Status
 from engine.runtime.deployment import Work
 from engine.runtime.paging import PAGE_SIZE, Page, page_of, page_of_query
+from engine.services.capacity.dated import booked_at, visits_between
 from engine.services.cases.lookup import HAS_PROTOCOL, IN_LINE, all_cases
-from engine.services.cases.views import AttemptView, CaseView, view_attempt, view_by_code, view_case, view_of_rows
+from engine.services.cases.views import (
+    AttemptView,
+    CaseView,
+    view_attempt,
+    view_by_code,
+    view_case,
+    view_of_rows,
+    view_visit,
+)
 from engine.services.cases.visibility import at_own_destinations, booked_with, overseen, regulated, requested
 from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Referral
@@ -126,21 +135,21 @@ def awaiting_regulator(work: Work, staff: Staff, page: int = 1, size: int = PAGE
 def awaiting_attendance(
     work: Work, viewer: Staff | AtDestination, page: int = 1, size: int = PAGE_SIZE
 ) -> Page[CaseView]:
-    """Visits of earlier days of which nobody has said whether the patient came, oldest first."""
-    query = select(Referral.id).where(
-        Referral.status == Status.CONFIRMED, col(Referral.visit_day) < work.today, _at_either_end(viewer)
-    )
-    query = query.order_by(col(Referral.visit_day), col(Referral.visit_time), col(Referral.id))
-    return cases_in(work, viewer, query, page, size)
+    """Visits and sessions of earlier days of which nobody has said whether the patient came, oldest first."""
+    past = unrecorded_visits(work, viewer)
+    return visits_in(work, viewer, past, (past.c.day, past.c.at), page, size)
 
 
-def travelling_on(work: Work, staff: Staff, day: date) -> list[CaseView]:
-    """The municipality's patients with a visit that day, by destination and then time."""
-    query = select(Referral.id).where(requested(staff), Referral.status == Status.CONFIRMED, Referral.visit_day == day)
-    return sorted(
-        (view_case(work, staff, case_id) for case_id in work.session.exec(query).all()),
-        key=lambda case: (case.destination, case.visit_time is None, case.visit_time, case.id),
-    )
+def unrecorded_visits(work: Work, viewer: Staff | AtDestination) -> Subquery:
+    return visits_between(date.min, work.today - timedelta(days=1), _at_either_end(viewer), unrecorded=True)
+
+
+def visits_in(
+    work: Work, viewer: Actor, visits: Subquery, order: Iterable[ColumnElement[Any]], page: int, size: int
+) -> Page[CaseView]:
+    """`visits` comes from `visits_between`. A treatment is seen as each of its sessions."""
+    query = select(visits.c.id, visits.c.day).order_by(*order, visits.c.id)
+    return page_of_query(work, query, page, size).map(lambda row: view_visit(work, viewer, *row))
 
 
 def every_case(work: Work, status: Status | None = None) -> Iterator[CaseView]:
@@ -156,8 +165,7 @@ def recent_cares(work: Work, staff: Staff, limit: int) -> list[Care]:
 def _at_either_end(viewer: Staff | AtDestination) -> ColumnElement[bool]:
     if isinstance(viewer, Staff):
         return requested(viewer) | booked_with(viewer)
-    ibge, cnes = viewer.destination
-    return (col(Referral.destination_ibge) == ibge) & (col(Referral.destination_cnes) == cnes)
+    return booked_at(viewer.destination)
 
 
 def _letters(label: str) -> str:

@@ -56,7 +56,8 @@ def checked_details(role: Role, name: str, scope: Scope, email: str) -> tuple[st
     scope = WHOLE_NETWORK if role is Role.ADMIN else scope
     if scope.kind not in ALLOWED[role]:
         raise InputError(f"A {role} needs a {' or '.join(kind for kind in ALLOWED[role] if kind != 'state')}.")
-    return name, scope, email and checked_email(email)
+    # The monthly report names procedures. A staff list may well have an address for everybody.
+    return name, scope, checked_email(email) if email and role is not Role.TRANSPORT else ""
 
 
 def invite(

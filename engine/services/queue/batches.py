@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Collection, Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from types import MappingProxyType
 
@@ -22,7 +22,7 @@ from engine.runtime.paging import PAGE_SIZE, Page, page_of_query
 from engine.runtime.use_case import use_case
 from engine.services.cases import answering, gathering, visits
 from engine.services.cases.lookup import IN_LINE, attempts_of, load_cases
-from engine.services.cases.views import AttemptView, CaseView, view_case, view_of_rows
+from engine.services.cases.views import AttemptView, CaseView, view_case, view_of_rows, view_visit
 from engine.services.cases.visibility import at_own_destinations, overseen
 from engine.store.tables.queue import Batch, BatchCase
 from engine.store.tables.referrals import Attempt, Referral
@@ -143,15 +143,17 @@ def schedule_many(work: Work, staff: Staff, dates: Mapping[int, Visit]) -> None:
 
 
 @use_case
-def record_attendance_of_many(work: Work, staff: Staff, came: Mapping[int, bool]) -> None:
-    """By the case's id. What is recorded already is left as it is."""
+def record_attendance_of_many(work: Work, staff: Staff, came: Mapping[int, bool], day: date | None = None) -> None:
+    """By the case's id. What is recorded already is left as it is. For a treatment, it is that day's session."""
     changed: dict[int, int | None] = {}
     for case_id, attended in came.items():
-        case = view_case(work, staff, case_id)
+        case = view_visit(work, staff, case_id, day)
         if case.status != (Status.ATTENDED if attended else Status.NO_SHOW):
             with _naming(case):
                 visits.record_attendance(work, staff, case, came=attended)
-            changed[case_id] = case.confirmed_attempt_id
+            # A town hears of a session only if it was missed, and not three times a week.
+            if not case.pattern:
+                changed[case_id] = case.confirmed_attempt_id
     _tell_once(work, staff, BatchKind.ATTENDANCE, changed)
 
 

@@ -8,12 +8,13 @@ from sqlmodel import col, func, select
 
 from engine.network.options import Destination
 from engine.referrals.access import Staff
-from engine.referrals.terms import PLACED, BatchKind, BatchSide
+from engine.referrals.terms import BatchKind, BatchSide
 from engine.runtime.deployment import Work
 from engine.runtime.paging import Page, page_of_query
+from engine.services.capacity.dated import visits_between
 from engine.services.cases.views import CaseView
 from engine.services.cases.visibility import at_own_destinations, booked_with, overseen, regulated, requested
-from engine.services.cases.worklists import cases_in
+from engine.services.cases.worklists import visits_in
 from engine.store.tables.queue import Batch, BatchCase, Line
 from engine.store.tables.referrals import Attempt, Referral
 
@@ -62,11 +63,8 @@ def recent_lists(work: Work, staff: Staff, page: int) -> Page[ListEntry]:
 
 def visits_on(work: Work, staff: Staff, day: date, page: int) -> Page[CaseView]:
     """At the person's destinations, or of their municipality's patients, by destination and hour."""
-    query = select(Referral.id).where(
-        Referral.visit_day == day, col(Referral.status).in_(PLACED), booked_with(staff) | requested(staff)
-    )
-    order = (Referral.destination_ibge, Referral.destination_cnes, Referral.visit_time, Referral.id)
-    return cases_in(work, staff, query.order_by(*map(col, order)), page, _VISITS_A_PAGE)
+    visits = visits_between(day, day, booked_with(staff) | requested(staff))
+    return visits_in(work, staff, visits, (visits.c.ibge, visits.c.cnes, visits.c.at), page, _VISITS_A_PAGE)
 
 
 def _is_for(work: Work, staff: Staff) -> ColumnElement[bool]:

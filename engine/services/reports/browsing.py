@@ -21,7 +21,7 @@ _WIDEST_FIRST = list(reversed(ScopeKind))
 
 def reports(work: Work, staff: Staff, search: str, month: date | None, page: int) -> Page[ReportEntry]:
     """The newest month first, and in it the widest scope."""
-    scopes = None if rights.manages(staff) else [scope for _, scope in staff.grants]
+    scopes = None if rights.manages(staff) else staff.report_scopes
     kept, matches = archive.list_reports(work, scopes, month), matcher(search)
     names = {
         scope: work.network.scope_name(scope)
@@ -56,7 +56,7 @@ def wide_scopes(work: Work, staff: Staff) -> list[Scope]:
     regions = [Scope(ScopeKind(region.level), region.code) for region in work.network.hierarchy.regions]
     regions.sort(key=lambda scope: (_WIDEST_FIRST.index(scope.kind), natural_key(work.network.scope_name(scope))))
     managed = (scope for scope in (WHOLE_NETWORK, *regions) if rights.manages_scope(staff, scope))
-    return list(dict.fromkeys([*(scope for _, scope in staff.grants), *managed]))
+    return list(dict.fromkeys([*staff.report_scopes, *managed]))
 
 
 def subscribers(work: Work, staff: Staff) -> list[Subscription]:

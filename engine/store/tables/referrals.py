@@ -97,6 +97,8 @@ class Referral(SQLModel, table=True):
     visit_part: str = ""
     visit_reminded: bool = False
     periods: int = 1
+    # A `Pattern`, for a treatment that has sessions. The visit above is then the first of them.
+    pattern: str = Field(default="", sa_column_kwargs={"server_default": ""})
     # The case's number in the official system (SISREG, Gercon).
     protocol: str = ""
     cancel_reason: str = ""

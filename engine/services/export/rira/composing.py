@@ -12,6 +12,7 @@ from engine.referrals.terms import CancelReason, Happened, Pause, Priority, Stat
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.services.cases.booking import visit_of
+from engine.services.cases.session_lookup import first_attended
 from engine.services.export.rira.document import WITH_A_VISIT, Document, Stage
 from engine.services.export.rira.specialties import specialty_for
 from engine.services.patients.records import records_of_cases
@@ -140,7 +141,16 @@ def _story(work: Work, case: Referral, request: Document, events: Sequence[Event
         for at, visit in _missed_visits(events)
     ]
     present = replace(request, changed_at=max([case.changed_at, *(event.at for event in events)]))
-    if present.stage in WITH_A_VISIT:
+    if case.pattern and (session := first_attended(work, case)):
+        # The registry follows the request, which is met when the treatment starts. Later sessions owe it nothing.
+        met = Visit(session.day, session.at)
+        changed_at = max(
+            case.confirmed_at or case.opened_at, datetime.combine(met.day, met.at or time(), work.settings.zone)
+        )
+        present = at_the_visit(
+            replace(present, stage=Stage.ATTENDED, changed_at=changed_at), case.confirmed_attempt_id, met
+        )
+    elif present.stage in WITH_A_VISIT:
         present = at_the_visit(present, case.confirmed_attempt_id, visit_of(case))
     return Story(present, absences)
 
