@@ -44,7 +44,7 @@ class RankedOption(NamedTuple):
 
     option: Option
     rank: int
-    # How many more of the town's patients an adopted plan sends here this month. Only so many have `rank`.
+    # How many more of the town's patients an adopted plan sends here in the month. Only so many have `rank`.
     planned: int
     # The rank of the patients beyond those. It equals `rank` where none are planned.
     unplanned_rank: int

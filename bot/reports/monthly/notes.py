@@ -29,6 +29,8 @@ def notes(context: Context) -> Iterator[str]:
         "it was given. Waits run by the clock. The month before is taken as it stood a month earlier.",
         day=tr.date(month.window.seen_at.date()),
     )
+    if context.figures.now.cases or context.figures.unplaced:
+        yield tr("Waits count from the original request. An imported referral belongs to the month of that request.")
     if month.plan and context.figures.travel.trips:
         yield " ".join(_about_the_plan(context, month.plan))
     if context.figures.scope == WHOLE_NETWORK:

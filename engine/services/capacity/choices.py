@@ -1,9 +1,10 @@
 """From waiting cases and free slots to the allocator's tables."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import cache
+from itertools import repeat
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -41,7 +42,8 @@ class _Kind(NamedTuple):
     care: Care
     max_km: float | None
     declined: frozenset[int]
-    # Where an adopted plan sends her, if it has a place left for her town.
+    # The month whose plan applies, and where it sends the patient, if it has a place left for their town.
+    month: date | None
     planned: Destination | None
 
 
@@ -53,14 +55,16 @@ class Choices:
         self._has_preferences = self._rule.order is Order.AGREED or (
             self._rule.follows_plans and has_planned_pools(work, {supply.pool for supply in supplies})
         )
-        self._ranked = cache(lambda origin, care: ranked_options(work, origin, care))
+        self._ranked = cache(lambda origin, care, month: ranked_options(work, origin, care, month))
+        self._with_room = {(self._month_of(one), one.destination) for one in supplies if one.free}
         self._tiers_of, self._not_offered = cache(self._tiers_from), cache(self._without_offer)
         self._row_of: dict[int, int] = {}
 
     def line_of(self, patients: Sequence[Waiting]) -> Line:
         rows: dict[_Kind, int] = {}
-        sent: Counter[tuple[int, Destination]] = Counter()
-        kind_of = [rows.setdefault(self._kind(patient, sent), len(rows)) for patient in patients]
+        sent: Counter[tuple[int, date | None, Destination]] = Counter()
+        months = self._likely_months() if self._has_preferences else repeat(None)
+        kind_of = [rows.setdefault(self._kind(patient, next(months), sent), len(rows)) for patient in patients]
         self._row_of = {origin: row for row, origin in enumerate({kind.origin for kind in rows})}
         self._distances = self._work.network.distances.table(list(self._row_of), self._towns)
 
@@ -81,17 +85,27 @@ class Choices:
         km, estimated = float(self._distances.km[cell]), bool(self._distances.estimated[cell])
         return Option(*supply.destination, supply.pool, _TIERS[self._tiers_of(origin)[lot]], km, estimated)
 
-    def _kind(self, patient: Waiting, sent: Counter[tuple[int, Destination]]) -> _Kind:
+    def _month_of(self, supply: Supply) -> date:
+        return max(supply.period.starts, self._work.today).replace(day=1)
+
+    def _likely_months(self) -> Iterator[date | None]:
+        """Down the line, where each patient's slot will fall: the earliest slots go to those ahead."""
+        for supply in sorted(self._supplies, key=self._month_of):
+            yield from repeat(self._month_of(supply), supply.free)
+        yield from repeat(max(map(self._month_of, self._supplies)))
+
+    def _kind(self, patient: Waiting, month: date | None, sent: Counter[tuple[int, date | None, Destination]]) -> _Kind:
         declined: frozenset[int] = frozenset()
         if patient.avoid or patient.not_before:
             declined = frozenset(lot for lot, supply in enumerate(self._supplies) if self._declines(patient, supply))
         planned = None
-        for ranked in self._ranked(patient.origin, patient.care) if self._has_preferences else ():
-            if sent[patient.origin, ranked.option.destination] < ranked.planned:
-                planned = ranked.option.destination
-                sent[patient.origin, planned] += 1
+        for ranked in self._ranked(patient.origin, patient.care, month) if self._has_preferences else ():
+            destination = ranked.option.destination
+            if sent[patient.origin, month, destination] < ranked.planned and (month, destination) in self._with_room:
+                planned = destination
+                sent[patient.origin, month, planned] += 1
                 break
-        return _Kind(patient.origin, patient.care, patient.max_km, declined, planned)
+        return _Kind(patient.origin, patient.care, patient.max_km, declined, month, planned)
 
     def _declines(self, patient: Waiting, supply: Supply) -> bool:
         first = supply.places[0].day if supply.places else max(supply.period.starts, self._work.today)
@@ -102,7 +116,7 @@ class Choices:
             return self._tiers_of(kind.origin) * (self._rule.order is not Order.NEAREST)
         ranks = {
             one.option.destination: one.rank if one.option.destination == kind.planned else one.unplanned_rank
-            for one in self._ranked(kind.origin, kind.care)
+            for one in self._ranked(kind.origin, kind.care, kind.month)
         }
         return np.array([ranks.get(supply.destination, 0) for supply in self._supplies])
 

@@ -1,5 +1,7 @@
 """The option list for an origin and a procedure, from the offers as they stand."""
 
+from datetime import date
+
 from sqlalchemy import String, bindparam, or_
 from sqlmodel import col, select
 
@@ -29,8 +31,11 @@ def option_list(work: Work, origin: int, care: Care) -> list[Option]:
     return [ranked.option for ranked in ranked_options(work, origin, care)]
 
 
-def ranked_options(work: Work, origin: int, care: Care) -> list[RankedOption]:
-    """The option list with its ranks, for whoever places several patients together."""
+def ranked_options(work: Work, origin: int, care: Care, month: date | None = None) -> list[RankedOption]:
+    """The option list with its ranks, for whoever places several patients together.
+
+    An adopted plan counts by month: the one that starts on `month`, or else this one.
+    """
     pools, rule = _pools_by_place(work, care), order_in_force(work)
     return with_ranks(
         origin,
@@ -39,7 +44,7 @@ def ranked_options(work: Work, origin: int, care: Care) -> list[RankedOption]:
         work.network.distances,
         rule.order,
         agreed=agreed_towns(work, origin, care, pools.values()) if rule.order is Order.AGREED else (),
-        planned=planned_left(work, origin, pools) if rule.follows_plans else {},
+        planned=planned_left(work, origin, pools, month or work.today.replace(day=1)) if rule.follows_plans else {},
     )
 
 

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from datetime import datetime, time
+from datetime import date, datetime, time
 
+from dateutil.relativedelta import relativedelta
 from sqlalchemy import Integer, String, bindparam
 from sqlmodel import col, select
 
@@ -23,12 +24,14 @@ _PLANNED = Prepared(
     .where(col(PlannedPool.pool).in_(_POOLS), Quota.origin_ibge == _ORIGIN)
 )
 _ANY_PLANNED = Prepared(select(PlannedPool.pool).where(col(PlannedPool.pool).in_(_POOLS)).limit(1))
-_REQUESTS = select(Attempt.ibge, Attempt.cnes, Attempt.pool).where(
+_REQUESTS = select(col(Attempt.ibge), col(Attempt.cnes), col(Attempt.pool), col(Attempt.held_for)).where(
     Referral.origin == _ORIGIN, col(Attempt.pool).in_(_POOLS)
 )
 _CONFIRMED = Prepared(
     _REQUESTS.join(Referral, col(Referral.confirmed_attempt_id) == Attempt.id).where(
-        Referral.status != Status.CANCELLED, col(Referral.confirmed_at) >= bindparam("since")
+        Referral.status != Status.CANCELLED,
+        col(Referral.confirmed_at) >= bindparam("earliest"),
+        (col(Referral.confirmed_at) >= bindparam("since")) | (col(Attempt.held_for) >= bindparam("this_month")),
     )
 )
 _BEING_ASKED = Prepared(
@@ -41,21 +44,27 @@ _AGREED = Prepared(
 )
 
 
-def planned_left(work: Work, origin: int, pools: Mapping[tuple[int, str], str]) -> dict[tuple[int, str], int]:
-    """By destination, what the adopted plan sends from the town, less this month's bookings and open requests."""
+def planned_left(
+    work: Work, origin: int, pools: Mapping[tuple[int, str], str], month: date
+) -> dict[tuple[int, str], int]:
+    """By destination, what the adopted plan sends from the town, less the bookings and open requests for that month."""
     names = tuple(sorted(set(pools.values())))
     rows = work.run(_PLANNED, origin=origin, pools=names) if names else []
     if not rows:
         return {}
-    month_start = datetime.combine(work.today.replace(day=1), time(), work.settings.zone)
+    this_month = work.today.replace(day=1)
+    since = datetime.combine(this_month, time(), work.settings.zone)
+    earliest = since - relativedelta(months=work.settings.months_ahead)
     left = Counter({(ibge, cnes, pool): count for ibge, cnes, pool, count in rows})
 
     def as_planned(ibge: int, cnes: str, pool: str) -> tuple[int, str, str]:
         """A plan that opened a centre knew only its town, so any facility there that offers the care stands for it."""
         return ibge, cnes if (ibge, cnes, pool) in left else "", pool
 
-    confirmed = work.run(_CONFIRMED, origin=origin, pools=names, since=month_start)
-    left.subtract([as_planned(*row) for row in (*confirmed, *work.run(_BEING_ASKED, origin=origin, pools=names))])
+    confirmed = work.run(_CONFIRMED, origin=origin, pools=names, earliest=earliest, since=since, this_month=this_month)
+    for ibge, cnes, pool, held_for in (*confirmed, *work.run(_BEING_ASKED, origin=origin, pools=names)):
+        if max(held_for or this_month, this_month).replace(day=1) == month:
+            left[as_planned(ibge, cnes, pool)] -= 1
     counts = {place: left[as_planned(*place, pool)] for place, pool in pools.items()}
     return {place: count for place, count in counts.items() if count > 0}
 

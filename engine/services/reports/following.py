@@ -15,6 +15,7 @@ from engine.services.plans.adoption import plan_of_each_pool
 from engine.services.plans.contrast import totals_by_town
 from engine.services.plans.storage import load_flow_plan
 from engine.services.plans.supply import Offers
+from engine.services.reports.activity import BOOKED_ELSEWHERE
 from engine.services.reports.window import Window
 from engine.store.tables.plan_records import Adoption
 from engine.store.tables.plans import Plan
@@ -88,6 +89,7 @@ def _confirmed(work: Work, window: Window) -> list[tuple[int, datetime, int, str
         sa.select(col(Referral.origin), at, col(Attempt.ibge), col(Attempt.pool), col(Attempt.km))
         .join(Attempt, col(Attempt.id) == col(Referral.confirmed_attempt_id))
         .where(at >= window.starts, at < window.ends, at <= window.seen_at, col(Referral.status) != Status.CANCELLED)
+        .where(~BOOKED_ELSEWHERE)
     )
     rows = work.session.connection().execute(query)
     return [(origin, when, town, pool, km) for origin, when, town, pool, km in rows if when]

@@ -9,7 +9,7 @@ from sqlmodel import col, func, select
 from engine.network.scope import Scope, ScopeKind
 from engine.referrals.terms import Outcome
 from engine.runtime.deployment import Work
-from engine.services.reports.activity import ANSWERS, Activity
+from engine.services.reports.activity import ANSWERS, BOOKED_ELSEWHERE, Activity, opened_in
 from engine.services.reports.window import Window
 from engine.store.tables.referrals import Attempt, Referral
 
@@ -30,20 +30,19 @@ def tally_of(activity: Activity) -> Tally:
 
 def tally_month(work: Work, scope: Scope) -> Tally:
     window = Window.of(work.today, work.now, work.settings.zone)
-    opened = (col(Referral.opened_at) >= window.starts, col(Referral.opened_at) < window.ends)
     closed = (col(Attempt.closed_at) >= window.starts, col(Attempt.closed_at) < window.ends)
     answers = select(col(Attempt.outcome), func.count()).where(*closed).group_by(col(Attempt.outcome))
     here = _within(work, scope, col(Attempt.ibge) + 0)
     if scope.kind is ScopeKind.FACILITY:
         here = col(Attempt.cnes) == scope.key
-    received = work.session.exec(answers.where(col(Attempt.outcome).in_(ANSWERS), here))
+    received = work.session.exec(answers.where(col(Attempt.outcome).in_(ANSWERS), here, ~BOOKED_ELSEWHERE))
     tally = Tally(Counter(), Counter(), Counter({outcome or "": count for outcome, count in received}))
     if scope.kind is ScopeKind.FACILITY:
         return tally
 
     # "+ 0" and "|| ''" keep the planner off the indexes by town and by status, which span the whole history.
     resident, status = _within(work, scope, col(Referral.origin) + 0), col(Referral.status).concat("")
-    counts = work.session.exec(select(status, func.count()).where(*opened, resident).group_by(status))
+    counts = work.session.exec(select(status, func.count()).where(opened_in(window), resident).group_by(status))
     tally.cases.update(dict(counts.all()))
     if scope.kind is not ScopeKind.STATE:
         origin = select(col(Referral.origin)).where(Referral.id == Attempt.referral_id).scalar_subquery()

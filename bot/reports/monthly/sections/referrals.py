@@ -26,6 +26,28 @@ def tiles(context: Context) -> list[Tile]:
     ]
 
 
+def _from_earlier_months(context: Context) -> Iterator[Block]:
+    """Beside a long line, the month's own referrals alone would make the wait look short."""
+    tr, figures = context.tr, context.figures
+    placed, waiting = Activity(figures.now.earlier_placed, (), ()), len(figures.unplaced) - len(figures.now.unplaced)
+    sentences = []
+    if placed.cases:
+        sentences.append(
+            tr.plural(
+                "{n} from an earlier month got a slot in this one, after waiting {wait}.",
+                "{n} from earlier months got a slot in this one, after a median wait of {wait}.",
+                len(placed.cases),
+                wait=context.duration(placed.usual_wait),
+            )
+        )
+    if waiting:
+        sentences.append(
+            tr.plural("{n} from an earlier month still waits.", "{n} from earlier months still wait.", waiting)
+        )
+    if sentences:
+        yield Paragraph(" ".join([tr("These figures count only the month's own referrals."), *sentences]))
+
+
 def _headlines(context: Context, activity: Activity) -> dict[str, str]:
     tr = context.tr
     if context.is_facility:
@@ -56,6 +78,7 @@ def referrals(context: Context) -> Section:
 def _blocks(context: Context) -> Iterator[Block]:
     tr, now, before = context.tr, context.figures.now, context.figures.before
     statuses, tiers = Counter(case.status for case in now.cases), Counter(slot.tier for slot in now.slots)
+    yield from _from_earlier_months(context)
     if not now.cases:
         nothing = tr("No patient was accepted this month.") if context.is_facility else tr("No referrals were opened.")
         yield Paragraph(nothing)
@@ -138,7 +161,7 @@ def _by_priority(context: Context) -> Table:
     rows: list[list[Cell]] = []
     for priority, name in PRIORITIES.items():
         part = Activity([case for case in context.figures.now.cases if case.priority == priority], (), ())
-        longest = max((slot.waited for slot in part.slots), default=None)
+        longest = max(part.waits, default=None)
         if part.cases:
             rows.append([tr(name), len(part.cases), len(part.slots), _hours(part.usual_wait), _hours(longest)])
     columns = [

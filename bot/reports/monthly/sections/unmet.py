@@ -27,7 +27,12 @@ def unmet(context: Context) -> Section:
 def _unplaced(context: Context) -> Table:
     tr = context.tr
     rows: list[list[Cell]] = [
-        [name, len(cases), sum(case.priority <= Priority.YELLOW for case in cases), min(case.opened for case in cases)]
+        [
+            name,
+            len(cases),
+            sum(case.priority <= Priority.YELLOW for case in cases),
+            min(case.requested_on for case in cases),
+        ]
         for name, cases in context.unplaced_by_name.items()
     ]
     columns = [
