@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from statistics import mean, median
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from sqlmodel import col
 
 from engine.network.catalogue import Care
 from engine.network.options import Destination
+from engine.referrals.actors import IMPORT
 from engine.referrals.terms import UNPLACED, Happened, Outcome, Status
 from engine.runtime.deployment import Work
 from engine.services.capacity.dated import sessions_to_value
@@ -22,11 +23,18 @@ from engine.store.tables.capacity import Booking
 from engine.store.tables.referrals import Attempt, Event, Referral
 
 ANSWERS = (Outcome.CONFIRMED, Outcome.REFUSED, Outcome.EXPIRED)
+# Of an attempt: a file brought it, so nobody was asked here, and the day of the booking is unknown.
+BOOKED_ELSEWHERE = (
+    sa.exists()
+    .where(col(Event.referral_id) == col(Attempt.referral_id), col(Event.attempt_id) == col(Attempt.id))
+    .where(col(Event.kind) == Happened.ANSWERED, col(Event.actor_kind) == IMPORT.kind)
+)
 
 
 class Slot(NamedTuple):
     destination: Destination
-    waited: timedelta
+    # Since the original request. None if it was booked elsewhere.
+    waited: timedelta | None
     tier: str
     # One way.
     km: float
@@ -38,7 +46,9 @@ class Case(NamedTuple):
     care: Care
     name: str
     priority: int
+    # For an imported case, the day of its request.
     opened: date
+    requested_on: date
     status: str
     # None unless it has a slot, or had one and used or missed it.
     slot: Slot | None
@@ -79,6 +89,8 @@ class Activity:
     # The answers that its residents got, and those that its services gave.
     met: Sequence[Answer]
     given: Sequence[Answer]
+    # Its residents' cases of earlier months that got their slot in this one.
+    earlier_placed: Sequence[Case] = ()
 
     @cached_property
     def slots(self) -> list[Slot]:
@@ -96,32 +108,54 @@ class Activity:
     def given_outcomes(self) -> Counter[str]:
         return Counter(answer.outcome for answer in self.given)
 
+    @cached_property
+    def waits(self) -> list[timedelta]:
+        return [slot.waited for slot in self.slots if slot.waited is not None]
+
     @property
     def usual_wait(self) -> timedelta | None:
         """The median time to a confirmation, by the clock."""
-        return timedelta(seconds=median(slot.waited.total_seconds() for slot in self.slots)) if self.slots else None
+        return timedelta(seconds=median(wait.total_seconds() for wait in self.waits)) if self.waits else None
 
     @property
     def mean_km(self) -> float | None:
         return mean(slot.km for slot in self.slots) if self.slots else None
 
 
+def opened_in(window: Window) -> sa.ColumnElement[bool]:
+    """An imported case of an earlier month's request is backlog, whenever its file arrived."""
+    opened = col(Referral.opened_at)
+    new = (col(Referral.source) == "") | (col(Referral.requested_on) >= window.month)
+    return (opened >= window.starts) & (opened < window.ends) & new
+
+
+def _opened_before(window: Window) -> sa.ColumnElement[bool]:
+    return (col(Referral.opened_at) < window.ends) & ~opened_in(window)
+
+
 def read_cases(work: Work, window: Window) -> list[Case]:
     """As they stood when the window is seen from, as far as having a slot or being cancelled goes."""
-    opened = col(Referral.opened_at)
-    return _cases(work, window, opened >= window.starts, opened < window.ends, opened <= window.seen_at)
+    return _cases(work, window, opened_in(window), col(Referral.opened_at) <= window.seen_at)
 
 
 def read_backlog(work: Work, window: Window) -> list[Case]:
     """Earlier months' cases that still have no slot."""
-    return _cases(work, window, col(Referral.opened_at) < window.starts, col(Referral.status).in_(UNPLACED))
+    return _cases(work, window, _opened_before(window), col(Referral.status).in_(UNPLACED))
+
+
+def read_earlier_placed(work: Work, window: Window) -> list[Case]:
+    """Earlier months' cases that got their slot here in this one."""
+    at = col(Referral.confirmed_at)
+    cases = _cases(work, window, _opened_before(window), at >= window.starts, at < window.ends, ~BOOKED_ELSEWHERE)
+    return [case for case in cases if case.slot]
 
 
 def _cases(work: Work, window: Window, *conditions: sa.ColumnElement[bool]) -> list[Case]:
     fields = ("origin", "procedure", "cbo", "procedure_name", "priority", "status", "opened_at", "changed_at")
     query = (
-        sa.select(*(getattr(Referral, name) for name in fields), col(Referral.confirmed_at))
+        sa.select(*(getattr(Referral, name) for name in (*fields, "confirmed_at", "requested_on", "source")))
         .add_columns(*(getattr(Attempt, name) for name in ("ibge", "cnes", "tier", "km", "estimated")))
+        .add_columns(BOOKED_ELSEWHERE.label("booked_elsewhere"))
         .outerjoin(Attempt, col(Attempt.id) == col(Referral.confirmed_attempt_id))
         .where(*conditions)
     )
@@ -132,10 +166,13 @@ def _cases(work: Work, window: Window, *conditions: sa.ColumnElement[bool]) -> l
         if row.changed_at > window.seen_at:
             status = Status.CONFIRMED if confirmed else Status.SEARCHING
         if confirmed and status != Status.CANCELLED:
-            waited = row.confirmed_at - row.opened_at
+            since = row.opened_at
+            if row.requested_on < window.day_of(since):
+                since = datetime.combine(row.requested_on, time(), window.seen_at.tzinfo)
+            waited = None if row.booked_elsewhere else row.confirmed_at - since
             slot = Slot(Destination(row.ibge, row.cnes), waited, row.tier, row.km, row.estimated)
-        care, opened = Care(row.procedure, row.cbo), window.day_of(row.opened_at)
-        cases.append(Case(row.origin, care, row.procedure_name, row.priority, opened, status, slot))
+        care, opened = Care(row.procedure, row.cbo), row.requested_on if row.source else window.day_of(row.opened_at)
+        cases.append(Case(row.origin, care, row.procedure_name, row.priority, opened, row.requested_on, status, slot))
     return cases
 
 
@@ -146,7 +183,7 @@ def read_answers(work: Work, window: Window) -> list[Answer]:
         .add_columns(*(getattr(Referral, name) for name in ("origin", "procedure", "cbo", "procedure_name")))
         .join(Referral, col(Referral.id) == col(Attempt.referral_id))
         .where(col(Attempt.closed_at) >= window.starts, col(Attempt.closed_at) < window.ends)
-        .where(col(Attempt.closed_at) <= window.seen_at, col(Attempt.outcome).in_(ANSWERS))
+        .where(col(Attempt.closed_at) <= window.seen_at, col(Attempt.outcome).in_(ANSWERS), ~BOOKED_ELSEWHERE)
     )
     return [
         Answer(

@@ -77,16 +77,20 @@ class _Activities:
     def __init__(self, work: Work, window: Window) -> None:
         self._network = work.network
         self.cases, self.answers = activity.read_cases(work, window), activity.read_answers(work, window)
+        self._earlier_placed = _Grouped(activity.read_earlier_placed(work, window), lambda case: case.origin)
         self._opened = _Grouped(self.cases, lambda case: case.origin)
         self._met = _Grouped(self.answers, lambda answer: answer.origin)
         self._given = _Grouped(self.answers, lambda answer: answer.destination.ibge)
 
     def of(self, scope: Scope) -> Activity:
         if scope.kind is ScopeKind.FACILITY:
-            taken = [case for case in self.cases if case.slot and case.slot.destination.cnes == scope.key]
+            cases = (*self._earlier_placed.of(None), *self.cases)
+            taken = [case for case in cases if case.slot and case.slot.destination.cnes == scope.key]
             return Activity(taken, (), [answer for answer in self.answers if answer.destination.cnes == scope.key])
         towns = _towns(self._network, scope)
-        return Activity(self._opened.of(towns), self._met.of(towns), self._given.of(towns))
+        return Activity(
+            self._opened.of(towns), self._met.of(towns), self._given.of(towns), self._earlier_placed.of(towns)
+        )
 
 
 class Month:

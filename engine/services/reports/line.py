@@ -12,8 +12,9 @@ from sqlmodel import col
 from engine.network.catalogue import Care
 from engine.referrals.terms import UNPLACED, Status
 from engine.runtime.deployment import Work
+from engine.services.reports.activity import BOOKED_ELSEWHERE
 from engine.services.reports.window import Window
-from engine.store.tables.referrals import Referral
+from engine.store.tables.referrals import Attempt, Referral
 
 MONTHS_TO_CLEAR = 6
 _COLUMNS = (
@@ -59,15 +60,21 @@ class Movement:
 
 
 class Lines:
-    """By municipality and care. A case whose slot was given back counts as never having had it."""
+    """By municipality and care. A case whose slot was given back counts as never having had it.
+
+    One that was imported with its booking never stood in the line.
+    """
 
     def __init__(self, work: Work, window: Window) -> None:
         self._by_town: dict[int, dict[Care, Movement]] = defaultdict(lambda: defaultdict(Movement))
         ends: datetime = min(window.ends, window.seen_at)
         last_day = window.day_of(ends if window.partial else ends - datetime.resolution)
         changed_since = col(Referral.status).in_(UNPLACED) | (col(Referral.changed_at) >= window.starts)
-        query = select(*(getattr(Referral, name) for name in _COLUMNS)).where(
-            changed_since, col(Referral.opened_at) <= ends
+        came_booked = BOOKED_ELSEWHERE & (col(Referral.confirmed_at) == col(Referral.opened_at))
+        query = (
+            select(*(getattr(Referral, name) for name in _COLUMNS))
+            .outerjoin(Attempt, col(Attempt.id) == col(Referral.confirmed_attempt_id))
+            .where(changed_since, col(Referral.opened_at) <= ends, ~came_booked)
         )
         for case in work.session.connection().execute(query):
             placed_at = None if case.status in UNPLACED else case.confirmed_at
