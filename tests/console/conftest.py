@@ -24,7 +24,7 @@ class Reply:
 
     @property
     def html(self):
-        return self.body.decode()
+        return self.body.decode(errors="replace")
 
     @property
     def text(self):

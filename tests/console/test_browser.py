@@ -50,6 +50,7 @@ async def test_every_page_is_accessible_and_fits_a_phone(console):
         "regulator": f"/ /casos/{cases['searching'].code} /rede /rede/ofertas /rede/municipios /rede/4316907-2244306 "
         f"/planos /planos/novo/capacidade /planos/novo/divisao /planos/{flows} /planos/{division} /tarefas/{job}",
         "admin": f"/relatorios /relatorios/{report} /relatorios/inscritos /equipe /equipe/1 /equipe/convites "
+        "/comecar /rede/verificacao /rede/4316907-2244306/ofertas/0407040102 /rede/4316907-2244306/adicionar "
         "/importar /importar?tipo=demand /mensagens /conta",
         "hospital": "/pedidos",
     }

@@ -23,6 +23,7 @@ from engine.services.capacity.dated import booked_at
 from engine.services.capacity.ledger import declared_for, find_pool, free_days, period_of, room
 from engine.services.capacity.rights import declares_for
 from engine.services.capacity.supply import supplies_at
+from engine.services.network.decisions import refers_only_to_declared
 from engine.store.tables.capacity import Booking, Closure, Pool, PoolPeriod
 from engine.store.tables.network import Offer
 from engine.store.tables.referrals import Referral
@@ -156,7 +157,10 @@ def booked_until(work: Work, destination: Destination, last_day: date) -> list[i
 def resume(work: Work, staff: Staff, destination: Destination, name: str) -> None:
     """Offers again what was suspended."""
     _own_pool(work, staff, destination, name)
-    work.session.exec(update(Offer).where(_offers_at(destination, name)).values(suspended_at=None, suspended_by=""))
+    resumable = update(Offer).where(_offers_at(destination, name))
+    if refers_only_to_declared(work):
+        resumable = resumable.where(col(Offer.declared))
+    work.session.exec(resumable.values(suspended_at=None, suspended_by=""))
     work.room_changed(destination, name)
 
 

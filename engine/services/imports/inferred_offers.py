@@ -44,6 +44,7 @@ def infer_offers(work: Work) -> int:
         if offer in removed or (whole_town in removed and offer not in by_staff):
             continue
         estimates[whole_town if whole_town in by_staff and offer not in by_staff else offer] += busiest_month
+    shown = len(estimates)
     if declared_only:
         estimates = Counter({offer: count for offer, count in estimates.items() if offer in by_staff})
     bulk.delete(work, Offer, OFFER_KEY, stored.keys() - by_staff - estimates.keys())
@@ -55,7 +56,7 @@ def infer_offers(work: Work) -> int:
     columns = (*OFFER_KEY, "pool", "declared", "suspended_by", "estimated_capacity")
     bulk.upsert(work, Offer, columns, changed, changing=("estimated_capacity",))
     name_destinations(work)
-    return len(estimates)
+    return shown
 
 
 def cares_given_at(work: Work, destination: Destination) -> list[Care]:

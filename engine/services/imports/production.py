@@ -15,6 +15,7 @@ from engine.services.imports.cares import Cares
 from engine.services.imports.importer import Importer, ImportOptions, ImportReport, Spreadsheet
 from engine.services.imports.inferred_offers import infer_offers
 from engine.services.imports.pooling import follow_offers
+from engine.services.network.decisions import refers_only_to_declared
 from engine.sources import limits
 from engine.sources.files import Source
 from engine.sources.formats import sheets_of
@@ -90,6 +91,8 @@ class ProductionImporter(Importer):
                 count=infer_offers(work),
             )
         )
+        if refers_only_to_declared(work):
+            self.note(Phrase("Only declared offers get referrals, so production adds none."))
         follow_offers(work, {})
 
     def _record(self, changes: Changes) -> None:

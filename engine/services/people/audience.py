@@ -78,7 +78,8 @@ def at_destination(work: Work, destination: Destination) -> list[Recipient]:
 def at_origin(work: Work, case: Case) -> list[Recipient]:
     """The case's owner or, if that person has lost the role or can't be reached, the municipality's other clerks."""
     towns = {Scope.of_town(case.origin), Scope.of_town(case.office)}
-    own = work.run(_OF_PERSON_WITH_ROLE, person=case.owner_id, role=Role.REQUESTER, scopes=tuple(map(str, towns)))
+    owner = {"person": case.owner_id, "role": Role.REQUESTER, "scopes": tuple(map(str, towns))}
+    own = work.run(_OF_PERSON_WITH_ROLE, **owner) if case.owner_id else []
     return [Recipient(*row) for row in own] or chats_with_role(work, Role.REQUESTER, towns)
 
 

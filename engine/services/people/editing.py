@@ -1,5 +1,7 @@
 """An admin's changes to a person's name and single roles. Each is kept with who made it and when."""
 
+from typing import Any
+
 from sqlmodel import col, delete, select, update
 
 from engine.errors import Phrase
@@ -72,5 +74,5 @@ def _end_reports_out_of_reach(work: Work, before: Staff) -> None:
             subscription.ended_at = work.now
 
 
-def _note(work: Work, by: Staff, person: Staff, kind: str, **details: str) -> None:
+def _note(work: Work, by: Staff, person: Staff, kind: str, **details: Any) -> None:
     work.session.add(PersonChange(person_id=person.id, kind=kind, changed_by=by.name, changed_at=work.now, **details))

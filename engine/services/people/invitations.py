@@ -88,8 +88,8 @@ def _issue(work: Work, by: Staff | None, valid_for: timedelta, secret: str, **de
         if not _is_usable(work, earlier):
             raise AlreadyIssued
         return Invited(code, earlier.expires_at)
-    inviter = {"invited_by": by.name if by else "", "inviter_id": by.id if by else None}
-    invitation = Invitation(code_hash=code_hash(code), expires_at=work.now + valid_for, **inviter, **details)
+    details |= {"invited_by": by.name if by else "", "inviter_id": by.id if by else None}
+    invitation = Invitation(code_hash=code_hash(code), expires_at=work.now + valid_for, **details)
     work.session.add(invitation)
     return Invited(code, invitation.expires_at)
 
