@@ -160,10 +160,12 @@ async def test_nothing_is_sent_or_followed_unless_it_is_configured(town, registr
 async def test_a_service_killed_with_a_document_in_flight_does_not_double_it(town, registry, tmp_path):
     town.now, town.deployment.settings.whatsapp_token = datetime.now(UTC), None
     record = town.register()
-    cases = [town.refer(record), town.refer(record)]
     registry.faults, serve = ["stored-hang", "hang"], Serve(tmp_path, {})
     try:
         await serve.start()
+        # The running service must follow a change of key, or it could not read these cases.
+        rotation.rotate(town.deployment)
+        cases = [town.refer(record), town.refer(record)]
         await until(lambda: registry.posts == 2, 60)
     finally:
         serve.kill()

@@ -117,7 +117,7 @@ def _encrypt_again(deployment: Deployment, column: Column[Any], purpose: str) ->
 
 
 def _is_outdated(keys: Keys, purpose: str, value: Any) -> bool:
-    sealed = value.get("sealed") if isinstance(value, dict) else value
+    sealed = value.get("sealed", "") if isinstance(value, dict) else value
     return bool(sealed) and not keys.is_current(purpose, sealed)
 
 

@@ -63,7 +63,8 @@ class _Parts:
         self.specialty = _concept("BRCBO", document.cbo)
         self.priority = "urgent" if document.urgent else "routine"
         self.reasons = [{"reference": _CONDITION}] if document.cid else []
-        self.start, self.end = map(self.moment, self._span(document.visit)) if document.visit else (None, None)
+        span = [self.moment(moment) for moment in self._span(document.visit)] if document.visit else ["", ""]
+        self.start, self.end = span
 
     def composition(self, now: datetime, replaces: str) -> Element:
         document = self.document
