@@ -93,7 +93,10 @@ def _referral(work: Work, tr: Translator, authorization: Authorization, procedur
         (tr("Procedure"), procedure),
         (tr("Priority"), tr(PRIORITIES[case.priority])),
         (tr("Town of residence"), str(work.network.places[case.origin])),
-        (tr("Requested by"), " · ".join(filter(None, (authorization.requested_by, tr.date(case.requested_on))))),
+        (
+            tr("Requested by") if authorization.requested_by else tr("Requested on"),
+            " · ".join(filter(None, (authorization.requested_by, tr.date(case.requested_on)))),
+        ),
         (tr("Confirmed by"), f"{confirmed_by} · {tr.date(confirmed_on)}"),
         (tr("Official protocol"), case.protocol),
     ]

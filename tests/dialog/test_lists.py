@@ -79,6 +79,15 @@ def test_all_but_some_is_read_back_before_it_counts(chats, clerk, first, by_butt
 
 
 @sqlite_only
+def test_one_date_for_all_leaves_out_those_of_another_month(chats, clerk, first):
+    codes = placed(chats, [SOBRADINHO] * 4, slots=2)
+    first.say("sim 20/04 8h")
+    first.say("sim")
+    assert statuses(chats, codes) == ["confirmed"] * 4
+    assert [chats.case(code).visit_day for code in codes] == [None, None, date(2026, 4, 20), date(2026, 4, 20)]
+
+
+@sqlite_only
 def test_one_case_of_a_list_is_answered_alone_and_a_bad_date_changes_nobody(chats, clerk, first):
     codes = placed(chats, [SOBRADINHO] * 3)
     first.say(f"{codes[0]} sim")

@@ -148,6 +148,11 @@ def test_bad_rows_are_all_named_and_nothing_is_stored(office):
     assert cases(office) == []
 
 
+def test_a_protocol_is_the_same_however_a_spreadsheet_formats_it(office):
+    office("waiting", sheet("protocolo", "600000001", "600.000.001", "600 000 001", "600000001.0", "600,000,001.00"))
+    assert [case.protocol for case in cases(office)] == ["600000001"]
+
+
 def test_another_office_s_protocol_does_not_swallow_a_row(office):
     office("waiting", sheet("protocolo", "1"))
     [(_, column, _)] = office.problems("waiting", sheet("protocolo", "1", row=f"Sobradinho/RS;{MAMMOGRAM};02/02/2026"))

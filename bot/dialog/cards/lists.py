@@ -1,6 +1,7 @@
 """A list of cases, as its destination, its municipality or whoever phones about it sees it."""
 
 from collections import Counter
+from datetime import date
 from enum import StrEnum
 
 from bot.dialog.actions import Rows, Tap, button, one_a_row, page_buttons
@@ -11,6 +12,7 @@ from bot.i18n import Translator, later
 from bot.messages import File
 from bot.phrases import STATUSES, visit_text
 from engine.referrals.terms import BatchKind, BatchSide, Outcome, Status
+from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.runtime.paging import page_of
 from engine.services.cases.views import AttemptView, CaseView
@@ -66,6 +68,15 @@ def is_phoned(batch: BatchView) -> bool:
     return batch.side is BatchSide.DESTINATION and any(one.by_phone and case.whole for case, one in unanswered(batch))
 
 
+def for_the_day(batch: BatchView, visit: Visit | None) -> set[int]:
+    """The cases that one date for all is for. In a list that spans periods, only those of its period are."""
+    starts = {case.id: request.held_for or date.min for case, request in batch.cases if request}
+    if visit is None or not starts:
+        return set()
+    period = max((start for start in starts.values() if start <= visit.day), default=min(starts.values()))
+    return {case_id for case_id, start in starts.items() if start == period}
+
+
 def situation(tr: Translator, case: CaseView, request: AttemptView | None) -> str:
     if request is None:
         return tr(STATUSES[case.status])
@@ -107,7 +118,10 @@ def _row(tr: Translator, work: Work, batch: BatchView, case: CaseView, request: 
     else:
         who, to = case.label, shorten(place(work, request), limit=_LONGEST_NAME) if request else ""
     care = shorten(procedure(tr, work, case.care, case.procedure_name, chat), limit=_LONGEST_NAME)
-    return " · ".join(filter(None, (f"{DOTS[case.priority]} {case.code}", who, care, to, situation(tr, case, request))))
+    state = situation(tr, case, request)
+    if request and request.outcome is None and request.held_for and request.held_for > work.today:
+        state = tr("asked for {day} onwards", day=tr.date(request.held_for))
+    return " · ".join(filter(None, (f"{DOTS[case.priority]} {case.code}", who, care, to, state)))
 
 
 def _for_the_destination(tr: Translator, work: Work, batch: BatchView) -> tuple[list[str], Rows]:
@@ -115,8 +129,8 @@ def _for_the_destination(tr: Translator, work: Work, batch: BatchView) -> tuple[
         undated = any(not case.visit for case in booked(batch))
         return [], [[button(tr("📅 Give the dates"), ListTap.DATES, batch)]] if undated else []
     until = deadline(tr, work, min(asked, key=lambda request: request.deadline))
-    starts = min(request.held_for or work.today for request in asked)
-    period = tr("📅 These requests are for the period that starts on {day}.", day=tr.date(starts))
+    later_ones = sum(1 for request in asked if request.held_for and request.held_for > work.today)
+    period = tr("📅 Requests for a later period: {n}.", n=tr.number(later_ones)) if later_ones else ""
     if is_phoned(batch):
         facility = work.network.facilities.get(batch.place)
         number = facility.phone if facility and facility.phone else tr("I don't have their number")
@@ -130,7 +144,7 @@ def _for_the_destination(tr: Translator, work: Work, batch: BatchView) -> tuple[
         question = tr("Do you have a slot for them? Please answer by {deadline}.", deadline=until)
         labels = tr("✅ Accept all"), tr("Accept all but some")
     choices = [button(labels[0], ListTap.ACCEPT, batch), button(labels[1], ListTap.ALL_BUT, batch)]
-    return [period if starts > work.today else "", question], one_a_row(choices)
+    return [period, question], one_a_row(choices)
 
 
 def _for_the_town(tr: Translator, work: Work, batch: BatchView) -> tuple[list[str], Rows]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from enum import StrEnum
 
 from bot.dialog.actions import button
-from bot.dialog.cards.lists import KEY, ListTap, authorizations, booked, list_card, unanswered
+from bot.dialog.cards.lists import KEY, ListTap, authorizations, booked, for_the_day, list_card, unanswered
 from bot.dialog.cards.parts import paragraphs, quoted
 from bot.dialog.exchange import Exchange
 from bot.dialog.list_answers import ListAnswer, Unclear, read_list_answer
@@ -132,14 +132,16 @@ class _Plan:
         open_codes = {case.code for case, _ in asked}
         if answer.refused.keys() - open_codes or answer.accepted.keys() - open_codes - {case.code for case in datable}:
             raise Unclear
+        self._date_for = dict.fromkeys(for_the_day(batch, answer.date_of_the_rest), answer.date_of_the_rest)
         self.instructions = answer.instructions
         self.refused: list[tuple[CaseView, AttemptView, Reason | None]] = []
         self.accepted: list[tuple[CaseView, AttemptView, Visit | None]] = []
         for case, request in asked:
             self._decide(answer, case, request)
-        for_the_undated = None if asked else answer.date_of_the_rest
+        for_the_undated = {} if asked else self._date_for
         dates = (
-            (case, answer.accepted.get(case.code) or (None if case.visit else for_the_undated)) for case in datable
+            (case, answer.accepted.get(case.code) or (None if case.visit else for_the_undated.get(case.id)))
+            for case in datable
         )
         self.dated = [(case, visit) for case, visit in dates if visit]
         if not (self.refused or self.accepted or self.dated):
@@ -149,7 +151,7 @@ class _Plan:
         if case.code in answer.refused:
             self.refused.append((case, request, answer.refused[case.code]))
         elif case.code in answer.accepted or answer.accepts_the_rest:
-            self.accepted.append((case, request, answer.accepted.get(case.code) or answer.date_of_the_rest))
+            self.accepted.append((case, request, answer.accepted.get(case.code) or self._date_for.get(case.id)))
         elif answer.accepts_the_rest is False:
             self.refused.append((case, request, answer.reason_of_the_rest))
 

@@ -77,7 +77,8 @@ routes.get(_PATH)(page(sees_procedures)(one_list))
 @routes.post(_PATH)
 @action(sees_procedures, one_list)
 def save(desk: Desk) -> web.Response:
-    batch, for_all = _batch(desk), _visit(desk, "")
+    batch, one_date = _batch(desk), _visit(desk, "")
+    for_all = dict.fromkeys(cards.for_the_day(batch, one_date), one_date)
     asked, datable = _answerable(batch), _datable(batch)
     # A row that the page showed as open, and that somebody else has answered since, would be passed over in silence.
     shown = {name for name in desk.form if name.startswith("resposta")}
@@ -85,13 +86,13 @@ def save(desk: Desk) -> web.Response:
         raise Refusal(desk.tr("The list has changed since you opened it. Look at it again before you decide."))
     answered = [(case, one) for case, one in asked if desk.form.get(f"resposta{one.id}", _LATER) != _LATER]
     refused = {one.id: why for _, one in answered if (why := fields.one_of(desk, f"resposta{one.id}", _ANSWERS))}
-    dates = {one.id: visit for case, one in answered if (visit := _visit(desk, str(case.id), for_all))}
+    dates = {one.id: visit for case, one in answered if (visit := _visit(desk, str(case.id), for_all.get(case.id)))}
     name = fields.required(desk, "quem") if any(not one.can(Act.ANSWER) for _, one in answered) else None
     try:
         if only := {request.id for _, request in answered}:
             instructions = desk.text("orientacoes")
             batches.answer_list(desk.work, desk.staff, batch.id, refused, dates, instructions, phoned=name, only=only)
-        moved = {case.id: visit for case in datable if (visit := _new_date(desk, case, for_all))}
+        moved = {case.id: visit for case in datable if (visit := _new_date(desk, case, for_all.get(case.id)))}
         batches.schedule_many(desk.work, desk.staff, moved)
     except RefusedAt as refusal:
         raise Refusal(f"{refusal.code}: {fault_text(desk.tr, refusal.fault)}") from None

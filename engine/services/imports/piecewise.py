@@ -1,6 +1,5 @@
 """Imports that add cases, which are too many for one transaction and are no part of the network."""
 
-import time
 from abc import abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,9 +7,6 @@ from datetime import datetime
 
 from engine.runtime.deployment import Deployment
 from engine.services.imports.importer import DryRunEnded, Importer
-
-# Other processes wait for SQLite's lock by sleeping, and would never find it free.
-_SHARE_RESTED = 0.1
 
 
 class PiecewiseImporter(Importer):
@@ -27,10 +23,8 @@ class PiecewiseImporter(Importer):
     def write_in_pieces(self, deployment: Deployment, now: datetime | None, progress: Callable[[float], None]) -> None:
         while self.share_written < 1:
             with suppress(DryRunEnded), deployment.write(now) as work:
-                began = time.monotonic()
                 self.write(work)
                 if self.report.dry_run:
                     raise DryRunEnded
-            time.sleep((time.monotonic() - began) * _SHARE_RESTED)
             progress(self.share_written)
         self.conclude()

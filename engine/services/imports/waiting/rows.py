@@ -36,6 +36,8 @@ _Value = TypeVar("_Value")
 # An older date is likelier to be the patient's birth.
 _OLDEST_REQUEST = timedelta(days=20 * 365)
 _HARMLESS_DATE = re.compile(r"[0-9]{1,4}([-/. ][0-9]{1,4}){1,2}")
+_IN_THOUSANDS = re.compile(r"([1-9][0-9]{0,2}(?:[., ][0-9]{3})+)(?:[.,]0{1,2})?")
+_AS_A_NUMBER = re.compile(r"[0-9]+[.,]0{1,2}|[0-9]([.,][0-9]+)?[eE]\+[0-9]+")
 _NOT = r"(?<!nao )\b"
 _CALLED_OFF = re.compile(_NOT + r"(cancel\w*|can|negad\w|neg|desist\w+|obito|falec\w+|exclu\w+|encerrad\w)\b")
 _SERVED = re.compile(_NOT + r"(agendad\w|age|marcad\w|confirmad\w|realizad\w|atendid\w|conclu\w+|falt\w+)\b")
@@ -221,9 +223,10 @@ def _out_of_place() -> Phrase:
 def _protocol(cell: str) -> str:
     if len(cell) > LONGEST_PROTOCOL:
         raise InputError(Phrase("A protocol has up to {most} characters. Shorten it.", most=LONGEST_PROTOCOL))
-    # A spreadsheet takes it for a number, and may round it, which would make many patients one.
-    as_number = re.fullmatch(r"[0-9]+[.,]0{1,2}|[0-9]([.,][0-9]+)?[eE]\+[0-9]+", cell)
-    return protocol_of((as_number and cells.digits(cell)) or cell)
+    # A spreadsheet takes it for a number: it may group its thousands, or round it and so make many patients one.
+    if grouped := _IN_THOUSANDS.fullmatch(cell):
+        return re.sub("[., ]", "", grouped[1])
+    return protocol_of((_AS_A_NUMBER.fullmatch(cell) and cells.digits(cell)) or cell)
 
 
 def _km(cell: str) -> int:
