@@ -1,5 +1,6 @@
 """Imports that add cases, which are too many for one transaction and are no part of the network."""
 
+import time
 from abc import abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,6 +8,9 @@ from datetime import datetime
 
 from engine.runtime.deployment import Deployment
 from engine.services.imports.importer import DryRunEnded, Importer
+
+# Long enough for a waiting writer to wake and take the lock.
+_SECONDS_BETWEEN_WRITES = 0.003
 
 
 class PiecewiseImporter(Importer):
@@ -26,5 +30,6 @@ class PiecewiseImporter(Importer):
                 self.write(work)
                 if self.report.dry_run:
                     raise DryRunEnded
+            time.sleep(_SECONDS_BETWEEN_WRITES)
             progress(self.share_written)
         self.conclude()
