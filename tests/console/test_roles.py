@@ -33,7 +33,7 @@ ROUTES = {
     "POST /conta/chat": ALL,
     "GET /pedidos": PROVIDERS,
     "GET /casos/{code}": OVER_AGUDO | ADMIN | {"hospital"},
-    "POST /casos/{code}": OVER_AGUDO,
+    "POST /casos/{code}": OVER_AGUDO | {"hospital"},
     "GET /viagens": {"clerk", "neighbour"},
     "GET /viagens.pdf": {"clerk", "neighbour"},
     # The case here has no slot. tests/travel tries these on one that has.
@@ -143,7 +143,7 @@ def address(console):
             "mensagens": message,
         }
     values = {"code": open_case(deployment).code, "ibge": SANTA_MARIA, "cnes": 2244306, "question": "abrir"}
-    ids["listas"], values["care"] = list_of(deployment, values["code"]), "0301010072:225120"
+    ids["listas"] = list_of(deployment, values["code"])
     return lambda pattern: re.sub(r"(\w+)/{id}", lambda found: f"{found[1]}/{ids[found[1]]}", pattern).format(
         format="pdf", day="2026-03-12", kind="regions", care="0407040102", **values
     )
