@@ -10,6 +10,7 @@ from engine.services.cases import answering, requesting
 from engine.services.cases.lookup import case_by_code, open_attempt
 from engine.store.tables.messages import OutboxRow
 from tests.support.console import open_case
+from tests.support.databases import sqlite_only
 from tests.support.lived_in import HERNIA, LABEL, NOTE, PORTO_ALEGRE, SANTA_MARIA, a_case_of_each_status
 
 
@@ -186,3 +187,29 @@ async def test_simulated_data_says_so(console):
     with console.deployment.write() as work:
         work.facts.simulated = True
     assert "Dados simulados" in (await clerk.get()).text
+
+
+@sqlite_only
+async def test_the_search_covers_every_tab_and_a_document_finds_nothing(console):
+    case, clerk = open_case(console.deployment), await console.enter("clerk")
+    await clerk.decide(case.code, "cancelar", causa="gave-up")
+    for search in ("zefa", "agudo"):
+        assert case.code in (await clerk.get(f"/?busca={search}")).text
+    other = open_case(console.deployment)
+    by_document = (await clerk.get("/?busca=700000000000005")).text
+    assert case.code not in by_document and other.code not in by_document and "/paciente" in by_document
+
+
+@sqlite_only
+async def test_a_destination_answers_and_the_origin_declines_and_limits_the_distance(console):
+    case = open_case(console.deployment)
+    hospital, clerk = await console.enter("hospital"), await console.enter("clerk")
+    day = (datetime.now(UTC) + timedelta(days=9)).date()
+    await hospital.decide(case.code, "responder", resposta="sim", dia=str(day), hora="09:30", orientacoes="em jejum")
+    assert (case.row.visit_day, str(case.row.visit_time)) == (day, "09:30:00")
+    assert "em jejum" in (await clerk.get(f"/casos/{case.code}")).text
+    assert (await hospital.decide(case.code, "dispensar")).status == 403
+    assert (await clerk.decide(case.code, "distancia", km="perto")).status == 422
+    await clerk.decide(case.code, "distancia", km="10")
+    page = await clerk.decide(case.code, "dispensar")
+    assert (case.row.status, case.row.max_km) == (Status.WAITING, 10) and "espera estimada" in page.text

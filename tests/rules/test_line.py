@@ -30,8 +30,8 @@ def test_the_line_goes_by_priority_then_the_day_of_the_request_then_arrival(offi
     assert office.statuses(urgent, older) == ["searching", "waiting"]
     assert office.positions(older) == [2]
     office.answer(urgent, answering.confirm)
-    # One slot in thirty days.
-    assert office.read(line.standing, office.case(second)) == (3, 90)
+    # March and April are full, for 52 more days. After that, one slot in thirty days.
+    assert office.read(line.standing, office.case(second)) == (3, 52 + 90)
 
 
 @sqlite_only

@@ -8,10 +8,10 @@ from engine.network.regions import Tier
 from engine.referrals.actors import Actor
 from engine.referrals.terms import Happened, Priority, Status
 from engine.runtime.deployment import Work
+from engine.services.capacity.choices import Waiting
 from engine.services.capacity.sharing import share
 from engine.services.capacity.supply import Supply, free_slots
 from engine.services.cases import walk
-from engine.services.cases.claims import Claims
 from engine.services.cases.history import move, record
 from engine.services.cases.placing import add_attempts, draft_attempt, place
 from engine.services.network.options import is_offered
@@ -23,7 +23,7 @@ def assign(work: Work, case: Referral, option: Option) -> None:
     """A regulator may pass the line and take another town's share. A place in an agenda is booked at once."""
     supply = next(iter(_supplies(work, case, option)), None)
     if supply and supply.places:
-        anywhere = Claims(work).of(case)._replace(max_km=None, avoid=frozenset(), not_before={})
+        anywhere = Waiting(case.id, case.origin, case.care, case.priority)
         [placement] = share(work, [replace(supply, reserved=0, kept={})], [anywhere])
         place(work, [(case, placement._replace(option=option))])
     else:

@@ -33,10 +33,9 @@ class Search:
     def __init__(
         self, work: Work, case: Referral, options: Sequence[Option], *, heeding_refusals: bool = False
     ) -> None:
-        self._work, self._case, self._claims = work, case, Claims(work)
+        self._work, self._case = work, case
         self._options = {(option.destination, option.pool): option for option in options}
-        waiting = self._claims.of(case)
-        self._waiting = waiting if heeding_refusals else waiting._replace(avoid=frozenset())
+        self._waiting = Claims(work, only_at=None if heeding_refusals else ()).of(case)
         # Set by `best`, when there is room that a round must first offer to somebody ahead.
         self.behind_others = False
 
@@ -104,7 +103,8 @@ class Search:
 
     def _given_to_those_ahead(self, usable: list[Supply]) -> list[Placement]:
         """Some of it, which is enough to know that a round is due."""
-        ahead = self._claims.contenders(self._rivals, usable, ahead_of=place_of(self._case))
+        claims = Claims(self._work, only_at={supply.destination for supply in usable})
+        ahead = claims.contenders(self._rivals, usable, ahead_of=place_of(self._case))
         size = 1
         while some := list(islice(ahead, size)):
             if given := share(self._work, usable, some):

@@ -3,7 +3,7 @@
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import cache
 from operator import itemgetter
 from typing import Any
@@ -13,14 +13,14 @@ from sqlmodel import col
 
 from engine.network.catalogue import Care
 from engine.network.options import Destination
+from engine.referrals.periods import Period
 from engine.referrals.terms import Outcome, Reason, SkipReason
 from engine.runtime.deployment import Work
-from engine.services.capacity import ledger
 from engine.services.capacity.choices import Waiting
 from engine.services.capacity.supply import Supply
 from engine.services.cases.lookup import IN_LINE
 from engine.store.prepared import Prepared, Row
-from engine.store.tables.capacity import AgendaDay
+from engine.store.tables.capacity import AgendaDay, Pool, PoolPeriod
 from engine.store.tables.queue import Line
 from engine.store.tables.referrals import AWAITS_SLOT, Attempt, Referral
 
@@ -41,6 +41,21 @@ _NEXT: Select[*Row] = (
 _NEXT_OF_THE_CARE = Prepared(_NEXT)
 _NEXT_OF_THE_TOWN = Prepared(_NEXT.where(col(Referral.origin) == bindparam("town")))
 _LINES = Prepared(select(col(Line.procedure), col(Line.cbo)).where(col(Line.procedure).in_(bindparam("codes"))))
+_DECLARED = Prepared(
+    select(
+        col(Pool.period),
+        col(Pool.declared_at),
+        select(func.max(PoolPeriod.declared_at))
+        .where(col(PoolPeriod.pool_id) == Pool.id, col(PoolPeriod.starts) >= bindparam("since"))
+        .where(~col(PoolPeriod.marked_full))
+        .scalar_subquery(),
+        select(func.max(AgendaDay.declared_at))
+        .filter_by(ibge=Pool.ibge, cnes=Pool.cnes, pool=Pool.name, cancelled=False)
+        .scalar_subquery(),
+    ).where(
+        col(Pool.ibge) == bindparam("ibge"), col(Pool.cnes) == bindparam("cnes"), col(Pool.name) == bindparam("name")
+    )
+)
 _ANSWERS = (
     select(*(getattr(Attempt, name) for name in ("referral_id", "ibge", "cnes", "pool", "outcome", "reason")))
     .add_columns(col(Attempt.closed_at), col(Attempt.declined_until))
@@ -66,10 +81,18 @@ def count_waiting_ahead(work: Work, case: Referral) -> int:
 
 
 class Claims:
-    """`freed` are the pools at which a booking was just given back: a "no slots" heard there no longer counts."""
+    """`freed` are the pools at which a booking was just given back: a "no slots" heard there no longer counts.
 
-    def __init__(self, work: Work, freed: Collection[tuple[Destination, str]] = ()) -> None:
-        self._work, self._freed = work, freed
+    Given `only_at`, it works out who must avoid those destinations alone.
+    """
+
+    def __init__(
+        self,
+        work: Work,
+        freed: Collection[tuple[Destination, str]] = (),
+        only_at: Collection[Destination] | None = None,
+    ) -> None:
+        self._work, self._freed, self._only_at = work, freed, only_at
         self._new_room_at = cache(self._last_new_room)
 
     def of(self, case: Referral) -> Waiting:
@@ -125,7 +148,7 @@ class Claims:
             case_id, destination = answer.referral_id, Destination(answer.ibge, answer.cnes)
             if answer.declined_until:
                 not_before[case_id][destination] = answer.declined_until
-            if self._still_rules_out(answer, destination):
+            if (self._only_at is None or destination in self._only_at) and self._still_rules_out(answer, destination):
                 avoid[case_id].add(destination)
         return [
             one._replace(avoid=frozenset(avoid[one.id]), not_before=not_before[one.id])
@@ -144,15 +167,11 @@ class Claims:
 
     def _last_new_room(self, destination: Destination, name: str) -> datetime:
         """When its current period began or, if later, when it last declared slots."""
-        work = self._work
-        pool = ledger.find_pool(work, destination, name)
-        period = ledger.period_of(pool, work.today)
-        figures = (ledger.declared_for(work, pool, one) for one in (period, period.next))
-        moments = [pool.declared_at, *(figure.declared_at for figure in figures if figure and not figure.marked_full)]
-        if pool.has_agenda:
-            published = select(func.max(AgendaDay.declared_at)).where(~col(AgendaDay.cancelled))
-            moments.append(work.session.scalar(published.filter_by(**destination._asdict(), pool=name)))
-        return max([datetime.combine(period.starts, time(), work.settings.zone), *filter(None, moments)])
+        work, today = self._work, self._work.today
+        rows = work.run(_DECLARED, **destination._asdict(), name=name, since=today.replace(day=1) - timedelta(days=6))
+        counted_by, *moments = rows[0] if rows else ["month"]
+        began = datetime.combine(Period.holding(today, counted_by == "week").starts, time(), work.settings.zone)
+        return max([began, *filter(None, moments)])
 
 
 def _until_enough(entries: Iterator[_Entry], slots: int) -> Iterator[_Entry]:

@@ -1,15 +1,16 @@
 """Where a case stands in the line for its care, and when that line has its next round."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import timedelta
 from typing import NamedTuple
 
-from sqlalchemy import bindparam, or_, text, tuple_
+from sqlalchemy import ColumnElement, bindparam, text, tuple_
 from sqlmodel import col, func, select, update
 
 from engine.network.catalogue import Care
 from engine.runtime.deployment import Work
+from engine.services.capacity.calendar import last_open_day
 from engine.services.cases.lookup import IN_LINE, Ref, case_by_id
 from engine.store.tables.capacity import Pool
 from engine.store.tables.network import Offer
@@ -24,8 +25,17 @@ _OF_THE_CARE = (Referral.procedure == bindparam("code"), Referral.cbo == bindpar
 class Standing(NamedTuple):
     # From 1.
     position: int
-    # An estimate. None where nothing shows how fast the line moves.
+    # An estimate of the days until the visit. None where nothing shows how fast the line moves.
     wait_days: int | None
+
+
+class Pace(NamedTuple):
+    # Before the first day that can still bring a slot.
+    days_full: int
+    slots_a_day: float
+
+    def standing_at(self, position: int) -> Standing:
+        return Standing(position, self.days_full + math.ceil(position / self.slots_a_day) if self.slots_a_day else None)
 
 
 def position(work: Work, case: Ref) -> int:
@@ -38,12 +48,20 @@ def position(work: Work, case: Ref) -> int:
 
 
 def standing(work: Work, case: Ref) -> Standing:
-    place = position(work, case)
-    return Standing(place, wait_days(place, slots_a_day(work, case_by_id(work, case.id).care)))
+    return pace_of(work, case_by_id(work, case.id).care).standing_at(position(work, case))
 
 
-def wait_days(place: int, pace: float) -> int | None:
-    return math.ceil(place / pace) if pace else None
+def pace_of(work: Work, care: Care) -> Pace:
+    """Where every destination declares its slots, those who wait have found every open period full."""
+    declared = select(Pool.id).filter_by(ibge=Offer.ibge, cnes=Offer.cnes, name=Offer.pool)
+    declared = declared.where(col(Pool.slots).is_not(None) | col(Pool.has_agenda))
+    undeclared = work.session.exec(select(Offer.ibge).where(*_offering(care), ~declared.exists()).limit(1)).first()
+    return Pace(0 if undeclared else (last_open_day(work) - work.today).days, slots_a_day(work, care))
+
+
+def _offering(care: Care) -> tuple[ColumnElement[bool], ...]:
+    any_or_same = col(Offer.cbo).in_(("", care.cbo))
+    return col(Offer.procedure) == care.code, any_or_same, col(Offer.suspended_at).is_(None)
 
 
 def slots_a_day(work: Work, care: Care) -> float:
@@ -55,23 +73,16 @@ def slots_a_day(work: Work, care: Care) -> float:
     if confirmed and first:
         # A whole month's slots may have been given out on one day.
         return confirmed / max((work.now - first).days, _DAYS_IN["month"])
-    offered = select(Offer.ibge, Offer.cnes, Offer.pool).where(
-        Offer.procedure == care.code, or_(col(Offer.cbo) == "", col(Offer.cbo) == care.cbo)
-    )
+    offered = select(Offer.ibge, Offer.cnes, Offer.pool).where(*_offering(care))
     figures = select(Pool.period, Pool.slots).where(tuple_(col(Pool.ibge), col(Pool.cnes), col(Pool.name)).in_(offered))
     return sum((slots or 0) / _DAYS_IN[period] for period, slots in work.session.exec(figures))
 
 
-def open_line(work: Work, care: Care) -> None:
+def open_lines(work: Work, cares: Collection[Care]) -> None:
     """Call when a case starts to await a slot, so that its care has a daily round."""
-    if work.session.get(Line, tuple(care)) is None:
-        work.session.add(Line(procedure=care.code, cbo=care.cbo, next_round_on=work.today + timedelta(days=1)))
-
-
-def open_lines(work: Work, cares: set[Care]) -> None:
-    """Reads the open ones at once, since an imported list names hundreds."""
-    for care in cares - {Care(*row) for row in work.session.exec(select(Line.procedure, Line.cbo))}:
-        open_line(work, care)
+    there = select(Line.procedure, Line.cbo).where(col(Line.procedure).in_({care.code for care in cares}))
+    for code, cbo in set(cares) - {Care(*row) for row in work.session.exec(there)}:
+        work.session.add(Line(procedure=code, cbo=cbo, next_round_on=work.today + timedelta(days=1)))
 
 
 def wake(work: Work, codes: Iterable[str] | None, *, every_period: bool = False) -> None:

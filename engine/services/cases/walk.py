@@ -100,7 +100,7 @@ def rest(work: Work, case: Referral, status: Status) -> None:
     if status is Status.WAITING and case.priority > Priority.YELLOW:
         # Waiting is what routine cases do in a full month, and the regulator is not told of each.
         case.deadline, case.overdue = None, False
-    line.open_line(work, case.care)
+    line.open_lines(work, [case.care])
 
 
 def join_line(work: Work, case: Referral) -> None:

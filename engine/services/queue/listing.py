@@ -88,12 +88,11 @@ def line_page(
     query = select(col(Referral.id)).where(text(HAS_NO_SLOT), *_of(care), overseen(work, staff))
     if town:
         query = query.where(col(Referral.origin) == town)
-    pace = line.slots_a_day(work, care)
+    pace = line.pace_of(work, care)
 
     def in_line(case_id: int) -> InLine:
         case = view_case(work, staff, case_id)
-        position = line.position(work, case)
-        return InLine(case, line.Standing(position, line.wait_days(position, pace)))
+        return InLine(case, pace.standing_at(line.position(work, case)))
 
     return page_of_query(work, query.order_by(*IN_LINE), page, size).map(lambda row: in_line(row.id))
 

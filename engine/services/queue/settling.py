@@ -72,7 +72,9 @@ def _offer_new_room(work: Work) -> None:
     supplies = _supplies(work, days)
     if not supplies:
         return
-    contenders = Claims(work, freed).contenders(cares_with_a_line(work, codes), supplies)
+    contenders = Claims(work, freed, {supply.destination for supply in supplies}).contenders(
+        cares_with_a_line(work, codes), supplies
+    )
     proposals = propose(work, supplies, contenders)
     if len(proposals) > _MOST_PLACED:
         line.wake(work, codes, every_period=any(one.placement.period.starts > work.today for one in proposals))
