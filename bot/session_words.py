@@ -45,7 +45,7 @@ def pattern_text(tr: Translator, stored: str) -> str:
     if pattern.weekdays:
         days = format_list([names[number] for number in sorted(pattern.weekdays)], locale=tr.locale)
     else:
-        days = tr.plural("every {n} day", "every {n} days", pattern.every_days)
+        days = tr("every {n} days", n=pattern.every_days) if pattern.every_days > 1 else tr("every day")
     parts = (days, tr.time(pattern.at) if pattern.at else "", tr("not on holidays") if pattern.avoids_holidays else "")
     return ", ".join(filter(None, parts))
 

@@ -29,7 +29,7 @@ _LINK_HEADERS = ("name", "role", "scope", "email", "link")
 
 
 def invite(
-    role: Annotated[str, typer.Option(help="requester, provider, regulator or admin.")],
+    role: Annotated[str, typer.Option(help="requester, provider, regulator, transport or admin.")],
     name: Annotated[str, typer.Option(help="As colleagues know her. It appears beside her answers.")],
     municipality: Annotated[str, typer.Option(help="A name or an IBGE code.")] = "",
     facility: Annotated[str, typer.Option(help="A provider's CNES code, if she answers for one facility.")] = "",

@@ -33,7 +33,7 @@ class _Sheet(Document):
 
 
 def draw(tr: Translator, title: str, subtitle: str, footnote: str, stops: list[Stop]) -> bytes:
-    headings = [tr("Hour"), tr("Patient"), tr("Pick-up point"), tr("Phones"), tr("Takes"), tr("Signature")]
+    headings = [tr("Hour"), tr("Patient"), tr("Pick-up point"), tr("Phone numbers"), tr("Takes"), tr("Signature")]
     tables = [(_heading(stop), [_cells(tr, line) for line in stop.lines]) for stop in stops]
     nobody = tr("Nobody travels on this day.")
     cells = (cell for heading, rows in tables for row in ([heading], *rows) for cell in row)

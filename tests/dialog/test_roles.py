@@ -73,6 +73,8 @@ def table(chats, people):
     pool, far, declaring = (Destination(CACHOEIRA), pool_key(POOL)), Destination(LAJEADO), {"provider", "regulator"}
     return [
         ({*ORIGIN, "other clerk"}, "", [(Tap.NEW,), (Tap.TRIPS, date(2026, 3, 10))]),
+        ({*ORIGIN, "other clerk"}, "", [(Tap.PASSENGERS, date(2026, 3, 10))]),
+        (BOTH_ENDS, "segunda 6h", [(Ask.SESSIONS, booked)]),
         (INVOLVED, "", [(tap, case) for tap in (Tap.CASE, Tap.MORE, Tap.HISTORY)]),
         ({"provider"}, "", [(tap, asked) for tap in (Tap.YES, Tap.NO, Tap.ONE_MORE, Tap.YES_ON)]),
         ({"provider"}, "", [(Tap.WHY, asked, "no-slots"), (Tap.WHY, refused, "no-slots")]),

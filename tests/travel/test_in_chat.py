@@ -43,6 +43,9 @@ def test_a_treatment_from_its_sentence_to_the_discharge(people):
     assert code in clerk.say("/viagens 19/03") and code not in clerk.say("/viagens 18/03")
 
     clerk.tap("Sessões")
+    clerk.tap("Remarcar a próxima")
+    assert "21/03/2026" in clerk.say("21/03") and code in clerk.say("/viagens 21/03")
+    clerk.tap("Sessões")
     clerk.tap("alta")
     clerk.say("sim")
     assert chats.case(code).status == "attended"

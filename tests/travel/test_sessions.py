@@ -3,14 +3,20 @@ from datetime import date, time
 import pytest
 from sqlmodel import select
 
+from bot.i18n import translator
+from bot.reports.authorization import chat_sheet
+from engine.referrals.agenda import Agenda
 from engine.referrals.faults import Conflict, NoSlot, NotAllowed, NotYet
 from engine.referrals.pattern import BadSessions
 from engine.referrals.terms import CancelReason
 from engine.referrals.visit import Visit
-from engine.services.capacity import declaring, ledger, quotas, schedule
+from engine.services.capacity import agendas, declaring, ledger, quotas, schedule
+from engine.services.capacity.agenda_store import Service
 from engine.services.capacity.statement import statement
 from engine.services.capacity.stock import PoolKey
 from engine.services.cases import sessions, treatments, visits, worklists
+from engine.services.cases.authorization import check_authorization
+from engine.services.cases.lookup import case_by_code
 from engine.services.export.rira.composing import stories
 from engine.services.export.rira.document import Stage
 from engine.services.queue.batches import record_attendance_of_many
@@ -178,6 +184,39 @@ def test_the_patient_hears_the_pattern_once_and_then_only_what_departs_from_it(t
     town.say("2")
     town.say("sim")
     assert (town.sessions(code)[march(21)], town.case(code).visit_day) == ("called-off", march(23))
+
+
+@sqlite_only
+def test_a_patient_can_call_off_a_session_that_no_message_named(town):
+    code = town.treat()
+    for day in (9, 12):
+        town.until(march(day))
+    assert "13/03/2026" in town.say("2")
+    town.say("sim")
+    assert (town.travelling(march(13)), town.travelling(march(16))) == ([], [code])
+
+
+@sqlite_only
+def test_a_treatment_booked_from_an_agenda_keeps_its_slot_when_that_day_moves(town):
+    town.do("hospital", agendas.publish, Service(HOSPITAL, "all"), [Agenda(march(11), march(11), time(6), 1)])
+    code = town.refer(town.register()).code
+    assert town.case(code).visit == FIRST
+    town.set(code, THRICE_A_WEEK)
+    assert town.do("hospital", change_day, HOSPITAL, march(11), Visit(march(12))) == []
+    assert [town.travelling(march(day)) for day in (11, 12, 13)] == [[], [code], [code]]
+
+
+@sqlite_only
+def test_the_authorization_gives_the_pattern_and_stands_until_the_discharge(town):
+    code = town.treat()
+    sheet = town.read(lambda work: chat_sheet(work, translator("en"), case_by_code(work, code)))
+    assert ("Sessions", "Mon, Wed and Fri, 06:00") in sheet.sections["Where and when"]
+    town.until(march(12))
+    came(town, code, march(11))
+    check = town.read(check_authorization, *sheet.check_url.split("/")[-2:])
+    assert (check.validity, check.visit.day) == ("valid", march(13))
+    town.do("hospital", treatments.discharge, town.case(code))
+    assert town.read(check_authorization, *sheet.check_url.split("/")[-2:]).validity == "spent"
 
 
 @sqlite_only

@@ -148,7 +148,12 @@ def _schedule(exchange: Exchange, case: CaseView, visit: Visit | None, note: str
         text = f"{fault_text(tr, fault)} {tr('The date was not changed.')}"
         exchange.say(text, one_a_row(buttons), held=exchange.text)
     else:
-        say_what_changed(exchange, case)
+        if case.pattern and case.visit and visit and visit != case.visit:
+            # Another session may be the next one now, so an undo would move the wrong one.
+            moved = f"{visit_text(tr, case.visit)} → {visit_text(tr, visit)}"
+            exchange.say(tr("Session moved: {detail}", detail=moved), [[button(tr("🔁 Sessions"), Tap.PERIODS, case)]])
+        else:
+            say_what_changed(exchange, case)
 
 
 TOPIC = Topic(

@@ -20,7 +20,7 @@ from engine.services.cases.guards import case_for, check_date
 from engine.services.cases.history import record
 from engine.services.cases.lookup import Ref, confirmed_attempt
 from engine.services.cases.session_lookup import last_session, session_on, sessions_of
-from engine.services.cases.treatments import follow_sessions
+from engine.services.cases.treatments import follow_first_session, follow_sessions
 from engine.services.cases.views import CaseView
 from engine.store.tables.referrals import Referral
 from engine.store.tables.treatments import TreatmentSession
@@ -106,6 +106,8 @@ def follow_closure(work: Work, case: Referral) -> None:
             changed.setdefault(Happened.SESSIONS_RESUMED, []).append(session.day)
     for happened, days in changed.items():
         record(work, case, happened, CLOCK, detail=f"{days[0]}>{days[-1]}")
+    if changed:
+        follow_first_session(work, case, CLOCK)
 
 
 def _add(work: Work, case: Referral, visit: Visit) -> None:

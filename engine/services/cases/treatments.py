@@ -29,6 +29,7 @@ from engine.services.cases.session_lookup import (
     IS_EXPECTED,
     IS_HELD,
     first_attended,
+    first_session,
     last_session,
     next_session,
     sessions_of,
@@ -125,12 +126,16 @@ def drop_unrecorded_sessions(work: Work, case: Referral, *, past_too: bool) -> N
 
 def follow_sessions(work: Work, case: Referral, by: Actor) -> None:
     """Makes the case's slots and its own date agree with its sessions."""
-    if not (held := sessions_of(work, case, IS_HELD)):
-        return
-    _hold_slots(work, case, [session.day for session in held])
-    first = Visit(held[0].day, held[0].at)
-    if first != booking.visit_of(case):
-        booking.set_visit(work, case, by, first)
+    # A closure costs the patient no slot.
+    if days := [one.day for one in sessions_of(work, case, _STATE != SessionState.CALLED_OFF)]:
+        _hold_slots(work, case, days)
+    follow_first_session(work, case, by)
+
+
+def follow_first_session(work: Work, case: Referral, by: Actor) -> None:
+    first = first_session(work, case, IS_HELD)
+    if first and (visit := Visit(first.day, first.at)) != booking.visit_of(case):
+        booking.set_visit(work, case, by, visit)
     restart_warnings(work, case)
 
 

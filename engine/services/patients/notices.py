@@ -147,6 +147,9 @@ def review(work: Work, case_id: int) -> Telling | None:
     if kind or link.told != before or case.status not in OPEN:
         outdate(work, case.id)
     if kind is None:
+        if visit and visit != before:
+            # The next session of a routine. Nothing is sent, but the patient can answer about it.
+            add_notice(work, link, NoticeKind.DATED, NoticeState.TOLD)
         return None
     notice = add_notice(work, link, kind, NoticeState.QUEUED if consents else NoticeState.BY_HAND)
     return Telling(notice.id, kind, link.told, case, record) if consents else None
