@@ -99,7 +99,7 @@ async def test_an_upload_with_an_unknown_name_leads_to_mapping_it(console, day):
     link = f"/importar/nomes?tarefa={job.rpartition('/')[2]}"
     assert link in (await admin.get(job)).html
     assert HERNIA.code in (await admin.send("GET", link)).html
-    assert "?tipo=agendas" in (await admin.post(link, nome0="hérnia", escolha0=HERNIA.code)).html
+    assert f"{job}/conferir" in (await admin.post(link, nome0="hérnia", escolha0=HERNIA.code)).html
     with console.deployment.read() as work:
         assert aliases(work)["hernia"].care == HERNIA
 

@@ -110,7 +110,7 @@ async def test_an_admin_follows_an_upload_and_a_what_if_to_their_ends(console):
         await page.get_by_label("Município do centro").fill("Santa Mari")
         await page.get_by_role("button", name="Calcular").click()
         await expect(page.get_by_label("Município do centro")).to_be_focused()
-        await expect(page.get_by_role("alert")).to_contain_text("Talvez: Santa Maria/RS")
+        await expect(page.get_by_role("alert")).to_contain_text("Você quis dizer Santa Maria/RS?")
         await check(page)
         await page.get_by_label("Município do centro").fill("Santa Maria")
         await page.get_by_role("button", name="Calcular").click()
