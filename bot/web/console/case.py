@@ -14,7 +14,7 @@ from bot.web.console import fields
 from bot.web.console.desk import HOME, Desk, Refusal, action, done, page
 from engine.network.options import Destination
 from engine.network.scope import ScopeKind
-from engine.referrals.access import Staff
+from engine.referrals.access import Staff, allow
 from engine.referrals.acts import Act
 from engine.referrals.faults import AlreadyAnswered, Conflict, NotYet
 from engine.referrals.terms import UNPLACED, CancelReason, Priority, Reason
@@ -67,6 +67,7 @@ routes.get(_PATH)(page(sees_procedures)(case_page))
 @action(sees_procedures, case_page)
 def act(desk: Desk) -> web.Response:
     file = _file(desk)
+    allow(desk.staff.steers(file.case) or any(desk.staff.answers_for(one.destination) for one in file.case.attempts))
     form = fields.one_of(desk, "acao", _FORMS)
     # Somebody whose role never allows it is told that, whatever else is wrong with the form.
     with suppress(Conflict, NotYet):

@@ -29,6 +29,7 @@ Place = tuple[int, date, float, int]
 _Entry = tuple[Place, Waiting]
 
 _FRONT: Place = (-1, date.min, 0, 0)
+_NOTHING_DECLARED: Row = ("month",)
 _FIRST_PAGE, _LARGEST_PAGE = 16, 4096
 _AFTER = {"priority": Integer, "day": Date, "rank": Float, "id": Integer}
 _NEXT: Select[*Row] = (
@@ -169,7 +170,7 @@ class Claims:
         """When its current period began or, if later, when it last declared slots."""
         work, today = self._work, self._work.today
         rows = work.run(_DECLARED, **destination._asdict(), name=name, since=today.replace(day=1) - timedelta(days=6))
-        counted_by, *moments = rows[0] if rows else ["month"]
+        counted_by, *moments = next(iter(rows), _NOTHING_DECLARED)
         began = datetime.combine(Period.holding(today, counted_by == "week").starts, time(), work.settings.zone)
         return max([began, *filter(None, moments)])
 

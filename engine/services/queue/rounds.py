@@ -92,10 +92,10 @@ class _Run:
         self._round.expect(proposal for plan in plans for proposal in plan.proposals)
         done = self._store_until_it_holds(plans)
         whole = {code for plan in done if plan.reach >= Reach.DAILY for code in plan.codes}
-        while whole and self._write(
-            partial(planning.escalate_reds, codes=whole, step=self._round.step, limit=self._size)
-        ):
-            pass
+        escalate = partial(planning.escalate_reds, codes=whole, step=self._round.step, limit=self._size)
+        more = bool(whole)
+        while more:
+            more = self._write(escalate)
         for at in range(0, len(done), _LINES_A_WRITE):
             self._write(partial(planning.mark_done, plans=done[at : at + _LINES_A_WRITE], day=day))
         self._announce()
