@@ -6,13 +6,18 @@ from urllib.parse import urlsplit
 import pytest
 
 from bot.links import console_link
+from engine.network.scope import Scope
+from engine.referrals.terms import Role
 from engine.referrals.visit import Visit
 from engine.services.cases.lookup import case_by_code
 from engine.services.patients import erasure, private_link, records
 from engine.services.patients.audit import accesses_to
+from engine.services.people.invitations import pending_invitations
+from engine.services.people.roster import read_roster
+from engine.services.people.subscriptions import subscriptions
 from tests.support.console import JOBS
 from tests.support.databases import sqlite_only
-from tests.support.lived_in import HERNIA
+from tests.support.lived_in import AGUDO, HERNIA
 from tests.support.patients import ANA
 from tests.support.pdfs import pages_of
 from tests.support.site import serving
@@ -120,3 +125,17 @@ async def test_the_private_page_lists_the_next_days_and_calls_off_only_one(site,
     replies = [await site.post(f"/p/{token}", data={"caso": code, "data": visit, "resposta": "desisto"}) for _ in "12"]
     assert [reply.status for reply in replies] == [200, 409]
     assert (town.case(code).status, town.case(code).visit_day) == ("confirmed", day)
+
+
+async def test_transport_is_invited_for_one_town_and_gets_no_report(site, town, sign_in, tmp_path):
+    sheet = tmp_path / "equipe.csv"
+    sheet.write_text("nome;função;município;região;e-mail\nDavi;Motorista;Agudo;4;davi@example.org\n")
+    [listed] = town.read(read_roster, sheet)
+    assert (listed.role, listed.scope, listed.email) == (Role.TRANSPORT, Scope.of_town(AGUDO), "")
+
+    await sign_in("admin")
+    form = {"nome": "Davi", "papel": "transport", "email": "davi@example.org"}
+    assert (await site.post("/console/equipe/convites", data=form | {"local": "2244306"})).status == 422
+    assert (await site.post("/console/equipe/convites", data=form | {"local": "Agudo"})).status == 200
+    assert town.read(lambda work: [one.role for one in pending_invitations(work)]) == ["transport"]
+    assert town.read(subscriptions) == []
