@@ -76,6 +76,9 @@ class Translator:
         return numbers.format_decimal(value, "#,##0" + ("." + "0" * decimals if decimals else ""), self.locale)
 
     def percent(self, share: float) -> str:
+        """A share that is neither none nor all gets a decimal, rather than be rounded to either."""
+        if 0 < share < 0.01 or 0.99 < share < 1:
+            return numbers.format_percent(min(max(share, 0.001), 0.999), "#0.#%", self.locale)
         return numbers.format_percent(share, locale=self.locale)
 
     def km(self, km: float, estimated: bool = False) -> str:

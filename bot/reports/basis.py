@@ -43,6 +43,12 @@ class Basis:
             )
         return tr("Not counted: {care}.", care="; ".join(parts)) if parts else ""
 
+    def not_the_line(self) -> str:
+        """Otherwise a plan that serves its whole basis would seem to say that nobody waits."""
+        if not self._demand[DemandSource.PRODUCTION]:
+            return ""
+        return self.tr("Where the basis is care already given, the waiting list is not counted.")
+
     def assumption(self) -> str:
         slack = self.plan.request.slack
         return self.tr("It assumes {share} more capacity.", share=self.tr.percent(slack)) if slack else ""

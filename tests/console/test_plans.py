@@ -55,6 +55,7 @@ async def test_another_division_changes_the_regions_only_while_it_is_adopted(con
     page = await regulator.get(waiting.path)
     assert "Divisão em 1 macrorregião, 3 regiões de saúde" in page.text and regions() == 2
     assert (await regulator.get(page.path, nivel="region")).html.count("<svg") == 2
+    assert "Todos os níveis são adotados juntos" in page.text
     await regulator.post(f"{page.path}/adotar")
     assert regions() == 3 and "Em vigor" in (await regulator.get("/planos")).text
     await regulator.post(f"{page.path}/desfazer")

@@ -2,6 +2,9 @@
 
 from datetime import date, timedelta
 
+import pytest
+
+from bot.i18n import translator
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.visit import Visit
 from engine.services.queue.arrivals import Booked
@@ -46,3 +49,22 @@ def test_a_booking_made_elsewhere_is_no_answer_no_wait_and_no_exit_from_the_line
     assert (list(found.now.earlier_placed), len(found.treatments)) == ([], 2)
     assert [(line.size, line.arrived, line.placed) for line in found.lines.values()] == [(1, 0, 0)]
     assert office.read(tally_month, WHOLE_NETWORK) == tally_of(found.now)
+
+
+def test_the_tiles_and_the_first_decision_do_not_hide_a_line_that_is_being_placed(deployment):
+    office = Office(deployment)
+    office.bring(*[{}] * 7)
+    office.this_month(4)
+    office.round()
+
+    text = " ".join(report(deployment).text.split())
+    assert "There are 7 referrals with no slot." in text
+    assert (
+        "Of the total, 4 await a service's answer. Arrange more slots, starting with HERNIOPLASTIA INGUINAL (3)" in text
+    )
+    assert "this month's cases only" in text
+
+
+@pytest.mark.parametrize(("share", "shown"), [(0, "0%"), (0.003, "0,3%"), (0.5, "50%"), (0.9999, "99,9%"), (1, "100%")])
+def test_a_share_is_never_rounded_to_none_or_all(share, shown):
+    assert translator("pt").percent(share) == shown

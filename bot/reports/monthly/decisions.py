@@ -10,7 +10,7 @@ from itertools import islice
 from bot.i18n import later
 from bot.reports.monthly.context import LEAST_CASES, LEVELS, NEUTRAL_NAME, Context
 from engine.network.options import Destination
-from engine.referrals.terms import Outcome, Reason
+from engine.referrals.terms import Outcome, Reason, Status
 from engine.services.reports.discrepancies import LEAST_REQUESTS, Finding
 
 DECISIONS = 3
@@ -56,13 +56,25 @@ def decisions(context: Context) -> list[str]:
 
 def _unplaced(context: Context) -> Iterator[str]:
     tr, total = context.tr, len(context.figures.unplaced)
-    for name, cases in islice(context.unplaced_by_name.items(), 1):
-        opening = tr.plural("There is {n} referral with no slot.", "There are {n} referrals with no slot.", total)
-        if len(cases) >= LEAST_CASES and name != tr(NEUTRAL_NAME):
-            remedy = tr("Arrange more slots, starting with {care} ({count}).", care=name, count=tr.number(len(cases)))
-        else:
-            remedy = tr.plural("See that it gets a destination.", "See that each gets a destination.", total)
-        yield f"{opening} {remedy}"
+    if not total:
+        return
+    # After a round, hundreds may have a slot held for them, and lack only the destination's yes.
+    asking = sum(case.status == Status.SEARCHING for case in context.figures.unplaced)
+    short = Counter(
+        name
+        for name, cases in context.unplaced_by_name.items()
+        for case in cases
+        if asking < LEAST_CASES or case.status != Status.SEARCHING
+    )
+    sentences = [tr.plural("There is {n} referral with no slot.", "There are {n} referrals with no slot.", total)]
+    if asking >= LEAST_CASES:
+        sentences.append(tr("Of the total, {count} await a service's answer.", count=tr.number(asking)))
+    name, count = short.most_common(1)[0] if short else ("", 0)
+    if count >= LEAST_CASES and name != tr(NEUTRAL_NAME):
+        sentences.append(tr("Arrange more slots, starting with {care} ({count}).", care=name, count=tr.number(count)))
+    else:
+        sentences.append(tr.plural("See that it gets a destination.", "See that each gets a destination.", total))
+    yield " ".join(sentences)
 
 
 def _services(context: Context) -> Iterator[str]:
@@ -141,6 +153,8 @@ def _whole_plan(context: Context) -> Iterator[tuple[float, str]]:
             km=context.about_km(travel.saving_km),
             share=tr.percent(travel.saving_km / travel.contrast.before_km),
         )
+        if len(travel.trips) < len(context.figures.travel.trips):
+            sentence = f"{sentence} {tr('That leaves out what adopted plans already cover.')}"
         if context.basis.plan.capacity_estimated:
             sentence = f"{sentence} {tr('That is an upper figure.')}"
         yield travel.saving_km, f"{sentence} {context.basis.sentence(travel.demand)}"
@@ -170,7 +184,7 @@ def _moves(context: Context) -> Iterator[tuple[float, str]]:
             km=context.about_km(move.saving_km),
         )
         if len(travel.moves) > 1:
-            sentence = f"{sentence} {context.tr('It may need slots that other changes in the plan free.')}"
+            sentence += " " + context.tr("It is part of the optimized flows, and may send other patients farther.")
         yield move.saving_km, f"{sentence} {context.basis.source()}"
 
 

@@ -75,7 +75,9 @@ def _flows(work: Work, entry: PlanEntry, viewpoint: Viewpoint) -> dict[str, Any]
         "slack": plan.request.slack,
         "effect": effect,
         "overall": against_baseline(plan),
-        "basis": " ".join(filter(None, (basis.sentence(plan.demand), basis.left_out(plan.left_out)))),
+        "basis": " ".join(
+            filter(None, (basis.sentence(plan.demand), basis.left_out(plan.left_out), basis.not_the_line()))
+        ),
         "baseline": basis.baseline_column,
         "maps": _svgs(_flow_maps(Atlas.load(work), tr, plan, basis, opened)),
         "centres": _centres(plan),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bot.reports.monthly.context import Context
+from bot.reports.monthly.context import LEAST_CASES, Context
 from bot.reports.monthly.outline import Block, Cell, Column, Kind, Paragraph, Section, Table
 from engine.services.reports.following import Following
 
@@ -24,6 +24,7 @@ def _blocks(context: Context) -> Iterator[Block]:
             "A referral follows the plan if it goes to a municipality to which the plan sends its own. Each round trip "
             "is compared with its municipality's mean before the plan (estimate)."
         )
+        note += " " + tr("The difference may also come from other changes since then.")
         yield Paragraph(note, small=True)
         titles = tr("Plan"), tr("Referrals"), tr("Followed the plan"), tr("Km saved")
         rows: list[list[Cell]] = [list(row) for row in following]
@@ -40,6 +41,10 @@ def _result(context: Context, row: Following) -> str:
         followed=tr.number(row.followed),
         share=tr.percent(row.followed / row.referrals),
     )
+    subjects = [subject for subject, plan_id in context.sources.month.plan_of_subject.items() if plan_id == row.plan_id]
+    # As elsewhere, a count goes beside a procedure's name only among several cases and several towns.
+    if len(subjects) == 1 and row.referrals >= LEAST_CASES and len(context.towns) > 1:
+        followed += " " + tr("It covers {care}.", care=context.subject(subjects[0]))
     if row.saved_km > 0:
         return f"{followed} {tr('In all, they travel about {km} less than before the plan (estimate).', km=km)}"
     if row.saved_km < 0:

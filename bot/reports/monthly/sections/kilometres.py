@@ -65,7 +65,9 @@ def _blocks(context: Context, plan: FlowPlan) -> Iterator[Block]:
         totals = (travel.now_km, travel.served_now), (travel.optimal_km, travel.served_in_plan)
     else:
         left_out = (row for row in plan.left_out if context.is_state or row.residence in context.towns)
-        yield Paragraph(f"{basis.sentence(travel.demand)} {basis.left_out(left_out)}".strip())
+        yield Paragraph(
+            " ".join(filter(None, (basis.sentence(travel.demand), basis.left_out(left_out), basis.not_the_line())))
+        )
         totals = (both.before_km, both.in_both), (both.after_km, both.in_both)
     if len(context.figures.unplanned_travel.trips) < len(travel.trips):
         text = tr(
@@ -205,7 +207,7 @@ def _more_slots(context: Context) -> Table:
 
 def _centres(context: Context) -> Table:
     tr = context.tr
-    centres = sorted(context.figures.centres, key=lambda centre: -abs(centre.load - centre.baseline_load))
+    centres = sorted(context.figures.centres, key=lambda one: (-abs(one.load - one.baseline_load), -one.load))
     flagged = any(centre.flags for centre in centres)
     columns = [
         Column(tr("Place of care")),

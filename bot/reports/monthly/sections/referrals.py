@@ -20,10 +20,17 @@ _EVERY_ROW = 30
 def tiles(context: Context) -> list[Tile]:
     now, before = context.figures.now, context.figures.before
     earlier = _headlines(context, before) if before else {}
-    return [
-        Tile(label, value, context.tr("month before: {value}", value=earlier[label]) if before else "")
-        for label, value in _headlines(context, now).items()
-    ]
+    tr = context.tr
+    from_earlier_months = len(now.earlier_placed) + len(context.figures.unplaced) - len(now.unplaced)
+    # These two would flatter an office whose line is mostly older.
+    partial = (tr("Got a slot"), tr("Median wait for a slot")) if 10 * from_earlier_months > len(now.cases) else ()
+
+    def detail(label: str) -> str:
+        if label in partial:
+            return tr("this month's cases only")
+        return tr("month before: {value}", value=earlier[label]) if before else ""
+
+    return [Tile(label, value, detail(label)) for label, value in _headlines(context, now).items()]
 
 
 def _from_earlier_months(context: Context) -> Iterator[Block]:
@@ -45,7 +52,7 @@ def _from_earlier_months(context: Context) -> Iterator[Block]:
             tr.plural("{n} from an earlier month still waits.", "{n} from earlier months still wait.", waiting)
         )
     if sentences:
-        yield Paragraph(" ".join([tr("These figures count only the month's own referrals."), *sentences]))
+        yield Paragraph(" ".join([tr("The shares and waits count only the month's own referrals."), *sentences]))
 
 
 def _headlines(context: Context, activity: Activity) -> dict[str, str]:
@@ -92,10 +99,10 @@ def _blocks(context: Context) -> Iterator[Block]:
     if tiers:
         bars = [_bar(context, capitalized(tr(TIERS[tier])), tiers[tier], tiers.total()) for tier in Tier if tiers[tier]]
         yield Bars(tr("Where they came from") if context.is_facility else tr("Where the slot was found"), bars)
-    if now.cases:
-        days = Counter(case.opened for case in now.cases)
-        yield Pictures([daily_chart(tr("Referrals opened each day"), context.sources.month.window.month, days)])
-    anything = any(month and (month.cases or month.met or month.given) for month in (now, before))
+    month = context.sources.month.window.month
+    if days := Counter(case.opened for case in now.cases if case.opened >= month):
+        yield Pictures([daily_chart(tr("Referrals opened each day"), month, days)])
+    anything = any(one and (one.cases or one.met or one.given) for one in (now, before))
     yield _comparison(context, _EVERY_ROW if anything else 0)
     yield _by_priority(context)
     counts = [Column(tr("Referrals"), Kind.WHOLE), Column(tr("Share"), Kind.SHARE)]

@@ -91,6 +91,14 @@ def _proposal(context: Context, division: Division) -> Iterator[Block]:
         "and of bounded size, prefers seats that give their level's care, and changes a seat only where that is worth "
         "it. Nothing changes until a regulator adopts it."
     )
+    for part in division.levels:
+        if part.current and part.mean_km > part.current.mean_km and part.rules and part.rules.unseated:
+            note += " " + tr(
+                "At the {level} level it is longer, since today's figure counts trips to seats that offer none of that "
+                "level's care: {towns}.",
+                level=tr(LEVELS[part.level]),
+                towns=", ".join(map(context.town, part.rules.unseated)),
+            )
     yield Table(tr("Regions now and as proposed"), columns, rows, 0, len(rows), tr("Regions (proposal)"), note)
     kind = context.figures.scope.kind
     wanted = Level.MICRO if kind is ScopeKind.MICRO else Level.REGION
