@@ -28,7 +28,7 @@ class RateLimit:
         return max(round(owed - (self._burst - cost) * self._seconds_each, 6), 0)
 
     def allow(self, key: Hashable, now: float | None = None, *, cost: float = 1) -> bool:
-        """Takes a turn if there is one. A refusal costs nothing."""
+        """Counts one use, if the limit has room for it. A refusal costs nothing."""
         now = time.monotonic() if now is None else now
         if self.wait(key, now, cost=cost):
             return False
@@ -39,6 +39,6 @@ class RateLimit:
         return True
 
     def refund(self, key: Hashable) -> None:
-        """Gives back a turn that should not count."""
+        """Takes back a use that should not count."""
         if key in self._full_at:
             self._full_at[key] -= self._seconds_each

@@ -1,4 +1,4 @@
-"""The addresses that let people in: an invitation's, on each channel, and the console's."""
+"""The addresses that people are given: an invitation's, the console's, an identity page's and a QR code's."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,10 +8,15 @@ from bot.capabilities import TELEGRAM, WHATSAPP
 from engine.messaging import accounts
 from engine.referrals.access import Staff
 from engine.runtime.deployment import Work
+from engine.services.cases.authorization import Authorization
+from engine.services.cases.views import CaseView
+from engine.services.patients import identity_token
 from engine.services.people.invitations import Invited
 from engine.services.people.sessions import entry_token
 
 CONSOLE_ENTRY = "/console/entrar"
+IDENTITY = "/identidade"
+VERIFICATION = "/verificar"
 
 
 @dataclass(frozen=True)
@@ -53,3 +58,11 @@ def app_links(work: Work, code: str) -> tuple[str | None, str | None]:
 def console_link(work: Work, staff: Staff, page: str = "") -> str:
     """It works once, and leads to that page of the console, or else to its first."""
     return f"{work.settings.base_url}{CONSOLE_ENTRY}/{entry_token(work, staff, page)}"
+
+
+def identity_link(work: Work, staff: Staff, case: CaseView) -> str:
+    return f"{work.settings.base_url}{IDENTITY}/{identity_token(work, staff, case)}"
+
+
+def verification_link(work: Work, authorization: Authorization) -> str:
+    return f"{work.settings.base_url}{VERIFICATION}/{authorization.case.code}/{authorization.signature}"

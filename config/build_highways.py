@@ -33,7 +33,7 @@ Graph = dict[int, dict[int, float]]
 def in_space(degrees: Points) -> Points:
     """Rows of (lat, lon) as kilometres from the Earth's centre, where a short distance is a straight line."""
     lat, lon = np.radians(degrees).T
-    return 6371 * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return np.asarray(6371 * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]))
 
 
 def read_world(module: Path) -> tuple[Points, list[dict[str, float]]]:

@@ -22,7 +22,7 @@ _MOST_LISTED = 10
 
 def console(
     person: Annotated[
-        str | None, typer.Argument(help="Her name, or her number in `staff list`. The admin, if left out.")
+        str | None, typer.Argument(help="A person's name, or their number in `staff list`. The admin, if left out.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:

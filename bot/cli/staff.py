@@ -30,11 +30,11 @@ _LINK_HEADERS = ("name", "role", "scope", "email", "link")
 
 def invite(
     role: Annotated[str, typer.Option(help="requester, provider, regulator, transport or admin.")],
-    name: Annotated[str, typer.Option(help="As colleagues know her. It appears beside her answers.")],
+    name: Annotated[str, typer.Option(help="The name that colleagues know. It appears beside the person's answers.")],
     municipality: Annotated[str, typer.Option(help="A name or an IBGE code.")] = "",
-    facility: Annotated[str, typer.Option(help="A provider's CNES code, if she answers for one facility.")] = "",
-    region: Annotated[str, typer.Option(help="A regulator's region. With none, she has the whole network.")] = "",
-    email: Annotated[str, typer.Option(help="Subscribes this address to her scope's monthly report.")] = "",
+    facility: Annotated[str, typer.Option(help="A provider's CNES code, to answer for one facility.")] = "",
+    region: Annotated[str, typer.Option(help="A regulator's region. With none, it is the whole network.")] = "",
+    email: Annotated[str, typer.Option(help="Subscribes this address to the role's monthly report.")] = "",
     as_json: AsJson = False,
 ) -> None:
     """Make a single-use invitation."""
@@ -64,7 +64,7 @@ def import_staff(
     from engine.services.people.roster import read_roster
 
     with open_deployment() as deployment:
-        # A workbook can take minutes to open, and the bot would wait all that time for its turn to write.
+        # A workbook can take minutes to open, and the bot would wait all that time for the write lock.
         with deployment.read() as work:
             roster = read_roster(work, file)
         with deployment.write() as work:
@@ -107,10 +107,10 @@ def list_staff(as_json: AsJson = False) -> None:
 
 
 def remove(
-    who: Annotated[str, typer.Argument(help="Her number in `staff list`, or her name.")],
+    who: Annotated[str, typer.Argument(help="A person's number in `staff list`, or their name.")],
     invitation: Annotated[bool, typer.Option("--invitation", help="Revoke an unused invitation instead.")] = False,
 ) -> None:
-    """Take somebody's access away. Her cases stay with her municipality."""
+    """Take somebody's access away. A clerk's cases stay with the municipality."""
     with open_deployment() as deployment, deployment.write() as work:
         known = [
             (one.id, one.name) for one in (invitations.pending_invitations(work) if invitation else everyone(work))

@@ -1,6 +1,7 @@
 """What an authorization says. The copy for a chat names no patient, and no procedure that reveals a condition."""
 
 from bot.i18n import Translator, translator
+from bot.links import verification_link
 from bot.phrases import PRIORITIES, discreet_name, period_name, visit_text
 from bot.reports.authorization_sheet import Row, Sheet
 from bot.reports.printing import file_of
@@ -44,7 +45,7 @@ def _sheet(work: Work, tr: Translator, authorization: Authorization, procedure: 
         if work.facts.simulated
         else tr("Unified Health System (SUS)"),
         code=case.code,
-        check_url=authorization.check_url,
+        check_url=verification_link(work, authorization),
         check_caption=tr("Scan the QR code to check that this authorization is still valid, or open:"),
         sections={
             tr("Where and when"): _where_and_when(work, tr, authorization),

@@ -74,7 +74,7 @@ class _Arrival(NamedTuple):
     invitee: str | None
     signed_in: Staff | None
     spent_it: bool
-    # Whether its cookie may go on being used. One that was somebody else's must not open her history.
+    # Whether its cookie may go on being used. One that was somebody else's must not open that person's history.
     keeps_cookie: bool
     newest_said: int
     post: str
@@ -121,7 +121,7 @@ async def invitation_page(request: web.Request) -> web.Response:
         response = await _enrol(request, arrival, address_of(cookie), code)
     else:
         response = render(request, "chat/invitation.html", language=language, code=code, **arrival._asdict())
-    # A newcomer gets it before the POST, so that she is in even if a weak connection loses the POST's answer.
+    # A newcomer gets it before the POST, and so is signed in even if a weak connection loses the POST's answer.
     if request.method == "POST" or not arrival.signed_in:
         set_cookie(request, response, _cookie_name(request), cookie, _COOKIE_LASTS)
     return response

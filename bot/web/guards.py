@@ -78,14 +78,14 @@ class Guards:
     async def check(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         route, address = request.match_info.handler, client_address(request)
         if route not in self._unlimited:
-            take_turn(self._requests, address)
+            count_against(self._requests, address)
         if request.method not in ("GET", "HEAD") and not _from_our_own_page(request):
             raise web.HTTPForbidden
         request = _within_size(request, _upload_limits.get(route, LARGEST_REQUEST))
         if route not in _token_routes:
             return await handler(request)
-        # The turn is taken first, so that guesses sent together are counted too.
-        take_turn(self._misses, address)
+        # It is counted first, so that guesses sent together are counted too.
+        count_against(self._misses, address)
         status = 500
         try:
             response = await handler(request)
@@ -99,7 +99,7 @@ class Guards:
                 self._misses.refund(address)
 
 
-def take_turn(limit: RateLimit, who: Hashable) -> None:
+def count_against(limit: RateLimit, who: Hashable) -> None:
     if not limit.allow(who):
         raise web.HTTPTooManyRequests(headers={"Retry-After": str(math.ceil(limit.wait(who)) or 1)})
 

@@ -1,4 +1,4 @@
-"""A case's identity page: entering the patient, reading her on the record, printing and erasing.
+"""A case's identity page: entering the patient, reading the identity with an audit, printing and erasing.
 
 A link from the chat is exchanged, by a tap, for a pass in a cookie that opens this one case for a few minutes.
 """
@@ -10,6 +10,7 @@ from typing import Any
 from aiohttp import web
 
 from bot.i18n import later, translator
+from bot.links import IDENTITY
 from bot.phrases import STATUSES, fault_text
 from bot.reports.authorization import full_sheet
 from bot.reports.authorization_sheet import Sheet
@@ -27,7 +28,7 @@ from engine.services.people.links import LINK_MINUTES
 
 routes = web.RouteTableDef()
 
-_LINK, _CASE = links.PATH + "/{token}", links.PATH + "/caso/{code}"
+_LINK, _CASE = IDENTITY + "/{token}", IDENTITY + "/caso/{code}"
 _COOKIE = "identity"
 
 
@@ -47,7 +48,7 @@ async def landing(request: web.Request) -> web.Response:
 async def open_page(request: web.Request) -> web.Response:
     token = request.match_info["token"]
     holder = await read(request, lambda work: links.link_holder(work, token))
-    # A guess never takes the writers' turn.
+    # A guess never takes the write lock.
     granted = await write(request, lambda work: links.exchange_link(work, token)) if holder else None
     if not (holder and granted):
         raise web.HTTPGone

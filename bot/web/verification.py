@@ -3,10 +3,11 @@
 from aiohttp import web
 
 from bot.i18n import later
+from bot.links import VERIFICATION
 from bot.phrases import visit_text
 from bot.web.guards import holds_token
 from bot.web.pages import notice, read, render
-from engine.services.cases.authorization import PATH, Validity, check_authorization
+from engine.services.cases.authorization import Validity, check_authorization
 
 routes = web.RouteTableDef()
 
@@ -35,7 +36,7 @@ _VERDICTS = {
 }
 
 
-@routes.get(PATH + "/{code}/{signature}")
+@routes.get(VERIFICATION + "/{code}/{signature}")
 @holds_token
 async def check_page(request: web.Request) -> web.Response:
     code, signature = request.match_info["code"], request.match_info["signature"]

@@ -49,7 +49,7 @@ def address_for(work: Work, channel: str, phone: str) -> str | None:
 
 
 def heard(work: Work, channel: str, route: Route, at: datetime) -> str:
-    """The address of somebody who wrote. She stays the same person whichever of her names the channel gives."""
+    """The address of somebody who wrote. It is the same whether the channel gives an id or a phone number."""
     contact = _find(work, channel, route)
     if contact and _is_somebody_else(known := _route(work.keys, contact), route):
         # The number has gone to another account, which must not inherit a worker's access.
@@ -69,7 +69,7 @@ def learn(work: Work, address: str, route: Route) -> None:
 
 
 def renumber(work: Work, channel: str, old: Route, new: Route) -> None:
-    """The person moved her account to another number. The old one may go to a stranger."""
+    """The person moved the account to another number. The old one may go to a stranger."""
     contact = _find(work, channel, old)
     if contact and not _is_somebody_else(_route(work.keys, contact), old):
         other = _find(work, channel, new)
@@ -126,7 +126,7 @@ def _is_somebody_else(known: Route, met: Route) -> bool:
 def _find(work: Work, channel: str, route: Route) -> Contact | None:
     on_channel = select(Contact).where(col(Contact.address).startswith(f"{channel}:"))
     user_key, phone_key = _user_key(work.keys, route.user_id), _phone_key(work.keys, route.phone)
-    # One person may have been met twice, once by each name. The chat that she writes from comes first.
+    # One person may have been met twice, once by each name. The chat now being written from comes first.
     on_channel = on_channel.order_by(col(Contact.heard_at).desc().nulls_last())
     if user_key and (known := work.session.exec(on_channel.where(Contact.user_key == user_key)).first()):
         return known

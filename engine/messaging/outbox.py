@@ -116,7 +116,7 @@ def progress(work: Work, attempt_id: int) -> State | None:
 
 
 def owed(work: Work, channel: str, *, after: int = 0, limit: int = 1000) -> list[Owed]:
-    """Oldest first. Writers take turns, so no row can later appear below an id that was seen."""
+    """Oldest first. There is one writer at a time, so no row can later appear below an id that was seen."""
     return [Owed(*row) for row in work.run(_OWED, channel=channel, after=after, limit=limit)]
 
 

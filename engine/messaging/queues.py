@@ -11,7 +11,7 @@ from engine.runtime.deployment import Work
 from engine.store.prepared import Prepared
 from engine.store.tables.messages import OutboxRow
 
-# Writers take turns, so no row can later appear below an id that was seen.
+# There is one writer at a time, so no row can later appear below an id that was seen.
 _IN_SPAN = IS_OWED & (col(OutboxRow.id) > bindparam("after")) & (col(OutboxRow.id) <= bindparam("up_to"))
 # "|| ''" keeps the planner from reading every queue for the sake of their order.
 _CHAT = col(OutboxRow.chat).concat("").label("address")

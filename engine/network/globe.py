@@ -15,4 +15,5 @@ def great_circle_km(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b:
 def in_space(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
     """Rows of (lat, lon) as kilometres from the Earth's centre, where a short distance is a straight line."""
     lat, lon = np.radians(degrees).T
-    return EARTH_RADIUS_KM * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    directions = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return np.asarray(EARTH_RADIUS_KM * directions)

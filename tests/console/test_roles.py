@@ -195,4 +195,6 @@ async def test_no_odd_value_in_a_query_or_a_form_crashes_a_page(console, address
             if method == "POST" and "{id}" in pattern:
                 continue
             reply = await visitor.send(method, address(pattern), **{"params" if method == "GET" else "data": values})
-            assert reply.status in (200, 403, 422) and "<b>" not in reply.html, (route, odd)
+            # The pages that nobody reaches here are those of a case that has a slot.
+            answers = (200, 403, 422) if ROUTES[route] else (403, 404)
+            assert reply.status in answers and "<b>" not in reply.html, (route, odd)

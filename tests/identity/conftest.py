@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from engine.services.patients import identity_link
+from bot.links import identity_link
 from tests.support.lived_in import Case, settle
 from tests.support.site import serving
 

@@ -3,6 +3,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from bot.links import verification_link
 from bot.web.guards import MISSES_AT_ONCE
 from engine.services.cases import answering
 from engine.services.cases.authorization import authorization_of
@@ -40,7 +41,7 @@ def trail(case):
 
 
 def check_address(case):
-    return urlsplit(case.do("clerk", lambda work, _, row: authorization_of(work, row).check_url)).path
+    return urlsplit(case.do("clerk", lambda work, _, row: verification_link(work, authorization_of(work, row)))).path
 
 
 async def test_the_check_page_gives_validity_and_nothing_of_the_patient(site, case):

@@ -3,8 +3,8 @@ from datetime import date
 
 import pytest
 
+from bot.links import identity_link
 from engine.referrals.faults import Conflict, NotAllowed
-from engine.services.patients import identity_link
 from engine.services.patients.audit import accesses_to
 from engine.services.patients.erasure import erase
 from engine.services.patients.vault import Duplicates, duplicates_of, enter_identity, read_identity

@@ -73,7 +73,7 @@ def assert_whole(deployment):
     case = town.book(record := town.register(), files=[FILE])
     town.wait(days=1)
     chat = town.chat()
-    printed = case.do("clerk", lambda work, _, row: authorization_of(work, row)).check_url.split("/")[-2:]
+    printed = case.code, case.do("clerk", lambda work, _, row: authorization_of(work, row)).signature
     with deployment.write(town.now) as work:
         Intake("spreadsheet").store(work, [ROW])
         subscribe(work, "saude@example.org", WHOLE_NETWORK, "Saúde", "pt", who(work, "admin").id)

@@ -2,12 +2,11 @@
 
 from datetime import date, timedelta
 
-from tests.support.office import Office
-
 from engine.network.scope import Scope
 from engine.referrals.terms import CancelReason, Priority
 from engine.services.cases import visits
 from tests.support.lived_in import AGUDO, RESTINGA
+from tests.support.office import Office
 from tests.support.reports import APRIL_FIRST, report, sheets_of
 
 

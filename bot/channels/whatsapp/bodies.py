@@ -32,7 +32,7 @@ def lay_out(letter: Letter) -> list[Letter]:
 def body_of(letter: Letter, media_id: str | None) -> dict[str, Any]:
     """For one of the letters of `lay_out`."""
     kind, content = _content(letter, media_id)
-    # Somebody who hides her number behind a username can be reached only by her scoped id.
+    # A person whose number is hidden behind a username can be reached only by the scoped id.
     recipient = {"to": letter.route.phone} if letter.route.phone else {"recipient": letter.route.user_id}
     # Each status echoes this, which tells the row even if a crash lost the message's id.
     row = {"biz_opaque_callback_data": str(letter.row_id)} if letter.row_id else {}

@@ -9,6 +9,7 @@ from bot.dialog.replies.course import states_a_pattern
 from bot.dialog.replies.intents import backs_out
 from bot.dialog.topic import Topic
 from bot.dialog.topics import sessions
+from bot.links import identity_link
 from bot.messages import Outgoing
 from bot.phrases import CANCEL_REASONS
 from engine.network.text import fold
@@ -16,7 +17,6 @@ from engine.referrals.acts import Act
 from engine.referrals.terms import CancelReason
 from engine.services.cases import visits
 from engine.services.cases.views import CaseView
-from engine.services.patients import identity_link
 from engine.services.people.audience import at_destination
 from engine.services.people.links import LINK_MINUTES
 

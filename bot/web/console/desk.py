@@ -1,6 +1,6 @@
-"""What every console route stands on: who is asking, whether she may, and one transaction for the answer.
+"""What every console route stands on: who is asking, whether their roles allow it, and one transaction for the answer.
 
-A page or an action is a plain function of a `Desk`. It runs off the event loop, after her roles were read afresh.
+A page or an action is a plain function of a `Desk`. It runs off the event loop, with roles read afresh.
 """
 
 import secrets
@@ -18,7 +18,7 @@ from bot.phrases import fault_text
 from bot.web import pages
 from bot.web.console.names import DONE
 from bot.web.console.words import Words
-from bot.web.guards import take_turn
+from bot.web.guards import count_against
 from engine.referrals.access import Staff, allow
 from engine.referrals.faults import NotAllowed, RuleError
 from engine.referrals.privacy import one_line
@@ -73,7 +73,7 @@ _SECTIONS: tuple[tuple[str, str, Right], ...] = (
 class Limits:
     def __init__(self) -> None:
         self.requests = RateLimit(burst=REQUESTS_AT_ONCE, per_minute=REQUESTS_A_MINUTE)
-        # Each of these makes the server write to an address that she chose.
+        # Each of these makes the server write to an address that a visitor chose.
         self.emails = RateLimit(burst=30, per_minute=2)
 
 
@@ -185,7 +185,7 @@ def action(right: Right, back: View, *, sends_email: bool = False) -> Callable[[
         async def route(request: web.Request) -> web.Response:
             staff = await admit(request, right)
             if sends_email:
-                take_turn(request.app[LIMITS].emails, staff.id)
+                count_against(request.app[LIMITS].emails, staff.id)
             return await perform(request, right, await pages.form_fields(request), act, back)
 
         return signed_in_only(route)
@@ -223,15 +223,15 @@ async def not_found(request: web.Request) -> web.Response | None:
 
 
 async def admit(request: web.Request, right: Right) -> Staff:
-    """Before a body is read or a writer's turn is taken. The transaction that does the work checks again."""
+    """Before a body is read or the write lock is taken. The transaction that does the work checks again."""
     token = request.cookies.get(COOKIE, "")
     found = await pages.read(request, lambda work: sessions.signed_in(work, token))
     if found is None:
         raise SignedOut
-    take_turn(request.app[LIMITS].requests, found.staff.id)
+    count_against(request.app[LIMITS].requests, found.staff.id)
     allow(right(found.staff))
     if found.needs_touch:
-        # A full disk must not stop her from reading.
+        # A full disk must not stop staff from reading.
         with suppress(*STORAGE_FAULTS):
             await pages.write(request, lambda work: sessions.touch(work, token))
     return found.staff

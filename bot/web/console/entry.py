@@ -29,7 +29,7 @@ async def door(request: web.Request) -> web.Response:
 @holds_token
 async def enter(request: web.Request) -> web.Response:
     link = request.match_info["token"]
-    # Read first, so that a guess never takes a writer's turn.
+    # Read first, so that a guess never takes the write lock.
     wanted = await pages.read(request, lambda work: sessions.page_behind(work, link))
     token = await pages.write(request, lambda work: sessions.sign_in(work, link)) if wanted is not None else None
     if not token:

@@ -31,7 +31,7 @@ async def show(request: web.Request) -> web.Response:
 @holds_token
 async def answer(request: web.Request) -> web.Response:
     token, form = request.match_info["token"], await form_fields(request)
-    # A guess never takes the writers' turn.
+    # A guess never takes the write lock.
     if await read(request, lambda work: private_link.cases_behind(work, token)) is None:
         raise web.HTTPNotFound
     said = _ANSWERS.get(form.get("resposta", ""))

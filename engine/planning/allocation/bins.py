@@ -42,7 +42,7 @@ class Bins:
         return int.from_bytes(self._reach[red][kind].tobytes(), "little")
 
     def ranks(self, kinds: Counts) -> Counts:
-        """Her own town, then wherever her town has quota left, then the tiers."""
+        """The patient's own town, then wherever that town has quota left, then the tiers."""
         tiers, own = self._line.tiers[np.ix_(kinds, self.lots)], self._own_quota[kinds]
         at_home = self._line.km[np.ix_(kinds, self.lots)] == 0
         # With no tiers, having quota is the only thing that may come before distance.
@@ -55,7 +55,7 @@ class Bins:
         return np.asarray(np.rint(self._line.km[np.ix_(kinds, self.lots)] * _STEPS_A_KM), dtype=np.int64)
 
     def preferred(self, kind: int, *, red: bool) -> list[int]:
-        """The bins that she can take, best first. In one lot: her town's quota, the open slots, the others'."""
+        """The bins that the patient can take, best first. In one lot: the town's quota, the open slots, the others'."""
         row = np.array([kind])
         whose = self._others_quota[kind].astype(np.int64) - self._own_quota[kind]
         order = np.lexsort((whose, self.steps(row)[0], self.ranks(row)[0]))

@@ -39,9 +39,9 @@ class Line:
     priorities: Sequence[int]
     towns: Sequence[int]
     km: Floats
-    # Lower comes first, and 0 is her own town. All zeros leave the choice to distance.
+    # Lower comes first, and 0 is the patient's own town. All zeros leave the choice to distance.
     tiers: Counts
-    # A `Bar`, or 0 where she can go.
+    # A `Bar`, or 0 where the patient can go.
     bars: Counts
 
 
@@ -50,7 +50,7 @@ class Why:
     """Who was ahead of a patient when she was placed."""
 
     ahead: int
-    # Those of them with no slot in her period or an earlier one, by what kept each from her slot.
+    # Those of them with no slot in this period or an earlier one, by what kept each from this slot.
     passed: Mapping[Bar, int]
 
     @property
@@ -59,7 +59,7 @@ class Why:
 
 
 class Placed(NamedTuple):
-    # Her index in the line.
+    # The patient's index in the line.
     patient: int
     lot: int
     # Among those placed in the lot, from 0. The earlier day and hour go to the lower number.

@@ -33,7 +33,7 @@ class Waiting(NamedTuple):
     # One way.
     max_km: float | None = None
     avoid: frozenset[Destination] = frozenset()
-    # She has declined what these destinations have before this day.
+    # The patient has declined what these destinations have before this day.
     not_before: Mapping[Destination, date] = MappingProxyType({})
 
 

@@ -131,7 +131,7 @@ def booked_days(work: Work, case_id: int) -> list[date]:
 
 
 def booked_visit(work: Work, case_id: int) -> Visit | None:
-    """The day and hour of her place in an agenda."""
+    """The day and hour of the case's place in an agenda."""
     rows = work.run(_PLACE, case=case_id)
     return next((Visit(day, time_of_place(starts, minutes, place)) for day, starts, minutes, place in rows), None)
 
@@ -150,7 +150,7 @@ def book_place(work: Work, case_id: int, pool: Pool, place: Place) -> None:
 
 
 def release(work: Work, case_id: int) -> None:
-    """Frees her slots, wherever they are."""
+    """Frees the case's slots, wherever they are."""
     for ibge, cnes, name in work.run(_BOOKED_POOL, case=case_id):
         _replace_bookings(work, case_id, find_pool(work, Destination(ibge, cnes), name), [], None)
 

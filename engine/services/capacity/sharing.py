@@ -29,7 +29,7 @@ class Placement(NamedTuple):
     case_id: int
     option: Option
     period: Period
-    # With a place of an agenda she is booked at once. Otherwise the destination is asked, or accepts automatically.
+    # A place of an agenda is booked at once. Otherwise the destination is asked, or accepts automatically.
     place: Place | None
     auto_accept: bool
     declared: bool
@@ -78,7 +78,7 @@ def share(work: Work, supplies: Sequence[Supply], line: Iterable[Waiting]) -> li
         return []
     choices = Choices(work, supplies)
     placed = allocate(choices.line_of(patients), lots)
-    # Nobody further back changes what those ahead get, unless a slot is left for her.
+    # Nobody further back changes what those ahead get, unless a slot is left for that patient.
     while len(placed) < free and (more := list(islice(rest, 3 * len(patients) + 20))):
         patients += more
         placed = allocate(choices.line_of(patients), lots)

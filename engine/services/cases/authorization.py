@@ -19,7 +19,6 @@ from engine.services.cases.views import AttemptView, CaseView, view_case
 from engine.store.tables.people import Person
 from engine.store.tables.referrals import Attempt, Referral
 
-PATH = "/verificar"
 # Portaria SAS 55/1999 pays no travel aid (TFD) for a shorter trip.
 TRAVEL_AID_KM = 50
 _PURPOSE = "authorization"
@@ -35,7 +34,7 @@ class Authorization:
     requested_by: str
     # Those in which it holds a slot.
     periods: list[Period]
-    check_url: str
+    signature: str
 
     @property
     def travel_aid_may_apply(self) -> bool:
@@ -77,7 +76,7 @@ def authorization_of(work: Work, subject: Ref) -> Authorization | None:
         facility=work.network.facilities.get(attempt.destination, Facility("")),
         requested_by=work.session.get_one(Person, case.owner_id).name if case.owner_id else "",
         periods=_periods(work, case, attempt),
-        check_url=f"{work.settings.base_url}{PATH}/{case.code}/{signature}",
+        signature=signature,
     )
 
 

@@ -8,7 +8,6 @@ from engine.services.cases.views import CaseView
 from engine.services.people.links import follow_link, issue_link
 from engine.store.tables.referrals import Referral
 
-PATH = "/identidade"
 _LINK, _PASS = "identity", "identity-pass"
 
 
@@ -21,10 +20,10 @@ def may_enter(staff: Staff, case: Referral | CaseView) -> bool:
     return staff.requests(case) and case.status in OPEN
 
 
-def identity_link(work: Work, staff: Staff, case: Referral | CaseView) -> str:
-    """It works once, for a few minutes. Send it as a secret, to her own chat and never to a group."""
+def identity_token(work: Work, staff: Staff, case: Referral | CaseView) -> str:
+    """It works once, for a few minutes. Send it as a secret, to that person's own chat and never to a group."""
     allow(may_read(staff, case))
-    return f"{work.settings.base_url}{PATH}/{issue_link(work, staff, _LINK, case.code)}"
+    return issue_link(work, staff, _LINK, case.code)
 
 
 def link_holder(work: Work, token: str) -> tuple[Staff, Referral] | None:

@@ -20,7 +20,7 @@ _HAS_A_CHOSEN_CHAT = exists().where(
     col(_Other.chosen_at).is_not(None),
     col(_Other.unreachable_at).is_(None),
 )
-# A person's messages go to the chat that she chose for as long as it can be reached, and otherwise to all of hers.
+# A person's messages go to the chat that they chose for as long as it can be reached, and otherwise to all of theirs.
 _REACHABLE = (
     select(Chat.address, Person.language)
     .join(Person)

@@ -81,7 +81,7 @@ def choose_channel(work: Work, staff: Staff, channel: str | None) -> None:
 
 
 def passed_over_for(work: Work, address: str) -> list[str]:
-    """The reachable chats that do not get a person's messages, because she chose this one."""
+    """The reachable chats that do not get a person's messages, because that person chose this one."""
     chosen = select(Chat.person_id).where(Chat.address == address, col(Chat.chosen_at).is_not(None)).correlate(None)
     others = select(Chat.address).where(col(Chat.person_id).in_(chosen), col(Chat.chosen_at).is_(None))
     return list(work.session.exec(others.where(col(Chat.unreachable_at).is_(None)).order_by(Chat.address)))
@@ -100,7 +100,7 @@ def group_scope(work: Work, address: str) -> Scope | None:
 
 
 def grant_in_group(work: Work, staff: Staff, address: str) -> tuple[Role, Scope] | None:
-    """The group's own role, if she is one of those who answer for its destination."""
+    """The group's own role, if the sender is one of those who answer for its destination."""
     scope = group_scope(work, address)
     facility = work.network.by_cnes.get(scope.key) if scope and scope.kind is ScopeKind.FACILITY else None
     return (

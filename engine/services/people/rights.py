@@ -45,7 +45,7 @@ def adopts(staff: Staff) -> bool:
 
 
 def managed_towns(staff: Staff) -> frozenset[int] | None:
-    """None where she manages them all."""
+    """None for somebody who manages them all."""
     if administers(staff) or adopts(staff):
         return None
     return frozenset(town for scope in staff.scopes(Role.REGULATOR) for town in staff.network.towns_in(scope))
@@ -56,7 +56,7 @@ def sees_destination(staff: Staff, destination: Destination) -> bool:
 
 
 def manages_scope(staff: Staff, scope: Scope) -> bool:
-    """Whether it lies wholly inside what she manages."""
+    """Whether it lies wholly inside what this person manages."""
     towns = managed_towns(staff)
     if towns is None:
         return True

@@ -58,7 +58,7 @@ def sign_in(work: Work, link_token: str) -> str | None:
 
 
 def signed_in(work: Work, token: str) -> SignedIn | None:
-    """The session's person, with her roles as they stand now."""
+    """The session's person, with the roles as they stand now."""
     row = work.session.get(ConsoleSession, digest(token))
     if row is None or row.seen_at + IDLE <= work.now or row.started_at + LONGEST <= work.now:
         return None
@@ -75,7 +75,7 @@ def sign_out(work: Work, token: str) -> None:
 
 
 def enrol_first_admin(work: Work, name: str) -> Staff:
-    """For the command line of a new deployment. She has no chat until she connects one."""
+    """For the command line of a new deployment. This admin has no chat until one is connected."""
     allow(not with_role(work, Role.ADMIN))
     person = Person(name=name, language=work.settings.language, enrolled_at=work.now)
     work.session.add(person)

@@ -42,7 +42,7 @@ def everyone(work: Work) -> list[Staff]:
 
 
 def staff_by_id(work: Work, person_id: int) -> Staff | None:
-    """None once she is removed."""
+    """None for a person who was removed."""
     return next(iter(staff_where(work, col(Person.id) == person_id)), None)
 
 

@@ -19,7 +19,7 @@ from engine.store.tables.people import Chat, Invitation
 @dataclass(frozen=True)
 class Member:
     staff: Staff
-    # Each of her chats' channel, and whether it can be written to.
+    # The channel of each of the person's chats, and whether it can be written to.
     chats: list[tuple[str, bool]]
 
 

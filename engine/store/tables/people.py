@@ -67,7 +67,7 @@ class Chat(SQLModel, table=True):
     person_id: int | None = Field(default=None, foreign_key="person.id", index=True)
     group_scope: str | None = Field(default=None, index=True)
     unreachable_at: datetime | None = None
-    # Set on the chat that its person chose for requests and notices. With no choice, all her chats get them.
+    # Set on the chat that its person chose for requests and notices. With no choice, all that person's chats get them.
     chosen_at: datetime | None = None
 
 
