@@ -18,6 +18,7 @@ from engine.network.text import fold
 from engine.referrals.access import Staff
 from engine.referrals.faults import BadInvitation, Conflict, NotAllowed, NotFound, RuleError
 from engine.runtime.deployment import Work
+from engine.services.cases.requesting import CASE_CODE
 from engine.services.people import chats
 from engine.services.people.invitations import enrol
 from engine.services.people.staff import staff_at
@@ -58,14 +59,14 @@ def respond(work: Work, incoming: Incoming, received_at: datetime) -> None:
             # The question stays open, so that typing again puts it right.
             exchange.memory = remembered
         exchange.say(fault_text(exchange.tr, fault))
-    _remember(exchange)
+    if exchange.replied or work.events:
+        _remember(exchange)
+    elif incoming.in_group and incoming.kind == "text":
+        replace(remembered, talked_at=work.now.timestamp()).save(work, incoming.chat, staff.id)
 
 
 def _remember(exchange: Exchange) -> None:
     memory, now, case = exchange.memory, exchange.work.now.timestamp(), exchange.case
-    if not exchange.replied and not exchange.work.events:
-        # Talk in a group, or a reaction that means nothing.
-        return
     if case and memory.asked_at != now and (memory.question_case_id != case.id or exchange.work.events):
         # The person has turned to another case, or has settled this one in another way.
         memory.question = ""
@@ -105,6 +106,9 @@ def _route(exchange: Exchange) -> None:
         press(exchange, incoming.text, exchange.quoted)
     elif incoming.kind == "reaction":
         answering.read_reaction(exchange)
+    elif name in ("cancelar", "cancel") and CASE_CODE.fullmatch(rest.upper()):
+        exchange.memory.question, exchange.text = "", f"{name} {rest}"
+        read_text(exchange)
     elif name:
         exchange.memory.question, exchange.text = "", rest
         if incoming.in_group and name not in GROUP_COMMANDS:

@@ -3,6 +3,9 @@
 from bot.dialog.exchange import Exchange
 from bot.dialog.replies import Reply, Verdict, When, read_reply
 from bot.dialog.replies.intents import DateIntent, date_intent, instructions_in
+from bot.dialog.replies.pieces import cut
+from bot.dialog.replies.plain import MAX_CHARACTERS
+from bot.dialog.replies.verdict import up_to_the_date
 from bot.dialog.replies.when import HOURS_OF
 from engine.referrals.visit import Visit
 
@@ -34,6 +37,19 @@ def instructions_given(exchange: Exchange) -> str:
         if note := reply.note if reply else instructions_in(text, exchange.work.local_now):
             return note
     return ""
+
+
+def date_and_words_to_confirm(exchange: Exchange) -> tuple[Visit | None, str]:
+    """What a tap on yes would record of an unclear text, such as "sim 14/01 9h, se não puder vir, avisar"."""
+    text, now = exchange.text, exchange.work.local_now
+    if visit := firm_date(exchange):
+        return visit, ""
+    head = up_to_the_date(cut(text[:MAX_CHARACTERS], now)[0])
+    said = _as_a_yes(exchange, text[: head[-1].end]) if head and exchange.reply.verdict is Verdict.UNCLEAR else None
+    if said is None or said.when is None or said.when != exchange.reply.when:
+        return None, ""
+    rest = text[head[-1].end :].lstrip(" ,.;:-\n").strip()
+    return as_visit(said.when), rest if len(rest.split()) > 2 else ""
 
 
 def _as_a_yes(exchange: Exchange, text: str) -> Reply | None:

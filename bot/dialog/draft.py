@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from rapidfuzz import fuzz, process
 
+from bot.dialog.replies.intents import looks_like_initials
 from engine.network.catalogue import Care
 from engine.network.text import fold
 from engine.referrals.access import Staff
@@ -118,9 +119,13 @@ def split_referrals(text: str) -> list[str]:
 def one_line_fields(work: Work, text: str) -> dict[Step, str]:
     """Reads "procedure; origin; priority; label". The priority is known by its word, so the origin may be left out."""
     procedure, *rest = (part.strip() for part in re.split(r"[;\n]", text))
-    is_priority = [
-        fold(part).removeprefix("prioridade ") in _PRIORITY_WORDS or part in _PRIORITY_WORDS for part in rest
-    ]
+    with_commas = [part.strip() for part in text.split(",")]
+    if not rest and any(map(_is_a_priority, with_commas[1:])):
+        procedure, *rest = with_commas
+    is_priority = list(map(_is_a_priority, rest))
+    if is_priority == [False, True] and looks_like_initials(rest[0]):
+        # "cardiologista; JS; verde" has the label where the origin would be.
+        rest = ["", rest[1], rest[0]]
     if is_priority[:1] == [True] and is_priority[1:2] != [True]:
         # "cardiologista; verde; Agudo; B2" has the origin after it.
         has_origin = len(rest) > 2 and work.network.find_town(rest[1]).town is not None
@@ -128,6 +133,10 @@ def one_line_fields(work: Work, text: str) -> dict[Step, str]:
     origin, priority, *label = [*rest, "", ""]
     fields = {Step.PROCEDURE: procedure, Step.ORIGIN: origin, Step.PRIORITY: priority}
     return {**fields, Step.LABEL: "; ".join(filter(None, label))}
+
+
+def _is_a_priority(part: str) -> bool:
+    return fold(part).removeprefix("prioridade ") in _PRIORITY_WORDS or part in _PRIORITY_WORDS
 
 
 def _lines_if_each_is_whole(text: str) -> list[str]:

@@ -25,6 +25,8 @@ class Memory:
     last_at: float = 0
     last_case_id: int | None = None
     last_choice: str = ""
+    # When the person last wrote something in a group that was not for the bot.
+    talked_at: float = 0
 
     @property
     def question_name(self) -> str:
@@ -38,3 +40,8 @@ class Memory:
     def save(self, work: Work, chat: str, person_id: int) -> None:
         step = self.question_name or ("draft" if self.draft else "idle")
         mailbox.save_dialog_state(work, chat, person_id, step, vars(self))
+
+
+def last_talk_of_others(work: Work, group: str, person_id: int) -> float:
+    """When any other enrolled member last talked in the group, or 0."""
+    return max((Memory(**data).talked_at for data in mailbox.others_dialog_states(work, group, person_id)), default=0)

@@ -5,7 +5,7 @@ from enum import StrEnum
 from bot.dialog.actions import answer_button
 from bot.dialog.cards.parts import paragraphs, quoted
 from bot.dialog.exchange import Exchange
-from bot.dialog.replies.intents import backs_out, hesitates, says_something
+from bot.dialog.replies.intents import backs_out, hesitates, is_an_aside, is_only_courtesy, says_something
 
 
 def reason_is_settled(
@@ -17,9 +17,9 @@ def reason_is_settled(
         return True
     if backs_out(text):
         exchange.say(tr("All right, nothing changed."))
-    elif not says_something(text, now):
+    elif not says_something(text, now) and ("?" in text or is_only_courtesy(text, now) or len(text.split()) < 2):
         exchange.ask(tr("Nothing has changed yet. To go on, write the reason."), question, *arguments)
-    elif needs_confirming or hesitates(text, now):
+    elif needs_confirming or hesitates(text, now) or is_an_aside(text) or not says_something(text, now):
         lines = [tr("Nothing has changed yet. Go on with this reason?"), quoted(text)]
         exchange.confirm(paragraphs(lines), answer_button(act, question, *arguments), held=text)
     else:

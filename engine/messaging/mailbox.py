@@ -103,6 +103,11 @@ def dialog_state(work: Work, chat: str, person_id: int) -> Remembered | None:
     return Remembered(*rows[0]) if rows else None
 
 
+def others_dialog_states(work: Work, chat: str, person_id: int) -> list[dict[str, Any]]:
+    others = select(DialogState).where(DialogState.chat == chat, DialogState.person_id != person_id)
+    return [state.data for state in work.session.exec(others.execution_options(populate_existing=True))]
+
+
 def save_dialog_state(work: Work, chat: str, person_id: int, step: str, data: dict[str, Any]) -> None:
     """An empty step leaves the dialog."""
     state = {"step": step, "data": data, "updated_at": work.now}

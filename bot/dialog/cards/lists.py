@@ -11,7 +11,7 @@ from bot.history import outcome_text
 from bot.i18n import Translator, later
 from bot.messages import File
 from bot.phrases import STATUSES, visit_text
-from engine.referrals.terms import BatchKind, BatchSide, Outcome, Status
+from engine.referrals.terms import BatchKind, BatchSide, Outcome
 from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.runtime.paging import page_of
@@ -54,7 +54,7 @@ def booked(batch: BatchView) -> list[CaseView]:
     return [
         case
         for case, request in batch.cases
-        if request and request.id == case.confirmed_attempt_id and case.status == Status.CONFIRMED
+        if request and request.id == case.confirmed_attempt_id and case.awaits_the_visit
     ]
 
 
@@ -85,7 +85,7 @@ def situation(tr: Translator, case: CaseView, request: AttemptView | None) -> st
     if request.id != case.confirmed_attempt_id:
         # A slot that was given back was confirmed once, which would read as if it stood.
         return tr("no longer has this slot") if request.outcome == Outcome.CONFIRMED else outcome_text(tr, request)
-    if case.status != Status.CONFIRMED:
+    if not case.awaits_the_visit:
         return tr(STATUSES[case.status])
     return visit_text(tr, case.visit) if case.visit else tr("confirmed, with no date yet")
 

@@ -70,9 +70,9 @@ def notices(case: CaseView, event: EventView, together: list[EventView]) -> list
     """`case` is the whole of it, and `together` is all that happened to it in the same step."""
     just_opened, attempt = together[0].kind == Happened.OPENED, case.attempt(event.attempt_id)
     match event.kind:
-        case Happened.EXHAUSTED if not just_opened and case.status == Status.EXHAUSTED:
+        case Happened.EXHAUSTED if not just_opened and case.awaits_the_origin:
             return [Notice(Side.ORIGIN, _choose)]
-        case Happened.WAITING if not just_opened and case.status == Status.WAITING:
+        case Happened.WAITING if not just_opened and case.waits_in_line:
             return [Notice(Side.ORIGIN, _in_line)]
         case Happened.RETURNED | Happened.PAUSED:
             return [Notice(Side.ORIGIN, _back_with_the_origin)]

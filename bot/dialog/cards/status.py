@@ -11,7 +11,7 @@ from bot.messages import Button
 from bot.phrases import CANCEL_REASONS, STATUSES
 from engine.messaging import outbox
 from engine.referrals.acts import Act
-from engine.referrals.terms import Outcome, Priority, Status
+from engine.referrals.terms import Outcome, Priority
 from engine.runtime.deployment import Work
 from engine.services.cases.views import AttemptView, CaseView
 
@@ -94,11 +94,10 @@ def _searching(tr: Translator, work: Work, case: CaseView, asked: AttemptView) -
 
 
 def _stalled(tr: Translator, work: Work, case: CaseView) -> list[str]:
-    match case.status:
-        case Status.WAITING:
-            return line_lines(tr, work, case)
-        case Status.ESCALATED:
-            return [tr("📨 With the regulator, who decides the next step.")]
+    if case.waits_in_line:
+        return line_lines(tr, work, case)
+    if case.awaits_the_regulator:
+        return [tr("📨 With the regulator, who decides the next step.")]
     why = tr("⚠️ No slot was found.") if case.attempts else tr("⚠️ Nobody in the network offers this procedure.")
     return [why, tr("Wait for the next period, or send the case to the regulator?")]
 
@@ -106,7 +105,7 @@ def _stalled(tr: Translator, work: Work, case: CaseView) -> list[str]:
 def _booked(tr: Translator, work: Work, case: CaseView, attempt: AttemptView) -> list[str]:
     facility = work.network.facilities.get(attempt.destination)
     return [
-        f"{'⚠️' if case.status == Status.NO_SHOW else '✅'} {tr(STATUSES[case.status])}",
+        f"{'⚠️' if case.missed_the_visit else '✅'} {tr(STATUSES[case.status])}",
         f"{place(work, attempt)}: {outcome_text(tr, attempt)}",
         " · ".join(filter(None, (facility.address, facility.phone))) if facility else "",
         trip(tr, attempt),

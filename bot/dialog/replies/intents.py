@@ -16,19 +16,32 @@ _BACKING_OUT = re.compile(
     r"^(?:n|no|nao|nem|back|volt[ae]r?|stop|pare|parar?|nada|nenhum|deix[ae]|desisto)(?: nao| isso| assim| ai)?$"
     r"|^(?:(?:nao|ah|ai|ih|eita|opa|ok|so) )*(?:esper[ae]|pera\w*|calma|aguard[ae]|segura|deixa|wait|hold on|keep)\b"
     r"|\b(?:opa|ops|oops|errei|me enganei|confundi|sem querer|foi mal|mudei de ideia|pensando bem|melhor nao|agora nao"
-    r"|ainda nao$|esquec[ea]|desconsider[ae]|ignor[ae]|desfa[zc]\w*|cliquei|apertei|toquei"
+    r"|ainda nao$|esquec[eai]|desisti|desconsider[ae]|ignor[ae]|desfa[zc]\w*|cliquei|apertei|toquei"
     r"|um (?:momento|minuto|instante)"
     r"|mant(?:em|er|enha|enho)|(?:botao|caso|opcao) errad[oa]|(?:e|era) (?:o )?outro caso|era (?:o )?outr[oa]"
     r"|(?:nao|n) (?:era|e (?:es[st][ea]|isso|ele|ela|pra|para))|wrong (?:one|case|button)|not this|changed my mind)\b"
     r"|^(?:nao|n) (?:quero|queria|vou|precisa)(?: mais)?$"
-    r"|\b(?:nao|no|do ?n ?o?t)\b(?: \w+){0,2} (?:cancel|pul[ae]|skip|devolv)"
+    r"|\b(?:nao|n|no|do ?n ?o?t)\b(?: \w+){0,2} (?:cancel|pul[ae]|skip|devolv)"
+    r"|^(?:nao|n) (?:mud|mex|alter|troc|indi[cq])\w+(?: nada| nao)?$|^(?:es[st][ea]|isso) nao$|\bdeixar? como\b"
 )
 _USUAL_REASON_TO_SKIP = re.compile(
     r"(?:[oa] )?(?:paciente |familia )?nao (?:pode|quer|consegue|aceita) (?:ir|viajar)(?: (?:ate |pra |para )?la)?"
     r"|(?:(?:e|fica) )?(?:muito )?(?:longe|distante)(?: demais)?(?: (?:para o|pro) paciente)?"
     r"|(?:sem|nao (?:tem|temos|ha)) (?:transporte|onibus|van|carro|ambulancia)(?: (?:pra|para) la)?"
-    r"|(?:ninguem|nao) atende(?:u|m|ram)?(?: o telefone)?|(?:o )?telefone (?:so chama|ocupado|nao atende|mudo)"
+    r"|(?:ninguem|nao|n) atende(?:u|m|ram)?(?: o telefone)?|(?:o )?telefone (?:ocupado|nao atende|mudo)"
+    r"|(?:(?:o )?telefone )?so (?:chama|da ocupado)|caixa postal"
     r"|too far|no transport|no answer"
+)
+_ASIDE = re.compile(
+    r"(?:ja |eu |so )*(?:vou|volto|venho|to|tou|estou|sai|quero|queria)\b"
+    r"|(?:oie?|ola|alo|bom dia|boa (?:tarde|noite))\b"
+    r"|(?:nao|n) \w+$|(?:(?:e|era|melhor) )?(?:vermelh[oa]|amarel[oa]|verde|azul)$"
+)
+_MISTAKE = re.compile(r"\b(?:errei|errad[oa]|engan(?:o|ei)|na verdade|digo|corrigindo|quis dizer|ops|mistake|oops)\b")
+_GIVING_UP = re.compile(r"\b(?:desistiu|faleceu|obito|cancel\w*|nao (?:quer|precisa) mais)\b")
+_LATER = re.compile(
+    r"\b(?:janeiro|fevereiro|marco|abril|maio|junho|julho|agosto|setembro|outubro|novembro|dezembro"
+    r"|(?:mes|semana|ano) que vem|proxim[oa] (?:mes|semana|ano))\b"
 )
 _OF_THE_WRITER = re.compile(r"\b(?:meus?|minhas?|senha|sistema|aplicativo|robo|bot|convite|my|password)\b")
 _ATTENDANCE = re.compile(
@@ -84,6 +97,24 @@ def is_usual_reason_to_skip(text: str) -> bool:
     return bool(_USUAL_REASON_TO_SKIP.fullmatch(fold(text)))
 
 
+def is_an_aside(text: str) -> bool:
+    """At a question that wants a reason: "já volto", "bom dia, Ana", or another priority."""
+    return bool(_ASIDE.match(fold(text)))
+
+
+def admits_a_mistake(text: str) -> bool:
+    return bool(_MISTAKE.search(fold(text)))
+
+
+def speaks_of_giving_up(text: str) -> bool:
+    return bool(_GIVING_UP.search(fold(text)))
+
+
+def is_only_courtesy(text: str, now: datetime) -> bool:
+    kinds = {piece.kind for piece in _pieces(text, now)} - {Kind.BREAK, Kind.FILLER}
+    return bool(kinds) and kinds <= {Kind.COURTESY, Kind.RECEIPT}
+
+
 def is_about_the_writer(text: str) -> bool:
     """As "como troco meu telefone?" is, which the other end of a case has no use for."""
     return bool(_OF_THE_WRITER.search(fold(text)))
@@ -97,6 +128,8 @@ def may_answer_a_request(text: str, now: datetime) -> bool:
     """True of a hedge or a lone date, and false of a greeting or of "meu telefone mudou"."""
     pieces = [piece for piece in _pieces(text, now) if piece.kind is not Kind.BREAK]
     if any(piece.kind in _ANSWERS for piece in pieces) and not is_about_the_writer(text):
+        return True
+    if fold(text).startswith(("so ", "somente ", "apenas ")) and _LATER.search(fold(text)):
         return True
     return all(piece.kind is not Kind.OTHER or piece.words in ("vou", "ser", "pode") for piece in pieces) and not all(
         _GREETING.fullmatch(piece.words) for piece in pieces

@@ -1,5 +1,6 @@
 """Decide whether a message is a yes, a no, a question, or none of them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -15,6 +16,10 @@ from engine.referrals.terms import Reason
 _FOR = frozenset({Kind.YES, Kind.ACCEPTANCE})
 _AGAINST = frozenset({Kind.NO, Kind.DECLINE, Kind.REFUSAL})
 _IDLE = frozenset({Kind.COURTESY, Kind.FILLER, Kind.FOR_NOW, Kind.RECEIPT})
+_ORDER = re.compile(
+    r"vir|venha|ir|suspend(?:er|a)|tom(?:ar|e)|beb(?:er|a)|com(?:er|a)|us(?:ar|e)|evit(?:ar|e)|fazer|faca|retir(?:ar|e)"
+    r"|entr(?:ar|e|ada)|pass(?:ar|e)|dirigir|preparo|bexiga|roupas?|urinar|fumar|colher|coletar|manter"
+)
 
 
 class Verdict(StrEnum):
@@ -44,7 +49,7 @@ def judge(text: str, pieces: Sequence[Piece], dates: Mentions) -> Reply:
     if _asks(pieces):
         return Reply(Verdict.QUESTION, None, dates.when, text.strip())
     if not any(piece.kind in (Kind.DOUBT, Kind.QUESTION_MARK) for piece in pieces):
-        if _accepts(text, pieces) and not dates.faulty:
+        if (_accepts(text, pieces) or _accepts_with_free_words(text, pieces, dates)) and not dates.faulty:
             return Reply(Verdict.YES, None, dates.when, _note(text, pieces, dates))
         if _refuses(pieces):
             explained = any(piece.kind is Kind.OTHER for piece in pieces)
@@ -88,6 +93,33 @@ def _accepts(text: str, pieces: Sequence[Piece]) -> bool:
         return False
     # "sim, recebi" only says that the request arrived.
     return Kind.ACCEPTANCE in answer or (Kind.YES in answer and Kind.RECEIPT not in answer)
+
+
+def _accepts_with_free_words(text: str, pieces: Sequence[Piece], dates: Mentions) -> bool:
+    """After a yes with its day and hour, an order such as "vir de bexiga cheia" is for the patient."""
+    head = up_to_the_date(pieces)
+    rest = [piece for piece in pieces[len(head) :] if piece.kind not in (Kind.BREAK, Kind.FILLER)]
+    if not (dates.when and dates.when.time and rest and _accepts(text, head)):
+        return False
+    against = (Kind.REFUSAL, Kind.OBSTACLE)
+    return _gives_an_order(rest) and not any(piece.kind in against and piece.words != "sem" for piece in rest)
+
+
+def _gives_an_order(pieces: Sequence[Piece]) -> bool:
+    verb = pieces[1] if pieces[0].kind is Kind.NO and len(pieces) > 1 else pieces[0]
+    # "Não vir" would be a refusal.
+    return bool(_ORDER.fullmatch(verb.words)) and (verb is pieces[0] or verb.words not in ("vir", "venha", "ir"))
+
+
+def up_to_the_date(pieces: Sequence[Piece]) -> Sequence[Piece]:
+    """Through the first date and its hour. Empty where there is none."""
+    end = 0
+    for at, piece in enumerate(pieces):
+        if piece.kind is Kind.WHEN:
+            end = at + 1
+        elif end and piece.kind not in (Kind.BREAK, Kind.FILLER):
+            break
+    return pieces[:end]
 
 
 def _refuses(pieces: Sequence[Piece]) -> bool:
@@ -142,7 +174,8 @@ def _note(text: str, pieces: Sequence[Piece], dates: Mentions) -> str:
         return ""
     opening = list(takewhile(lambda piece: piece.kind in spent, telling[0]))
     # The answer is dropped from its clause, but the second "não" of "não, não vem médico" stays.
-    answered = [position for position, piece in enumerate(opening) if piece.kind in _FOR]
+    # So is the date, which would stay in the instructions after the visit had moved.
+    answered = [position for position, piece in enumerate(opening) if piece.kind in _FOR or piece.kind is Kind.WHEN]
     bare_no = [0] if opening[:1] and opening[0] is pieces[0] and opening[0].kind is Kind.NO else []
     first = telling[0][max([*answered, *bare_no], default=-1) + 1]
     end = next((piece.start for piece in pieces if piece.start >= telling[-1][-1].end), len(text))

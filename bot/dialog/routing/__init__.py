@@ -8,7 +8,7 @@
 from collections.abc import Callable
 
 from bot.dialog.exchange import Exchange
-from bot.dialog.routing import about_a_case, about_a_list, choices, guards, questions, unaddressed
+from bot.dialog.routing import about_a_case, about_a_list, acts, choices, guards, questions, talk, unaddressed
 from bot.dialog.routing.typed import Typed
 
 # A rule that applies to the text deals with it, and returns True. The first one that applies wins.
@@ -28,6 +28,8 @@ RULES: tuple[Callable[[Typed], bool], ...] = (
     questions.yes_or_no_to_a_confirmation,
     questions.reply_to_a_question,
     questions.reply_to_the_draft,
+    # About the words of a button, on the screen or behind "More".
+    acts.act_in_other_words,
     # Texts that quote a case's message or give its code.
     about_a_case.code_alone,
     about_a_case.word_that_may_be_for_the_other_end,
@@ -37,6 +39,7 @@ RULES: tuple[Callable[[Typed], bool], ...] = (
     about_a_case.reason_for_a_refusal,
     about_a_case.answer_to_the_request,
     about_a_case.answer_to_the_open_question,
+    about_a_case.report_of_a_call,
     about_a_case.anything_else,
     # Texts that say nothing of what they are about.
     unaddressed.figure_that_may_be_a_choice,
@@ -47,9 +50,12 @@ RULES: tuple[Callable[[Typed], bool], ...] = (
     unaddressed.phoned_answer,
     unaddressed.talk_in_a_group,
     unaddressed.reply_to_the_other_ends_last_message,
+    talk.mistake_in_the_last_case,
     unaddressed.date_for_the_last_case,
+    talk.command_without_its_slash,
     unaddressed.answer_to_a_request,
-    unaddressed.anything_else,
+    talk.greeting_or_thanks,
+    talk.anything_else,
 )
 
 

@@ -5,8 +5,16 @@ from functools import wraps
 
 from bot.dialog.actions import Tap, button, one_a_row
 from bot.dialog.cards import keys
+from bot.dialog.cards.request import undo_buttons
+from bot.dialog.cards.status import case_buttons
 from bot.dialog.replies import Verdict, read_phoned
-from bot.dialog.replies.intents import read_attendance, says_something
+from bot.dialog.replies.intents import (
+    admits_a_mistake,
+    is_only_courtesy,
+    read_attendance,
+    says_something,
+    speaks_of_giving_up,
+)
 from bot.dialog.routing.questions import answer
 from bot.dialog.routing.typed import Typed
 from bot.dialog.screen import messages_about
@@ -106,21 +114,38 @@ def answer_to_the_open_question(typed: Typed, case: CaseView) -> bool:
 
 
 @_with_its_case
+def report_of_a_call(typed: Typed, case: CaseView) -> bool:
+    call = _call_meant(typed, case)
+    return call is not None and phoning.read_back_report(typed.exchange, call)
+
+
+@_with_its_case
 def anything_else(typed: Typed, case: CaseView) -> bool:
     exchange, tr = typed.exchange, typed.exchange.tr
     live = next((one for one in case.attempts if writing.can_write(one)), None)
-    to_phone = next((one for one in case.attempts if one.can(Act.RECORD_PHONED)), None)
+    call, answer_given = _call_meant(typed, case), next((one for one in case.attempts[::-1] if one.can(Act.UNDO)), None)
     has_words = says_something(exchange.text, exchange.work.local_now) or exchange.reply.verdict is Verdict.QUESTION
     buttons = writing.ways_to_pass_on(exchange, case, live) if has_words else []
-    if to_phone:
+    if speaks_of_giving_up(exchange.text):
+        buttons += case_buttons(case, (Act.CANCEL, tr("🚫 Cancel the case"), Tap.CANCEL))
+    if answer_given and admits_a_mistake(exchange.text):
+        buttons += undo_buttons(tr, answer_given)[0]
+    if call and (exchange.decisive or (call.by_phone and not is_only_courtesy(exchange.text, exchange.work.local_now))):
         text = tr("I recorded nothing. For an answer given by phone, write “yes” or “no” and the name of who gave it.")
-        buttons.append(button(tr("📞 Phone them"), Tap.CALL, to_phone))
+        buttons += [button(tr("📞 Phone them"), Tap.CALL, call), button(tr("⏭ Skip this one"), Tap.SKIP, call)]
     elif buttons:
         text = tr("I recorded nothing. What should I do with your message?")
     else:
         text = tr("I didn't understand, so nothing changed.") if has_words else tr("All right, nothing changed.")
     exchange.say(text, one_a_row([*buttons, button(tr("See the case"), Tap.CASE, case)]), held=exchange.text)
     return True
+
+
+def _call_meant(typed: Typed, case: CaseView) -> AttemptView | None:
+    """The open request, if the writer may record a phoned answer to it. Never from a reply to an earlier one."""
+    asking, quoted = case.asking, _quoted_request(typed, case)
+    is_meant = asking and asking.can(Act.RECORD_PHONED) and (quoted is None or quoted.destination == asking.destination)
+    return asking if is_meant else None
 
 
 def _only_names_a_day(typed: Typed) -> bool:

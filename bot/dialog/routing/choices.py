@@ -21,7 +21,7 @@ _SENT_TWICE_WITHIN = timedelta(seconds=20)
 _JUST_REDRAWN = timedelta(minutes=10)
 _MOST_OFFERED = 8
 # These only show something or ask a question, so choosing one by mistake does no harm.
-_HARMLESS = frozenset(
+HARMLESS = frozenset(
     {
         *(Tap.CASE, Tap.MORE, Tap.HISTORY, Tap.CASES, Tap.PENDING, Tap.CALL, Tap.PDF, Tap.LEAVE, Tap.NEW),
         *(Tap.DATE, Tap.WRITE, Tap.SKIP, Tap.CANCEL, Tap.CORRECT),
@@ -29,7 +29,7 @@ _HARMLESS = frozenset(
 )
 
 
-class _Choice(NamedTuple):
+class Choice(NamedTuple):
     message: Shown
     button: Button
 
@@ -54,14 +54,14 @@ def typed_choice(typed: Typed) -> bool:
     elif first.answers_a_request and not typed.case and not _is_the_only_request(typed, first.message):
         exchange.replace_text(exchange.tr("yes") if first.name == Tap.YES else exchange.tr("no"))
         answering.ask_which(exchange)
-    elif first.name not in _HARMLESS and _may_mean_something_else(typed, first, number):
-        _confirm(typed, first)
+    elif first.name not in HARMLESS and _may_mean_something_else(typed, first, number):
+        confirm_choice(typed, first)
     else:
         press(exchange, first.button.action, first.message, typed_as=str(number or ""))
     return True
 
 
-def _by_number(typed: Typed, number: int) -> list[_Choice]:
+def _by_number(typed: Typed, number: int) -> list[Choice]:
     """The choice of the newest message that has any, and then those that the number may equally mean."""
     if typed.quoted_card == keys.RELAYED or _is_a_figure(typed):
         return []
@@ -71,11 +71,11 @@ def _by_number(typed: Typed, number: int) -> list[_Choice]:
     newest = messages[0]
     rivals = [] if typed.quoted or typed.named else typed.since_last_message
     choices = [
-        _Choice(message, message.choices[number - 1])
+        Choice(message, message.choices[number - 1])
         for message in (newest, *rivals)
         if number <= len(message.choices) and (message is newest or _is_a_rival(typed, message, newest))
     ]
-    choices = _one_a_case([choices[0], *(one for one in choices[1:] if one.name not in (*_HARMLESS, Tap.UNDO))])
+    choices = _one_a_case([choices[0], *(one for one in choices[1:] if one.name not in (*HARMLESS, Tap.UNDO))])
     # Which request is meant is asked in the same way as for a typed yes.
     return choices[:1] if all(one.answers_a_request for one in choices) else choices
 
@@ -93,13 +93,13 @@ def _is_a_rival(typed: Typed, message: Shown, newest: Shown) -> bool:
     return message.case_id != newest.case_id and not message.outdated and typed.is_recent(message.at.timestamp())
 
 
-def _by_words(typed: Typed) -> list[_Choice]:
+def _by_words(typed: Typed) -> list[Choice]:
     exchange, messages = typed.exchange, _within_reach(typed)
     if not (typed.quoted or typed.named) and (typed.question_is_open or typed.memory.draft):
         # Any other words are the answer to what was asked.
         messages = [one for one in messages if one.at.timestamp() >= typed.memory.last_at]
     found = [
-        _Choice(message, button) for message in messages for button in message.choices if _says(exchange.text, button)
+        Choice(message, button) for message in messages for button in message.choices if _says(exchange.text, button)
     ]
     if exchange.plain_yes_or_no and len(fold(exchange.text).split()) < 2:
         # The rules for a yes and a no are stricter.
@@ -147,7 +147,7 @@ def _still_stands(message: Shown, messages: list[Shown]) -> bool:
     return not message.outdated and (message.redrawn_at or message.at) == max(changes)
 
 
-def _one_a_case(choices: list[_Choice]) -> list[_Choice]:
+def _one_a_case(choices: list[Choice]) -> list[Choice]:
     return [
         one for at, one in enumerate(choices) if all(one.message.case_id != c.message.case_id for c in choices[:at])
     ]
@@ -161,7 +161,7 @@ def _is_the_only_request(typed: Typed, message: Shown) -> bool:
     return [request.referral_id for request in typed.exchange.requests] in ([], [message.case_id])
 
 
-def _may_mean_something_else(typed: Typed, choice: _Choice, number: int | None) -> bool:
+def _may_mean_something_else(typed: Typed, choice: Choice, number: int | None) -> bool:
     memory, message = typed.memory, choice.message
     if not (typed.quoted or typed.named or _is_about_the_last_case(typed, message)):
         return True
@@ -177,7 +177,7 @@ def _may_mean_something_else(typed: Typed, choice: _Choice, number: int | None) 
     return same_again and message.case_id is not None and message.case_id == memory.last_case_id
 
 
-def _confirm(typed: Typed, choice: _Choice) -> None:
+def confirm_choice(typed: Typed, choice: Choice) -> None:
     exchange = typed.exchange
     if choice.message.case_id:
         exchange.set_subject(exchange.view(choice.message.case_id))
@@ -187,7 +187,7 @@ def _confirm(typed: Typed, choice: _Choice) -> None:
     exchange.choice = typed.memory.last_choice
 
 
-def _ask_which(typed: Typed, choices: list[_Choice]) -> None:
+def _ask_which(typed: Typed, choices: list[Choice]) -> None:
     exchange, lines, buttons = typed.exchange, [], []
     for message, button in choices[:_MOST_OFFERED]:
         case = exchange.view(message.case_id) if message.case_id else None

@@ -43,6 +43,10 @@ class Typed:
         return [one for one in shown if one.case_id is None or one.at <= self.exchange.received_at]
 
     @property
+    def last_about_a_case(self) -> Shown | None:
+        return next((one for one in self.latest if one.case_id), None)
+
+    @property
     def since_last_message(self) -> list[Shown]:
         """The reply to the person's last message, and all that has come since."""
         return [one for one in self.latest if one.at.timestamp() >= self.memory.last_at]

@@ -6,6 +6,7 @@ from bot.dialog.actions import Ask
 from bot.dialog.arguments import call, whole_number
 from bot.dialog.cards import keys
 from bot.dialog.dates import as_visit, firm_date
+from bot.dialog.memory import last_talk_of_others
 from bot.dialog.replies import Verdict, read_phoned
 from bot.dialog.replies.intents import (
     is_about_the_writer,
@@ -21,7 +22,6 @@ from bot.dialog.screen import Shown
 from bot.dialog.topics import (
     FOLLOW_UPS,
     NUMERIC_QUESTIONS,
-    account,
     answering,
     attending,
     drafting,
@@ -128,7 +128,7 @@ def phoned_answer(typed: Typed) -> bool:
     said = read_phoned(exchange.text, exchange.work.local_now) if exchange.staff.offices else None
     if said is None or not said.name or typed.could_answer_a_request:
         return False
-    last, calls = _last_about_a_case(typed), calls_to_make(exchange.work, exchange.staff, 1, 1)
+    last, calls = typed.last_about_a_case, calls_to_make(exchange.work, exchange.staff, 1, 1)
     case = calls.items[0] if calls.total == 1 and not exchange.incoming.reply_to else None
     spoken_of_last = case and last and last.case_id == case.id and last.card != keys.RELAYED
     if case and spoken_of_last and not _just_dealt_with_another(typed, case.id, last):
@@ -142,7 +142,7 @@ def talk_in_a_group(typed: Typed) -> bool:
 
 
 def reply_to_the_other_ends_last_message(typed: Typed) -> bool:
-    exchange, last = typed.exchange, _last_about_a_case(typed)
+    exchange, last = typed.exchange, typed.last_about_a_case
     if not (last and last.card == keys.RELAYED and last.attempt_id) or exchange.incoming.reply_to:
         return False
     when = exchange.reply.when
@@ -186,11 +186,6 @@ def answer_to_a_request(typed: Typed) -> bool:
     return True
 
 
-def anything_else(typed: Typed) -> bool:
-    account.puzzled(typed.exchange)
-    return True
-
-
 def _is_plainly_about(typed: Typed, request: OpenRequest) -> bool:
     exchange = typed.exchange
     if exchange.incoming.reply_to or exchange.received_at < request.opened_at:
@@ -198,7 +193,7 @@ def _is_plainly_about(typed: Typed, request: OpenRequest) -> bool:
     if _asked_by_another_case(typed, request.referral_id, since=typed.memory.last_at):
         return False
     shown = next((one for one in typed.latest if one.case_id == request.referral_id), None)
-    if _just_dealt_with_another(typed, request.referral_id, shown):
+    if _just_dealt_with_another(typed, request.referral_id, shown) or _may_answer_a_colleague(typed, shown):
         return False
     # The person may have been looking at another request, which has just closed without them.
     closed = lately_closed_requests(exchange.work, exchange.staff, _JUST_NOW)
@@ -214,20 +209,34 @@ def _is_plainly_about(typed: Typed, request: OpenRequest) -> bool:
 def _just_dealt_with_another(typed: Typed, case_id: int, shown: Shown | None) -> bool:
     """The text may be that answer again, or its date or reason. A message that came since takes a new answer."""
     memory = typed.memory
-    if memory.question_case_id not in (None, case_id) and _fits_the_last_question(typed):
+    came_since = shown is not None and shown.at.timestamp() > memory.asked_at
+    if memory.question_case_id not in (None, case_id) and _fits_the_last_question(typed, overtaken=came_since):
         return True
     if memory.last_case_id in (None, case_id) or not typed.is_recent(memory.last_at, _JUST_NOW):
         return False
     return shown is None or shown.at.timestamp() <= memory.last_at
 
 
-def _fits_the_last_question(typed: Typed) -> bool:
+def _may_answer_a_colleague(typed: Typed, request: Shown | None) -> bool:
+    """In a group, "sim" after "alguém quer café?" confirms no slot."""
+    exchange = typed.exchange
+    if not (exchange.incoming.in_group and exchange.plain_yes_or_no):
+        return False
+    talked_at = last_talk_of_others(exchange.work, exchange.incoming.chat, exchange.staff.id)
+    return typed.is_recent(talked_at) and (request is None or talked_at > request.at.timestamp())
+
+
+def _fits_the_last_question(typed: Typed, *, overtaken: bool) -> bool:
+    """`overtaken` says that the request which the text would answer came after the question."""
     reply = typed.exchange.reply
+    if overtaken and not typed.is_recent(typed.memory.asked_at):
+        return False
     match typed.last_question:
         case Ask.WHY:
             return reply.reason is not None
         case Ask.WHEN:
-            return reply.when is not None and typed.optional_question_is_open
+            answers_anew = overtaken and reply.verdict is Verdict.YES
+            return reply.when is not None and typed.optional_question_is_open and not answers_anew
     return bool(typed.last_question)
 
 
@@ -247,10 +256,6 @@ def _another_case_came_up(typed: Typed) -> bool:
         one.at.timestamp() > memory.asked_at and one.case_id not in (None, memory.question_case_id)
         for one in typed.latest
     )
-
-
-def _last_about_a_case(typed: Typed) -> Shown | None:
-    return next((one for one in typed.latest if one.case_id), None)
 
 
 def _ask_for_the_case(typed: Typed) -> None:

@@ -53,6 +53,10 @@ def show_help(exchange: Exchange) -> None:
     )
 
 
+def greet(exchange: Exchange) -> None:
+    exchange.say(exchange.tr("At your service! Nothing changed. /ajuda shows the commands."), _shortcuts(exchange))
+
+
 def puzzled(exchange: Exchange) -> None:
     text = exchange.tr("I didn't understand, so nothing changed.")
     exchange.say(
@@ -64,7 +68,7 @@ def puzzled(exchange: Exchange) -> None:
 def leave(exchange: Exchange) -> None:
     """The button leaves its own question. The command leaves a draft too."""
     exchange.memory.question = ""
-    if exchange.incoming.kind == "tap":
+    if exchange.choice:
         exchange.say(exchange.tr("All right, nothing changed."))
         return
     exchange.memory.draft = {}

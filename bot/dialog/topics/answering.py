@@ -2,10 +2,10 @@
 
 from bot.dialog.actions import Ask, Rows, Tap, answer_button, button, in_pairs
 from bot.dialog.cards import keys
-from bot.dialog.cards.parts import booking, heading, paragraphs, place
+from bot.dialog.cards.parts import booking, heading, paragraphs, place, quoted
 from bot.dialog.cards.request import answer_buttons, result, second_chance_buttons, undo_buttons
 from bot.dialog.cards.rows import PAGE_SIZE, arrows, case_rows, count_line
-from bot.dialog.dates import adds_nothing, firm_date, instructions_given
+from bot.dialog.dates import adds_nothing, date_and_words_to_confirm, firm_date, instructions_given
 from bot.dialog.exchange import Exchange
 from bot.dialog.replies import Verdict
 from bot.dialog.replies.intents import backs_out, may_answer_a_request
@@ -51,7 +51,7 @@ def read_reaction(exchange: Exchange) -> None:
 
 def ask_which(exchange: Exchange, page_number: int = 0) -> None:
     """The text stays with the buttons, so that its date, reason or instructions reach whichever request is chosen."""
-    tr, visit, verdict = exchange.tr, firm_date(exchange), exchange.reply.verdict
+    tr, visit, verdict = exchange.tr, date_and_words_to_confirm(exchange)[0], exchange.reply.verdict
     size = PAGE_SIZE if exchange.decisive else PAGE_SIZE // 2
     page = open_requests(exchange.work, exchange.staff, page_number + 1, size).map(lambda request: request.case)
     if page.total <= 1:
@@ -72,11 +72,11 @@ def ask_which(exchange: Exchange, page_number: int = 0) -> None:
 
 
 def ask_whether(exchange: Exchange, case: CaseView, attempt: AttemptView) -> None:
-    tr, visit = exchange.tr, firm_date(exchange)
+    tr, (visit, words) = exchange.tr, date_and_words_to_confirm(exchange)
     exchange.set_subject(case, attempt)
     lines = [
         tr("I recorded nothing yet, to be sure that you mean this request. Do you have a slot for it?"),
-        f"📅 {visit_text(tr, visit)}" if visit else "",
+        *_what_a_yes_records(exchange, visit, words),
     ]
     top = [
         *heading(tr, exchange.work, case, exchange.incoming.chat),
@@ -142,7 +142,8 @@ def _say_yes(exchange: Exchange, attempt: AttemptView, visit: Visit | None, *, a
     if visit and before.visit and attempt.id == before.confirmed_attempt_id and adds_nothing(visit, before.visit):
         visit = None
     try:
-        note = instructions_given(exchange)
+        shown_visit, shown_words = date_and_words_to_confirm(exchange)
+        note = (shown_words if visit == shown_visit else "") or instructions_given(exchange)
         done = answering.say_yes(exchange.work, exchange.staff, attempt, visit, note, add_slot=add_slot)
     except AlreadyAnswered:
         say_it_is_closed(exchange, attempt)
@@ -176,10 +177,10 @@ def _say_it_is_confirmed(exchange: Exchange, case: CaseView) -> None:
 
 
 def _ask_back(exchange: Exchange, attempt: AttemptView) -> None:
-    tr, visit = exchange.tr, firm_date(exchange)
+    tr, (visit, words) = exchange.tr, date_and_words_to_confirm(exchange)
     lines = [
         tr("I'm not sure that I understood, so I recorded nothing. Do you have a slot?"),
-        f"📅 {visit_text(tr, visit)}" if visit else "",
+        *_what_a_yes_records(exchange, visit, words),
     ]
     to_origin = (
         button(tr("💬 Ask the origin"), Tap.WRITE, attempt)
@@ -188,6 +189,10 @@ def _ask_back(exchange: Exchange, attempt: AttemptView) -> None:
     )
     others = (button(tr("📅 Yes, on another date"), Tap.YES_ON, attempt), to_origin)
     exchange.confirm(paragraphs(lines), *answer_buttons(tr, attempt, visit)[0], *others, held=exchange.text)
+
+
+def _what_a_yes_records(exchange: Exchange, visit: Visit | None, words: str) -> list[str]:
+    return [f"📅 {visit_text(exchange.tr, visit)}" if visit else "", f"📝 {quoted(words)}" if words else ""]
 
 
 def _when_full(exchange: Exchange, attempt: AttemptView, visit: Visit | None) -> Rows:

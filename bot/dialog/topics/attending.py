@@ -11,7 +11,6 @@ from bot.dialog.exchange import Exchange
 from bot.dialog.topic import Topic
 from engine.referrals.acts import Act
 from engine.referrals.faults import Conflict, NotYet
-from engine.referrals.terms import Status
 from engine.services.cases import undoing, visits
 from engine.services.cases.views import CaseView, view_visit
 from engine.services.cases.worklists import awaiting_attendance
@@ -22,7 +21,7 @@ def record(exchange: Exchange, case: CaseView, came: bool, day: date | None = No
     exchange.set_subject(case, case.booked)
     case.check(Act.PRINT_AUTHORIZATION)
     case = view_visit(exchange.work, exchange.staff, case, day)
-    if case.status != (Status.ATTENDED if came else Status.NO_SHOW):
+    if case.awaits_the_visit or case.missed_the_visit == came:
         visits.record_attendance(exchange.work, exchange.staff, case, came=came)
     text = tr("Recorded: the patient attended.") if came else tr("Recorded: the patient did not attend.")
     if case.session_day:

@@ -12,15 +12,15 @@ from bot.dialog.dates import as_visit
 from bot.dialog.exchange import Exchange
 from bot.dialog.replies import Phoned, Verdict, read_phoned
 from bot.dialog.replies.intents import backs_out
+from bot.dialog.replies.reported import as_an_answer
 from bot.dialog.screen import Shown
 from bot.dialog.topic import Topic
 from bot.dialog.topics.refusals import as_asked_now, follow_refusal
 from bot.history import outcome_text
-from bot.phrases import fault_text
+from bot.phrases import fault_text, visit_text
 from engine.network.text import fold
 from engine.referrals.acts import Act
 from engine.referrals.faults import AlreadyAnswered, NoSlot
-from engine.referrals.terms import Outcome
 from engine.referrals.visit import Visit
 from engine.services.cases import answering
 from engine.services.cases.awaited import calls_to_make
@@ -38,7 +38,10 @@ def read_call(exchange: Exchange, case: CaseView, said: Phoned, quoted: Shown | 
         earlier = [about]
     elif quoted and about:
         # A status card is redrawn for each destination, and may have been read before that.
-        earlier = [one for one in case.attempts if one.id in quoted.earlier_attempt_ids and _may_be_meant(one, said)]
+        # Until it has been redrawn twice, it may also be the only call card that the first destination had.
+        shown = [one for one in case.attempts if one.id in quoted.earlier_attempt_ids]
+        was_the_call_card = len(shown) == 1 and shown[0].phoned and said.verdict is Verdict.YES
+        earlier = [one for one in shown if was_the_call_card or _may_be_meant(one, said)]
     else:
         since = exchange.work.now - _A_LONG_CALL
         lately = [one for one in case.attempts if one.closed_at and (one.closed_at > since or not asking)]
@@ -50,6 +53,27 @@ def read_call(exchange: Exchange, case: CaseView, said: Phoned, quoted: Shown | 
         _record(exchange, asking, said)
     else:
         raise AlreadyAnswered
+    return True
+
+
+def read_back_report(exchange: Exchange, attempt: AttemptView) -> bool:
+    """ "Maria confirmou 14/01 9h" may be a phoned answer, or news of the patient, so it is confirmed first."""
+    tr, words = exchange.tr, as_an_answer(exchange.text, exchange.work.local_now)
+    said = read_phoned(words, exchange.work.local_now)
+    if said is None or not said.name:
+        return False
+    yes, visit, where = (
+        said.verdict is Verdict.YES,
+        as_visit(said.when),
+        place(exchange.work, exchange.attend_to(attempt.id)),
+    )
+    question = (
+        tr("I recorded nothing yet. Did {name} confirm the slot at {place}?", name=said.name, place=where)
+        if yes
+        else tr("I recorded nothing yet. Did {name} refuse the request at {place}?", name=said.name, place=where)
+    )
+    choice = button(tr("Yes, record that"), Tap.SAID, attempt, yes, visit)
+    exchange.confirm(paragraphs([question, f"📅 {visit_text(tr, visit)}" if visit else ""]), choice, held=words)
     return True
 
 
@@ -125,7 +149,7 @@ def _record(exchange: Exchange, attempt: AttemptView, said: Phoned, visit: Visit
         reason, note = said.reason or before.reason, said.note or before.note
         answering.refuse(work, exchange.staff, attempt, reason, note, phoned=said.name)
         follow_refusal(exchange, attempt)
-    elif attempt.outcome == Outcome.CONFIRMED:
+    elif attempt.id == exchange.view(attempt.referral_id).confirmed_attempt_id:
         raise AlreadyAnswered
     else:
         try:

@@ -1,6 +1,7 @@
 """What follows a refusal, which has already counted: its reason, and marking the offer full."""
 
 from bot.dialog.actions import Ask, Tap, answer_button, button, one_a_row
+from bot.dialog.cards.board import pool_key
 from bot.dialog.cards.parts import paragraphs, place, quoted
 from bot.dialog.cards.request import undo_buttons
 from bot.dialog.exchange import Exchange
@@ -105,7 +106,8 @@ def take_back_reason(exchange: Exchange, attempt: AttemptView) -> None:
 def mark_full(exchange: Exchange, attempt: AttemptView) -> None:
     declaring.mark_full(exchange.work, exchange.staff, attempt.destination, attempt.pool)
     period = _this_period(exchange, attempt)
-    exchange.say(exchange.tr("Marked as full for {period}. You can reopen in /vagas.", period=period))
+    undo = button(exchange.tr("↩️ Undo"), Tap.SWITCH, attempt.destination, pool_key(attempt.pool), "full", False)
+    exchange.say(exchange.tr("Marked as full for {period}. You can reopen in /vagas.", period=period), [[undo]])
 
 
 def _confirm_reason(exchange: Exchange, attempt: AttemptView) -> None:

@@ -26,9 +26,11 @@ def read_date(exchange: Exchange, case: CaseView) -> bool:
     if not is_firm and negates(exchange.text):
         return False
     if case.visit and adds_nothing(visit, case.visit) and not case.can(Act.UNDO_ATTENDANCE):
-        if not is_firm:
+        note = instructions_given(exchange)
+        # The origin's "ok, 21/01, levar de van" must not replace the destination's instructions.
+        if not is_firm or (note and not exchange.staff.answers_for(case.destination)):
             return False
-        if note := instructions_given(exchange):
+        if note:
             _schedule(exchange, case, case.visit, note)
         else:
             when = visit_text(exchange.tr, case.visit)
