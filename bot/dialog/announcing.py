@@ -17,7 +17,6 @@ from bot.i18n import translator
 from bot.messages import Kind, Outgoing, Urgency, send
 from engine.messaging import mailbox
 from engine.referrals.actors import CLOCK, Actor, AtDestination, Origin, Regulation
-from engine.referrals.acts import Act
 from engine.referrals.terms import Happened, Outcome, Priority
 from engine.runtime.deployment import Work
 from engine.services.cases.views import AttemptView, CaseView, EventView, take_news, view_case, view_event
@@ -78,17 +77,24 @@ class _Announcement:
 
     def make(self) -> None:
         self.draw_status()
+        # The same destination may be asked again at once, and must not read that the new request is void.
+        self._give_notices(of_slots_given_back=True)
         for attempt_id in dict.fromkeys(event.attempt_id for event in self.events):
             if attempt := self.case.attempt(attempt_id):
                 self._draw_request(attempt)
                 self._draw_call(attempt)
                 self._close_reminder(attempt)
+        self._give_notices(of_slots_given_back=False)
+        self._send_authorization()
+
+    def _give_notices(self, *, of_slots_given_back: bool) -> None:
         for event, seen in zip(self._events, self.events, strict=True):
+            if (event.kind == Happened.DECLINED) != of_slots_given_back:
+                continue
             for notice in notices(self.case, seen, self.events):
                 self._notify(notice, event, seen)
             if event.kind == Happened.CHASED:
                 ask_who_attended(self.work, self.case)
-        self._send_authorization()
 
     def draw_status(self) -> None:
         key, case = keys.status_key(self.case), self.case
@@ -171,7 +177,7 @@ class _Announcement:
     def _send_authorization(self) -> None:
         confirmed = any(event.kind == Happened.ANSWERED and event.detail == Outcome.CONFIRMED for event in self.events)
         changed = any(event.kind in _ON_THE_AUTHORIZATION for event in self.events)
-        expected = self.case.can(Act.SCHEDULE) and not self.case.can(Act.UNDO_ATTENDANCE)
+        expected = self.case.awaits_the_visit
         if expected and (confirmed or changed) and Side.ORIGIN not in self.told:
             for chat, language in self.origin:
                 tr, code = translator(language), self.case.code

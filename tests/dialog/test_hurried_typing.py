@@ -5,7 +5,7 @@ from datetime import date, time
 import pytest
 
 from tests.support.databases import sqlite_only
-from tests.support.small_network import CACHOEIRA, SANTA_CRUZ
+from tests.support.small_network import CACHOEIRA, SANTA_CRUZ, keep_three_centres
 
 pytestmark = sqlite_only
 
@@ -187,3 +187,15 @@ def test_going_back_by_typing_keeps_the_draft_as_its_button_does(chats, clerk, f
     clerk.tap("Pular este", clerk.card(code))
     clerk.say("voltar sem mudar nada")
     assert "Opção 1" in clerk.tap("Sim, abrir")
+
+
+def test_a_destination_hears_of_a_slot_given_back_before_it_is_asked_again(chats, clerk, first):
+    keep_three_centres(chats, slots=1)
+    code = clerk.refer()
+    first.say("sim 20/03 9h")
+    for _ in range(2):
+        clerk.say("sim Maria", clerk.card(clerk.refer()))
+    clerk.say(f"{code} devolver")
+    clerk.say("sim")
+    assert "liberada" in first.screen.shown[-2].text
+    assert first.last.button("Sim, tem vaga")

@@ -18,7 +18,7 @@ from bot.phrases import STATUSES, discreet_name, visit_text
 from engine.network.catalogue import Care
 from engine.network.options import Destination
 from engine.referrals.faults import BadDate, Conflict
-from engine.referrals.terms import Role, Status
+from engine.referrals.terms import Role
 from engine.referrals.visit import Visit
 from engine.services.capacity import agendas, schedule
 from engine.services.capacity.agenda_store import Service
@@ -214,7 +214,7 @@ def _patient_line(exchange: Exchange, patient: schedule.Expected) -> str:
         work.network.places[patient.origin].name,
         discreet_name(tr, work, patient.care, patient.procedure_name),
         tr("session") if patient.is_session else "",
-        tr(STATUSES[patient.status]) if patient.status is not Status.CONFIRMED else "",
+        "" if patient.awaits_the_visit else tr(STATUSES[patient.status]),
     )
     return "• " + " · ".join(filter(None, parts))
 
@@ -222,7 +222,7 @@ def _patient_line(exchange: Exchange, patient: schedule.Expected) -> str:
 def _would_lose(exchange: Exchange, destination: Destination, day: date) -> str:
     booked = sum(one.taken for one in schedule.agenda_days(exchange.work, exchange.staff, destination, day, day))
     expected = schedule.expected_on(exchange.work, exchange.staff, destination, day)
-    others = sum(one.status is Status.CONFIRMED for one in expected) - booked
+    others = sum(one.awaits_the_visit for one in expected) - booked
     lines = [
         going_back(exchange.tr, booked) if booked else "",
         exchange.tr("Sessions and visits dated by hand go with the day: {n}.", n=others) if others > 0 else "",

@@ -44,6 +44,10 @@ class Expected(NamedTuple):
     status: Status
     is_session: bool
 
+    @property
+    def awaits_the_visit(self) -> bool:
+        return self.status is Status.CONFIRMED
+
 
 def agenda_days(work: Work, staff: Staff, destination: Destination, first: date, last: date) -> list[Listed]:
     allow(declares_for(staff, destination))
