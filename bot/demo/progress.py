@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from bot.demo.cast import HOME, Cast
-from engine.referrals.terms import Outcome, Status
+from engine.referrals.terms import Outcome
 from engine.runtime.deployment import Work
 from engine.services.cases.views import AttemptView, was_sent
 from engine.services.cases.worklists import newest_case
@@ -34,10 +34,8 @@ def progress(work: Work, cast: Cast, since: datetime) -> Progress:
     if case is None or not attempts:
         first = _first_choice(work, cast)
         return Progress(1, [first], first)
-    if case.status == Status.SEARCHING:
-        step = 3 if any(attempt.outcome == Outcome.REFUSED for attempt in attempts) else 2
-    else:
-        step = 4
+    was_refused = any(attempt.outcome == Outcome.REFUSED for attempt in attempts)
+    step = (3 if was_refused else 2) if case.asking else 4
     in_view = attempts[-1]
     if step == 3 and len(attempts) > 1 and _owes_a_reason(work, attempts[-2]):
         step, in_view = 2, attempts[-2]
