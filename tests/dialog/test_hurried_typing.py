@@ -3,7 +3,10 @@
 from datetime import date, time
 
 import pytest
+from sqlmodel import select
 
+from engine.store.tables.capacity import Pool
+from engine.store.tables.network import Offer
 from tests.support.databases import sqlite_only
 from tests.support.small_network import CACHOEIRA, SANTA_CRUZ, keep_three_centres
 
@@ -199,3 +202,21 @@ def test_a_destination_hears_of_a_slot_given_back_before_it_is_asked_again(chats
     clerk.say("sim")
     assert "liberada" in first.screen.shown[-2].text
     assert first.last.button("Sim, tem vaga")
+
+
+def test_a_usual_reason_to_skip_needs_no_confirmation(chats, clerk):
+    code = clerk.refer()
+    for count, text in enumerate(("telefone só chama", "n atendeu"), 1):
+        clerk.tap("Pular este", clerk.card(code))
+        clerk.say(text)
+        assert chats.outcomes(code).count("skipped") == count
+
+
+def test_a_search_of_the_slots_has_pages(chats, first):
+    with chats.deployment.write(chats.now) as work:
+        for number, offer in enumerate(work.session.exec(select(Offer).filter_by(ibge=CACHOEIRA)).all()[:10]):
+            offer.pool = f"Cota {number}"
+            work.session.add(Pool(ibge=offer.ibge, cnes=offer.cnes, name=offer.pool))
+        work.network_changed()
+    assert "Cota 9" not in first.say("/vagas cota")
+    assert "Cota 9" in first.say("próxima")

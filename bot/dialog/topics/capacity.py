@@ -28,26 +28,22 @@ class CapacityTap(StrEnum):
     CLOSE_UNTIL = "close-until"
 
 
-def slots(exchange: Exchange) -> None:
+def slots(exchange: Exchange, page: int = 0) -> None:
     """Any text is a procedure to look for or, from a regulator, a destination to stand in for."""
     work, staff = exchange.work, exchange.staff
     exchange.require_role(Role.PROVIDER, Role.REGULATOR)
     own = own_destinations(work, staff)
     named = destinations_named(work, exchange.text) if exchange.text and staff.has(Role.REGULATOR) else []
     if regulated := [one for one in named if one in work.network.destinations and staff.regulates_town(one.ibge)]:
-        _choose_place(exchange, regulated)
+        _choose_place(exchange, regulated, page)
     elif exchange.text and own:
-        _find_pool(exchange, own)
+        _find_pool(exchange, own, page)
     elif own:
-        _choose_place(exchange, own)
+        _choose_place(exchange, own, page)
     elif staff.has(Role.REGULATOR):
         exchange.say(exchange.tr("Write /vagas and a municipality or facility that you regulate."))
     else:
         exchange.say(exchange.tr("No offer is registered for your destination. Ask the admin to import it."))
-
-
-def show_places(exchange: Exchange, page: int = 0) -> None:
-    _choose_place(exchange, own_destinations(exchange.work, exchange.staff), page)
 
 
 def show_pools(exchange: Exchange, destination: Destination, page: int = 0) -> None:
@@ -171,12 +167,17 @@ def _choose_place(exchange: Exchange, destinations: list[Destination], page: int
         return
     name = exchange.work.network.destination_name
     buttons = [button(name(one), Tap.POOLS, one) for one in destinations[page * _PAGE :][:_PAGE]]
-    pages = [] if exchange.text else page_buttons(page, len(destinations) > (page + 1) * _PAGE, Tap.PLACES)
+    pages = page_buttons(page, len(destinations) > (page + 1) * _PAGE, Tap.PLACES)
     total = exchange.tr("Total: {total}.", total=exchange.tr.number(len(destinations)))
-    exchange.show(CARD, f"{exchange.tr('Which destination?')} {total}", [*one_a_row(buttons), *pages])
+    exchange.show(
+        CARD,
+        f"{exchange.tr('Which destination?')} {total}",
+        [*one_a_row(buttons), *pages],
+        held=_searched(exchange, pages),
+    )
 
 
-def _find_pool(exchange: Exchange, destinations: list[Destination]) -> None:
+def _find_pool(exchange: Exchange, destinations: list[Destination], page: int) -> None:
     work, count = exchange.work, _count(exchange.text)
     pools = [(destination, name) for destination in destinations for name in pools_at(work, destination)]
     if len(pools) == 1 and count is not None:
@@ -191,20 +192,27 @@ def _find_pool(exchange: Exchange, destinations: list[Destination]) -> None:
     if len(found) == 1:
         show_board(exchange, found[0][0], pool_key(found[0][1]))
     elif found:
+        listed, pages = found[page * _PAGE :][:_PAGE], page_buttons(page, len(found) > (page + 1) * _PAGE, Tap.PLACES)
         lines = [
             f"{number}. {pool_title(work, name)} — {work.network.destination_name(place)}"
-            for number, (place, name) in enumerate(found[:_PAGE], 1)
+            for number, (place, name) in enumerate(listed, 1)
         ]
         buttons = [
-            button(line, Tap.BOARD, place, pool_key(name)) for line, (place, name) in zip(lines, found, strict=False)
+            button(line, Tap.BOARD, place, pool_key(name)) for line, (place, name) in zip(lines, listed, strict=True)
         ]
         exchange.show(
             CARD,
             "\n".join([exchange.tr("Which of these?"), exchange.tr("Total: {total}.", total=len(found)), *lines]),
-            one_a_row(buttons),
+            [*one_a_row(buttons), *pages],
+            held=_searched(exchange, pages),
         )
     else:
         exchange.say(exchange.tr("None of your offers has that name. /vagas lists them."))
+
+
+def _searched(exchange: Exchange, pages: Rows) -> str:
+    """The arrows repeat the search."""
+    return exchange.text if pages else ""
 
 
 def _pool(exchange: Exchange, destination: Destination, key: str) -> str:
@@ -228,7 +236,7 @@ TOPIC = Topic(
     in_groups=(slots,),
     numeric=(Ask.SLOTS, Ask.SLOTS_NOW),
     taps={
-        Tap.PLACES: show_places,
+        Tap.PLACES: slots,
         Tap.POOLS: show_pools,
         Tap.BOARD: show_board,
         Tap.SLOTS: set_slots,

@@ -28,8 +28,9 @@ def ask_why_skip(exchange: Exchange, attempt: AttemptView) -> None:
 
 def take_reason_to_skip(exchange: Exchange, attempt: AttemptView) -> None:
     attempt.check(Act.SKIP)
-    unfamiliar = not is_usual_reason_to_skip(exchange.text)
-    if reason_is_settled(exchange, exchange.tr("⏭ Yes, skip it"), Ask.SKIP, attempt, needs_confirming=unfamiliar):
+    if is_usual_reason_to_skip(exchange.text) or reason_is_settled(
+        exchange, exchange.tr("⏭ Yes, skip it"), Ask.SKIP, attempt, needs_confirming=True
+    ):
         skip(exchange, attempt)
 
 
