@@ -26,7 +26,15 @@ from engine.services.cases.views import (
     view_of_rows,
     view_visit,
 )
-from engine.services.cases.visibility import at_own_destinations, booked_with, overseen, regulated, requested
+from engine.services.cases.visibility import (
+    NO_CASE,
+    any_of,
+    at_own_destinations,
+    booked_with,
+    overseen,
+    regulated,
+    requested,
+)
 from engine.store.prepared import Prepared
 from engine.store.tables.referrals import Attempt, Referral
 
@@ -56,7 +64,10 @@ def requests_in(work: Work, viewer: Actor, ids: "Select[*tuple[Any, ...]]", page
 
 def open_cases(work: Work, staff: Staff, page: int = 1, size: int = PAGE_SIZE) -> Page[CaseView]:
     """Newest first: those that the person oversees, and those booked at their destination."""
-    query = select(Referral.id).where(col(Referral.status).in_(OPEN), overseen(work, staff) | booked_with(staff))
+    # Each part names its statuses, so that each can use its own index.
+    parts = ((overseen(work, staff), OPEN), (booked_with(staff), (Status.CONFIRMED,)))
+    seen = (whose & col(Referral.status).in_(statuses) for whose, statuses in parts if whose is not NO_CASE)
+    query = select(Referral.id).where(any_of(*seen))
     return cases_in(work, staff, query.order_by(col(Referral.id).desc()), page, size)
 
 
@@ -164,7 +175,7 @@ def recent_cares(work: Work, staff: Staff, limit: int) -> list[Care]:
 
 def _at_either_end(viewer: Staff | AtDestination) -> ColumnElement[bool]:
     if isinstance(viewer, Staff):
-        return requested(viewer) | booked_with(viewer)
+        return any_of(requested(viewer), booked_with(viewer))
     return booked_at(viewer.destination)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, func, or_, select, text
+from sqlalchemy import ColumnElement, func, select, text
 from sqlmodel import col
 
 from engine.network.catalogue import Care
@@ -73,12 +73,10 @@ def lines_overseen(work: Work, staff: Staff, town: int | None = None) -> list[Li
 
 def lines_for_own_services(work: Work, staff: Staff) -> list[LineSummary]:
     """Counts alone, of those who wait for something that the person's destination offers."""
-    offered = select(col(Offer.procedure)).where(
-        at_own_destinations(staff, Offer.ibge, Offer.cnes),
-        col(Offer.procedure) == Referral.procedure,
-        or_(col(Offer.cbo) == "", col(Offer.cbo) == Referral.cbo),
-    )
-    return _summaries(work, offered.exists())
+    offers = select(col(Offer.procedure), col(Offer.cbo)).where(at_own_destinations(staff, Offer.ibge, Offer.cnes))
+    offered = {Care(*row) for row in work.session.execute(offers)}
+    lines = _summaries(work, col(Referral.procedure).in_({care.code for care in offered}))
+    return [one for one in lines if one.care in offered or Care(one.care.code) in offered]
 
 
 def line_page(
