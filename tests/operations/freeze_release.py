@@ -13,9 +13,7 @@ from engine.services.operations.setup import initialize
 from engine.store.schema import known_versions
 from tests.support.lived_in import live_in
 from tests.support.moments import MONDAY
-
-RELEASED = Path(__file__).parent / "released"
-KEY = "only for the frozen databases"
+from tests.support.released import KEY, RELEASED
 
 
 def freeze():

@@ -13,7 +13,7 @@ from engine.services.people.jobs import JobKind
 from engine.services.reports import emails, runs
 from engine.store.tables.jobs import UploadPiece
 from engine.store.tables.reports import EmailRow
-from tests.operations.freeze_release import KEY, RELEASED
+from tests.support.released import KEY, RELEASED
 
 NOON, LATER = "'2026-04-01 12:00:00.000000'", "'2026-04-01 13:00:00.000000'"
 OWED = f"""

@@ -13,8 +13,8 @@ from engine.services.cases.lookup import all_cases
 from engine.services.patients.vault import read_identity
 from engine.store.schema import known_versions
 from engine.store.tables import all_tables
-from tests.operations.freeze_release import KEY, RELEASED
 from tests.support.lived_in import PATIENT, Case
+from tests.support.released import KEY, RELEASED
 
 
 def test_the_current_format_has_been_frozen():
