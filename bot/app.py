@@ -42,7 +42,8 @@ class App:
     Nothing happens by the clock until `schedule.start()`, which `serve` calls.
     """
 
-    def __init__(self, deployment: Deployment, respond: Respond = respond) -> None:
+    def __init__(self, deployment: Deployment, respond: Respond = respond, *, sms: Channel | None = None) -> None:
+        """`sms` takes the place of the SMS provider, which is then never called."""
         self.deployment = deployment
         self.metrics = Metrics()
         self.faults = Faults(self.metrics)
@@ -60,8 +61,8 @@ class App:
 
             self.telegram = channel.TelegramChannel(deployment, self.receive, self.faults)
         self.whatsapp = WhatsAppChannel(deployment, self.faults) if deployment.settings.whatsapp_token else None
-        self.sms = SmsChannel(deployment.settings) if deployment.settings.sms_token else None
-        channels: list[Channel | None] = [WebChannel(), self.telegram, self.whatsapp, self.sms]
+        self.sms = SmsChannel(deployment.settings) if deployment.settings.sms_token and not sms else None
+        channels: list[Channel | None] = [WebChannel(), self.telegram, self.whatsapp, sms or self.sms]
         self.dispatcher = Dispatcher(deployment, list(filter(None, channels)), self.metrics, self.faults, self._sent)
         self.arrivals = Arrivals(deployment, self.receive, self.faults, self.deliver)
 

@@ -14,7 +14,7 @@ def demo() -> None:
     """Try everything in a browser, with example staff and a simulated month. It needs no token."""
     print("Simulating a month of referrals in Rio Grande do Sul…", file=sys.stderr, flush=True)
     from bot import logs
-    from bot.app import App
+    from bot.app import APP
     from bot.cli.serve import run_until_stopped
     from bot.demo.settings import demo_settings
     from bot.demo.simulation import simulate, start_of_last_month
@@ -31,9 +31,8 @@ def demo() -> None:
         with closing(initialize(settings, start)) as deployment:
             cast = simulate(deployment, start, now)
             greet(deployment, cast)
-            app = App(deployment)
-            site = build_demo_site(app, cast, now)
-            asyncio.run(run_until_stopped(app, site, lambda: _announce(settings.base_url, settings.host)))
+            site = build_demo_site(deployment, cast, now)
+            asyncio.run(run_until_stopped(site[APP], site, lambda: _announce(settings.base_url, settings.host)))
 
 
 def _announce(url: str, host: str) -> None:

@@ -39,6 +39,9 @@ class Letters:
         row, message, channel = parcel.row, parcel.message, through.capabilities
         language = message.language or self._settings.language
         letter = Letter(row.chat, row.id, message.text, language, message.buttons, message.silent, replaces=replaces)
+        if message.kind.to_patient and not channel.buttons:
+            # Its text already says which number to answer, and each SMS segment is paid for.
+            letter = replace(letter, buttons=[])
         if channel.by_phone:
             found, now, used = await self._storage.read(
                 lambda work: (contacts.route_of(work, row.chat), work.local_now, self._used(work))

@@ -15,7 +15,7 @@ from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.services.capacity.calendar import working_hours
 from engine.services.capacity.declaring import mark_full
-from engine.services.cases import answering, regulating, requesting, visits
+from engine.services.cases import answering, regulating, requesting, visits, worklists
 from engine.services.cases.timing import after, answer_minutes
 from engine.services.cases.views import AttemptView, CaseView, view_attempt, view_case
 from engine.services.network.options import option_list
@@ -30,6 +30,7 @@ _REFUSED, _UNANSWERED, _PHONED, _HARD = 0.12, 0.02, 0.1, 0.01
 _CANCELLED, _MISSED = 0.05, 0.09
 # A hard case is one that the nearest centres can't treat, and that has no transport to the rest.
 _HARD_CASE_REACHES = 2
+_EVERY_REQUEST = 1000
 
 
 class People:
@@ -52,6 +53,7 @@ class People:
         # Whether each hard case chooses the waiting list over the regulator.
         self._hard: dict[int, bool] = {}
         self._labels = 0
+        self._noticed: set[int] = set()
 
     def open_case(self) -> None:
         (town,) = self._chance.choices(self._towns, self._weights)
@@ -65,9 +67,11 @@ class People:
         self._hard[self._open(town, Priority.YELLOW if number < 2 else Priority.GREEN).id] = number % 2 == 0
 
     def react(self) -> None:
-        """Each person plans her next step, from the events that she would have been told of."""
+        """Each person plans a next step, from what they would have been told."""
         settle(self._work)
-        self._work.pending.batches.clear()
+        if self._work.pending.batches:
+            self._work.pending.batches.clear()
+            self._read_the_lists()
         while self._work.events:
             event = self._work.events.pop(0)
             if event.kind == Happened.ASKED and event.attempt_id:
@@ -82,12 +86,21 @@ class People:
                 # By the next period the drug has arrived.
                 self._hard.pop(event.referral_id, None)
 
+    def _read_the_lists(self) -> None:
+        """A round's requests go out in lists, and not as events."""
+        for provider in self._cast.providers.values():
+            for _, request in worklists.open_requests(self._work, self._as(provider), size=_EVERY_REQUEST).items:
+                self._plan_answer(*view_attempt(self._work, CLOCK, request.id))
+
     def _open(self, town: int, priority: Priority) -> CaseView:
         self._labels += 1
         staff, care = self._as(self._cast.requesters[town]), self._chance.choice(self._cares)
         return requesting.open_case(self._work, staff, town, care, priority, f"Simulado {self._labels}")
 
     def _plan_answer(self, case: CaseView, attempt: AttemptView) -> None:
+        if attempt.id in self._noticed:
+            return
+        self._noticed.add(attempt.id)
         if case.id in self._hard:
             if attempt.position < _HARD_CASE_REACHES:
                 self._in(timedelta(minutes=10), answering.refuse, self._provider(attempt), attempt, Reason.UNAVAILABLE)

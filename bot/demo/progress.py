@@ -1,9 +1,10 @@
-"""How far the newcomer has got, read from her cases."""
+"""How far the newcomer has got, read from the requester's newest case."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from bot.demo.cast import HOME, Cast
+from bot.demo.second_act import ENDOSCOPY
 from engine.referrals.terms import Outcome
 from engine.runtime.deployment import Work
 from engine.services.cases.views import AttemptView, was_sent
@@ -20,14 +21,14 @@ _TIME_FOR_A_REASON = timedelta(seconds=8)
 class Progress:
     # From 1: refer, refuse, confirm, close the month.
     step: int
-    # The centres that her latest case has asked, and the one whose phone is in view.
+    # The centres that the newest case has asked, and the one whose phone is in view.
     asked: list[int]
     in_view: int
 
 
 def progress(work: Work, cast: Cast, since: datetime) -> Progress:
     staff = staff_by_id(work, cast.requesters[HOME].person_id)
-    case = newest_case(work, staff, since) if staff else None
+    case = newest_case(work, staff, since, but_for=ENDOSCOPY.code) if staff else None
     attempts = [
         attempt for attempt in (case.attempts if case else ()) if was_sent(attempt) and attempt.ibge in cast.providers
     ]

@@ -23,6 +23,7 @@ from engine.services.queue.arrivals import Arrival, Intake
 from engine.services.queue.listing import whole_line
 
 ENDOSCOPY = Care("0209010037")
+EXAMPLE_REQUEST = f"/encaminhar {ENDOSCOPY.code}; Sobradinho; verde; JS"
 WAITING, TOWNS, CENTRES = 400, 60, 6
 _DAYS, _PLACES_A_DAY = 4, 10
 SLOTS = CENTRES * _DAYS * _PLACES_A_DAY

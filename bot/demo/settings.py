@@ -4,7 +4,7 @@ import socket
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from config.settings import BadSettings, Settings
@@ -35,7 +35,15 @@ def demo_settings(folder: Path) -> Settings:
         port = USUAL_PORT if _is_free(given.host, USUAL_PORT) else 0
     # Constructed rather than called, which would read the rest of the environment.
     return Settings.model_construct(
-        data_dir=folder, host=given.host, port=port, language=given.language, plan_slack=_SLACK
+        data_dir=folder,
+        host=given.host,
+        port=port,
+        language=given.language,
+        plan_slack=_SLACK,
+        # A token turns SMS on, and the patient's phone stands in for the provider.
+        sms_token=SecretStr("simulated"),
+        sms_price=0,
+        patient_hours="00:00-24:00",
     )
 
 

@@ -9,6 +9,8 @@ from bot.app import APP, App
 from bot.demo import mail_pages
 from bot.demo.cast import HOME, Cast
 from bot.demo.line_pages import SecondAct
+from bot.demo.patient import respond_and_identify
+from bot.demo.patients_phone import PatientsPhone, framed
 from bot.demo.progress import EXAMPLE_REQUEST, progress
 from bot.dialog.conversation import respond
 from bot.jobs import mail
@@ -18,7 +20,6 @@ from bot.links import console_link
 from bot.messages import Incoming
 from bot.web.chat import ChatRoutes
 from bot.web.chat_entry import COOKIE_NAME
-from bot.web.guards import POLICY
 from bot.web.pages import read, redirect, render, write
 from bot.web.server import build_web_app
 from engine.referrals.faults import NotAllowed
@@ -29,18 +30,21 @@ _PHONE = "/demo/celular"
 _REQUESTER = "solicitante"
 
 
-def build_demo_site(app: App, cast: Cast, since: datetime) -> web.Application:
+def build_demo_site(deployment: Deployment, cast: Cast, since: datetime) -> web.Application:
     """`since` is when the simulation ended, and the newcomer's own cases begin."""
+    phone = PatientsPhone()
+    app = App(deployment, respond_and_identify(cast, since), sms=phone)
     site = build_web_app(app, home="/demo")
     site[COOKIE_NAME] = "encaminha_demo_chat"
     site.add_routes(_Stage(cast, since).routes())
     site.add_routes(SecondAct(cast, f"{_PHONE}/{_REQUESTER}").routes())
+    site.add_routes(phone.routes())
     site.add_routes(mail_pages.routes)
     return site
 
 
 def greet(deployment: Deployment, cast: Cast) -> None:
-    """So that the requester's phone starts as it would for somebody who has just accepted her invitation."""
+    """So that the requester's phone starts as it would for a clerk who has just accepted an invitation."""
     chat = cast.requesters[HOME].chat
     with deployment.write() as work:
         respond(work, Incoming(chat, chat, "text", "/start"), work.now)
@@ -91,9 +95,7 @@ class _Stage:
         return web.json_response(await read(request, self._state))
 
     async def _phone(self, request: web.Request) -> web.Response:
-        response = await self._chat.page(request, can_sign_out=False)
-        response.headers["Content-Security-Policy"] = POLICY.replace("frame-ancestors 'none'", "frame-ancestors 'self'")
-        return response
+        return framed(await self._chat.page(request, can_sign_out=False))
 
     async def _close_month(self, request: web.Request) -> web.Response:
         """As `encaminha monthly` does for a month that is still open."""

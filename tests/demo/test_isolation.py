@@ -19,9 +19,20 @@ def database():
 async def test_demo_sign_in_does_not_exist_under_serve_even_on_the_demos_data(deployment):
     cast = simulate(deployment, MONDAY, MONDAY + timedelta(hours=4))
     async with serving(deployment) as site:
-        for path in ("/demo", "/demo/emails", "/demo/celular/solicitante", "/demo/celular/solicitante/messages"):
+        for path in (
+            "/demo",
+            "/demo/emails",
+            "/demo/paciente/messages",
+            "/demo/celular/solicitante",
+            "/demo/celular/solicitante/messages",
+        ):
             assert (await site.get(path)).status == 404
-        for path in ("/demo/console", "/demo/fechar-o-mes", "/demo/celular/solicitante/messages"):
+        for path in (
+            "/demo/console",
+            "/demo/fechar-o-mes",
+            "/demo/paciente/messages",
+            "/demo/celular/solicitante/messages",
+        ):
             assert (await site.post(path)).status == 404
         for cookie in (cast.regulator.chat, cast.regulator.chat.removeprefix("web:")):
             assert (await site.get("/chat/messages", headers={"Cookie": f"encaminha_chat={cookie}"})).status == 401

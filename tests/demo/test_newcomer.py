@@ -58,6 +58,7 @@ async def test_a_newcomer_plays_a_refusal_and_a_confirmation_and_reads_the_month
         async with page.expect_download() as download:
             await origin.get_by_role("link", name="Baixar a autorização").last.click()
         assert (await download.value).suggested_filename.endswith(".pdf")
+        await expect(page.frame_locator("#patient").get_by_role("log")).to_contain_text("Santa Cruz do Sul")
         for viewport in (DESKTOP, PHONE):
             await page.set_viewport_size(viewport)
             await assert_usable(page)

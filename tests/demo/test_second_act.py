@@ -2,7 +2,6 @@ from datetime import UTC, datetime, timedelta
 
 from aiohttp.test_utils import TestClient, TestServer
 
-from bot.app import App
 from bot.demo import second_act
 from bot.demo.cast import HOME
 from bot.demo.progress import progress
@@ -17,7 +16,7 @@ from tests.support.databases import sqlite_only
 async def test_the_round_fills_the_agendas_tells_the_town_once_and_leaves_the_first_act_alone(deployment):
     now = datetime.now(UTC)
     cast = simulate(deployment, now - timedelta(hours=1), now)
-    async with TestClient(TestServer(build_demo_site(App(deployment), cast, now))) as client:
+    async with TestClient(TestServer(build_demo_site(deployment, cast, now))) as client:
         for step in ("importar", "importar", "rodada", "rodada"):
             page = await client.post(f"/demo/fila/{step}", headers={"Sec-Fetch-Site": "same-origin"})
             assert page.status == 200

@@ -57,3 +57,9 @@ def test_the_seed_decides_the_past(tmp_path):
             simulate(deployment, start, NEW_YEAR, seed=seed)
             pasts.append(past(deployment))
     assert pasts[0] == pasts[1] != pasts[2]
+
+
+def test_a_request_made_by_a_round_is_answered_like_any_other(deployment):
+    simulate(deployment, datetime(2026, 10, 1, 3, tzinfo=UTC), datetime(2026, 11, 12, 15, tzinfo=UTC))
+    silences = [sum(outcome == "expired" for _, outcome in attempts) for *_, attempts in past(deployment)]
+    assert max(silences) <= 3

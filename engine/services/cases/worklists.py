@@ -71,9 +71,10 @@ def open_cases(work: Work, staff: Staff, page: int = 1, size: int = PAGE_SIZE) -
     return cases_in(work, staff, query.order_by(col(Referral.id).desc()), page, size)
 
 
-def newest_case(work: Work, staff: Staff, since: datetime) -> CaseView | None:
-    """The last that the person opened after that moment, in whatever status."""
+def newest_case(work: Work, staff: Staff, since: datetime, *, but_for: str = "") -> CaseView | None:
+    """The last that the person opened after that moment, in whatever status. `but_for` is a procedure to leave out."""
     query = select(Referral.id).where(Referral.owner_id == staff.id, Referral.opened_at > since)
+    query = query.where(Referral.procedure != but_for)
     case_id = work.session.exec(query.order_by(col(Referral.id).desc())).first()
     return view_case(work, staff, case_id) if case_id else None
 

@@ -1,5 +1,7 @@
 // Keeps the guide, and the destination's phone, in step with the newcomer's case.
 
+import "./example.js";
+
 const byId = (id) => document.getElementById(id);
 const destination = byId("destination");
 const closeButton = byId("close-month").querySelector("button");
@@ -28,7 +30,7 @@ function draw(now) {
     byId("asked").replaceChildren(...now.asked.map(phoneButton));
     byId("asked").scrollLeft = byId("asked").scrollWidth;
   }
-  // A phone that she picked herself stays until the case moves on.
+  // A phone that the newcomer picked stays until the case moves on.
   showPhone(now.in_view === last.in_view ? destination.dataset.phone : now.in_view);
   // On a narrow screen the phones are stacked, and the one to use next is brought into view.
   if (last.step && now.step !== last.step && now.step > 1) {
@@ -36,13 +38,6 @@ function draw(now) {
   }
   last = now;
 }
-
-byId("example").addEventListener("click", ({ currentTarget }) => {
-  const chat = byId("requester").contentDocument;
-  chat.getElementById("text").value = currentTarget.dataset.text;
-  chat.getElementById("composer").requestSubmit();
-  byId("requester").parentElement.scrollIntoView({ block: "nearest" });
-});
 
 function closing(busy) {
   closeButton.disabled = busy;
