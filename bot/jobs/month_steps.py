@@ -163,6 +163,7 @@ def _summaries(deployment: Deployment, sources: "Sources", now: datetime) -> lis
     return [
         (chat, "\n\n".join(summary(scope, language) for scope in scopes)[:LONGEST_TEXT])
         for scopes, chats in readers
+        if scopes
         for chat, language in chats
     ]
 

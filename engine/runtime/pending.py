@@ -16,6 +16,8 @@ class Pending:
     changed_cases: set[int] = field(default_factory=set)
     # Pools that may have room for the line now. No pool's name stands for all of the destination's.
     new_room: set[tuple[Destination, str | None]] = field(default_factory=set)
+    # Pools that gained days or places in an agenda.
+    new_agendas: set[tuple[Destination, str]] = field(default_factory=set)
     # Slots given back by a booking, and by a request that held one: the pool, and a day of the slot's period.
     freed: set[tuple[Destination, str, date]] = field(default_factory=set)
     released: set[tuple[Destination, str, date]] = field(default_factory=set)

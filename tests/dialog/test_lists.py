@@ -163,3 +163,13 @@ def test_what_is_typed_about_a_list(text, rest, accepted, refused):
 def test_a_doubtful_text_about_a_list_is_not_guessed_at(text):
     with pytest.raises(Unclear):
         read_list_answer(text, MONDAY)
+
+
+@sqlite_only
+def test_the_codes_tell_which_of_two_lists_is_answered_even_after_the_other_was_read_back(chats, clerk, first):
+    older = placed(chats, [SOBRADINHO] * 3)
+    newer = placed(chats, [AGUDO] * 3, slots=6)[3:]
+    assert newer[0] in first.say("sim")
+    first.say(f"sim, menos {older[1]}")
+    first.say("sim")
+    assert statuses(chats, older + newer) == ["confirmed", "waiting", "confirmed"] + ["searching"] * 3

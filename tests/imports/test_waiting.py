@@ -206,3 +206,12 @@ def test_sisreg_s_waiting_list_is_read_as_it_is_pasted(office):
     statuses = ("SOL/PEN/REG", "SOLICITAÇÃO / CANCELADA / REGULADOR", "aguardando agendamento", "não agendado")
     office("waiting", "\n".join([header, *(row.format(*one) for one in enumerate(statuses))]).replace(",", "\t"))
     assert [(case.protocol[-1], case.source) for case in cases(office)] == [(at, "sisreg") for at in "023"]
+
+
+def test_a_second_open_case_for_the_same_patient_and_procedure_is_stored_and_pointed_out(load):
+    prepared(load)
+    rows = [f"{NAME};{CNS};1", "Outra Pessoa;;2", f"{NAME};{CNS};3"]
+    doubled = lambda report: [note for note in report.notes if "another open case" in note]  # noqa: E731
+    assert not doubled(load("waiting", sheet("nome;cns;protocolo", *rows[:2])))
+    [note] = doubled(load("waiting", sheet("nome;cns;protocolo", *rows)))
+    assert note.endswith("row 4.") and len(cases(load)) == 3

@@ -10,8 +10,10 @@ from bot.reports.summary import month_so_far
 from engine.errors import InputError
 from engine.messaging import outbox, transcript
 from engine.network.scope import Scope
+from engine.referrals.terms import Role
 from engine.runtime import jobs
 from engine.services.cases import requesting
+from engine.services.people.invitations import code_hash, enrol, invite
 from engine.services.plans import divisions, flow_plans
 from engine.services.reports import emails, runs
 from engine.services.reports.archive import list_reports, open_report
@@ -104,6 +106,16 @@ def test_no_write_grows_with_the_number_of_subscribers_or_of_chats(settled, monk
     done = close(settled)
     assert len(done.email_ids) == 5 and done.chats > 2
     assert len(writes) == 5 + done.chats and max(Counter(map(id, writes)).values()) == 2
+
+
+@on_sqlite
+def test_somebody_with_no_report_gets_no_summary(settled):
+    with settled.write() as work:
+        enrol(work, code_hash(invite(work, None, Role.TRANSPORT, "Davi", Scope.of_town(AGUDO)).code), "web:driver")
+    close(settled)
+    with settled.read() as work:
+        told = {row.chat for row in outbox.owed(work, "web:")}
+    assert "web:clerk" in told and "web:driver" not in told
 
 
 @on_sqlite

@@ -169,6 +169,8 @@ class _Plan:
             f"{what} ({len(codes)}): {', '.join(codes[:_CODES_READ_BACK])}{'…' * (len(codes) > _CODES_READ_BACK)}"
             for what, codes in groups.items()
         ]
+        if sum(reason is Reason.NO_SLOTS for *_, reason in self.refused) >= batches.NO_SLOTS_THAT_MEAN_FULL:
+            lines.append(tr("With no slots, requests may be put on hold. To receive them again, use /vagas."))
         return [*lines, tr("📝 For the patient: {text}", text=quoted(self.instructions)) if self.instructions else ""]
 
 

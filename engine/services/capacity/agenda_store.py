@@ -87,7 +87,9 @@ def store_agendas(
     if changes.added or changes.changed or changes.removed:
         work.slots_withdrawn(changes.displaced)
         _seat_those_expected(work, service)
-        work.room_changed(service.destination, pool_of(work, service))
+        pool = pool_of(work, service)
+        work.room_changed(service.destination, pool)
+        work.pending.new_agendas.add((service.destination, pool))
     return changes
 
 

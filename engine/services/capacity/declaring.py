@@ -110,6 +110,14 @@ def mark_full(work: Work, staff: Staff, destination: Destination, name: str, *, 
         work.room_changed(destination, name)
 
 
+def note_no_room(work: Work, staff: Staff, destination: Destination, name: str, day: date) -> None:
+    """Marks the day's period as full, on an answer that belies its figure. With no figure, `pauses` does this job."""
+    pool = find_pool(work, destination, name)
+    if room(work, pool, day).slots is not None:
+        special = _special(work, staff, pool, day)
+        special.marked_full, special.freed_since_full = True, 0
+
+
 def accept_automatically(work: Work, staff: Staff, destination: Destination, name: str, *, on: bool) -> None:
     """It only ever acts in a period with declared slots."""
     pool = _own_pool(work, staff, destination, name)

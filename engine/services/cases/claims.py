@@ -20,7 +20,7 @@ from engine.services.capacity.choices import Waiting
 from engine.services.capacity.supply import Supply
 from engine.services.cases.lookup import IN_LINE
 from engine.store.prepared import Prepared, Row
-from engine.store.tables.capacity import AgendaDay, Pool, PoolPeriod
+from engine.store.tables.capacity import AgendaDay, Booking, Pool, PoolPeriod
 from engine.store.tables.queue import Line
 from engine.store.tables.referrals import AWAITS_SLOT, Attempt, Referral
 
@@ -57,9 +57,15 @@ _DECLARED = Prepared(
         col(Pool.ibge) == bindparam("ibge"), col(Pool.cnes) == bindparam("cnes"), col(Pool.name) == bindparam("name")
     )
 )
+_LAST_BOOKED = Prepared(
+    select(func.max(Referral.confirmed_at))
+    .join_from(Booking, Referral)
+    .where(col(Booking.ibge) == bindparam("ibge"), col(Booking.cnes) == bindparam("cnes"))
+    .where(col(Booking.pool) == bindparam("name"), col(Booking.day) >= bindparam("since"))
+)
 _ANSWERS = (
     select(*(getattr(Attempt, name) for name in ("referral_id", "ibge", "cnes", "pool", "outcome", "reason")))
-    .add_columns(col(Attempt.closed_at), col(Attempt.declined_until))
+    .add_columns(col(Attempt.closed_at), col(Attempt.declined_until), col(Attempt.list_id))
     .join(Referral, col(Referral.id) == Attempt.referral_id)
     .where(col(Attempt.walk) >= Referral.request_walk, col(Attempt.outcome) != Outcome.FULL)
     .where(col(Attempt.referral_id).in_(bindparam("cases")))
@@ -94,7 +100,7 @@ class Claims:
         only_at: Collection[Destination] | None = None,
     ) -> None:
         self._work, self._freed, self._only_at = work, freed, only_at
-        self._new_room_at = cache(self._last_new_room)
+        self._new_room_at, self._booked_at = cache(self._last_new_room), cache(self._last_booking)
 
     def of(self, case: Referral) -> Waiting:
         [waiting] = self._with_answers(
@@ -164,7 +170,16 @@ class Claims:
             return False
         if answer.reason in ("", Reason.NO_SLOTS) and (destination, answer.pool) in self._freed:
             return False
-        return bool(answer.closed_at >= self._new_room_at(destination, answer.pool))
+        since = self._new_room_at(destination, answer.pool)
+        if answer.closed_at >= since and answer.list_id and answer.outcome == Outcome.EXPIRED:
+            # Silence about a list says nothing of its patients, so it counts only until somebody is accepted.
+            booked_at = self._booked_at(destination, answer.pool, since.date())
+            return booked_at is None or bool(answer.closed_at >= booked_at)
+        return bool(answer.closed_at >= since)
+
+    def _last_booking(self, destination: Destination, name: str, since: date) -> datetime | None:
+        moment: datetime | None = self._work.value(_LAST_BOOKED, **destination._asdict(), name=name, since=since)
+        return moment
 
     def _last_new_room(self, destination: Destination, name: str) -> datetime:
         """When its current period began or, if later, when it last declared slots."""

@@ -1,6 +1,7 @@
 """Lists: reading the cases of one message, and answering, dating or recording attendance for many in one go."""
 
 import secrets
+from collections import Counter
 from collections.abc import Collection, Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,12 +21,16 @@ from engine.referrals.visit import Visit
 from engine.runtime.deployment import Work
 from engine.runtime.paging import PAGE_SIZE, Page, page_of_query
 from engine.runtime.use_case import use_case
-from engine.services.cases import answering, gathering, visits
-from engine.services.cases.lookup import IN_LINE, attempts_of, load_cases
+from engine.services.capacity import declaring
+from engine.services.cases import answering, booking, gathering, visits
+from engine.services.cases.lookup import IN_LINE, attempt_by_id, attempts_of, load_cases
 from engine.services.cases.views import AttemptView, CaseView, view_case, view_of_rows, view_visit
 from engine.services.cases.visibility import at_own_destinations, overseen
 from engine.store.tables.queue import Batch, BatchCase
 from engine.store.tables.referrals import Attempt, Referral
+
+# One "no slots" may be about that patient. So many in one answer are about the period.
+NO_SLOTS_THAT_MEAN_FULL = 2
 
 
 @dataclass(frozen=True)
@@ -94,6 +99,12 @@ def open_lists(work: Work, staff: Staff, page: int = 1, size: int = PAGE_SIZE) -
     return page_of_query(work, query.order_by(col(Attempt.list_id)), page, size).map(partial(view_batch, work, staff))
 
 
+def lists_with(work: Work, case_id: int) -> list[int]:
+    """The lists in which a case was put to a destination, the newest first."""
+    query = select(Attempt.list_id).filter_by(referral_id=case_id).order_by(col(Attempt.id).desc())
+    return [list_id for list_id in work.session.exec(query) if list_id]
+
+
 @use_case
 def answer_list(
     work: Work,
@@ -125,6 +136,7 @@ def answer_list(
                 answering.refuse(work, staff, request, refused[request.id], phoned=phoned)
             else:
                 answering.confirm(work, staff, request, dates.get(request.id), instructions, phoned=phoned)
+    _stop_asking_where_full(work, staff, [one for _, one in requests if refused.get(one.id) is Reason.NO_SLOTS])
     _tell_once(work, staff, BatchKind.ANSWERED, {case.id: request.id for case, request in requests})
     return len(requests)
 
@@ -155,6 +167,15 @@ def record_attendance_of_many(work: Work, staff: Staff, came: Mapping[int, bool]
             if not case.pattern:
                 changed[case_id] = case.confirmed_attempt_id
     _tell_once(work, staff, BatchKind.ATTENDANCE, changed)
+
+
+def _stop_asking_where_full(work: Work, staff: Staff, lacked_room: list[AttemptView]) -> None:
+    """Otherwise the same slots would be asked for again at once, for those behind, all the way down the line."""
+    rows = (attempt_by_id(work, request.id) for request in lacked_room)
+    periods = Counter((row.destination, row.pool, booking.day_for(work, row, None)) for row in rows)
+    for (destination, pool, day), count in periods.items():
+        if count >= NO_SLOTS_THAT_MEAN_FULL:
+            declaring.note_no_room(work, staff, destination, pool, day)
 
 
 @contextmanager

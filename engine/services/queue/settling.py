@@ -18,6 +18,7 @@ from engine.services.cases import gathering, line, walk
 from engine.services.cases.claims import Claims, cares_with_a_line, count_waiting_ahead, place_of
 from engine.services.cases.giving_back import put_back_those_who_lost_slots
 from engine.services.cases.lookup import case_by_id
+from engine.services.cases.overtaken_requests import put_back_those_asked_before_an_agenda
 from engine.services.cases.reach import reconsider_reach
 from engine.services.cases.releasing import release_from_former_regulators
 from engine.services.cases.timing import plan_next_looks
@@ -43,6 +44,7 @@ def settle(work: Work) -> None:
         release_from_former_regulators(work)
     pending.chats_changed = pending.roles_changed = False
     put_back_those_who_lost_slots(work)
+    put_back_those_asked_before_an_agenda(work)
     _seek(work)
     _offer_new_room(work)
     if pending.room_anywhere or pending.woken:

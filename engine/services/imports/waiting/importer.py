@@ -51,6 +51,7 @@ class WaitingImporter(PiecewiseImporter):
         self._first_of: dict[Hashable, Entry] = {}
         self._total = self._stored = 0
         self._added: list[Entry] = []
+        self._doubled: list[int] = []
 
     @classmethod
     def sheet(cls, work: Work) -> Spreadsheet:
@@ -91,7 +92,9 @@ class WaitingImporter(PiecewiseImporter):
         some = booked or left[: -most - 1 : -1]
         if not self._stored:
             columns.remember_meanings(work, self._given)
-        self._added += store_entries(work, intake, some)
+        added = store_entries(work, intake, some)
+        self._added += added.entries
+        self._doubled += added.doubled
         self._stored += len(some)
         del left[-len(some) :]
         if not left:
@@ -111,6 +114,14 @@ class WaitingImporter(PiecewiseImporter):
             self.note(Phrase("Red: {red:,}. Yellow: {yellow:,}. Green: {green:,}. Blue: {blue:,}.", **by_colour))
         if known:
             self.note(Phrase("Rows that were here already, and keep their place: {n:,}.", n=known))
+        if self._doubled:
+            self.note(
+                Phrase(
+                    "These patients have another open case for the same procedure. "
+                    "If it is the same request, cancel one: {rows}.",
+                    rows=some_rows(sorted(self._doubled)),
+                )
+            )
         if booked:
             self.note(Phrase("Cases that came with a date, and are stored as booked: {n:,}.", n=booked))
         if reds := sum(arrival.priority is Priority.RED for arrival in waiting):

@@ -1,6 +1,7 @@
 """Storing a list's rows as cases, with each patient's columns in the encrypted record."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from sqlmodel import col, select
 
@@ -53,7 +54,13 @@ def compare_protocols(work: Work, table: Table, entries: Sequence[Entry]) -> lis
     ]
 
 
-def store_entries(work: Work, intake: Intake, entries: Sequence[Entry]) -> list[Entry]:
+class Added(NamedTuple):
+    entries: list[Entry]
+    # The rows of those whose patient has an earlier open case for the same care.
+    doubled: list[int]
+
+
+def store_entries(work: Work, intake: Intake, entries: Sequence[Entry]) -> Added:
     """Gives those that are new cases."""
     record_at: dict[int, int] = {}
 
@@ -73,7 +80,22 @@ def store_entries(work: Work, intake: Intake, entries: Sequence[Entry]) -> list[
     wanted = [at for at, one in enumerate(stored) if one.new or one.case_id in still_open]
     file([at for at in wanted if at not in record_at])
     attach(work, [CaseDetails(stored[at].case_id, record_at.get(at), entries[at].request) for at in wanted])
-    return [entry for entry, one in zip(entries, stored, strict=True) if one.new]
+    new = {one.case_id: entry for entry, one in zip(entries, stored, strict=True) if one.new}
+    doubled = _later_open_cases(work, set(record_at.values())) if new and record_at else set()
+    return Added(list(new.values()), [entry.row for case_id, entry in new.items() if case_id in doubled])
+
+
+def _later_open_cases(work: Work, record_ids: set[int]) -> set[int]:
+    """Of these patients' open cases, all but the first stored for each care."""
+    columns = (getattr(Referral, name) for name in ("procedure", "cbo", "status"))
+    query = select(Referral.id, CasePatient.patient_id).join_from(CasePatient, Referral).add_columns(*columns)
+    rows = work.session.connection().execute(query.where(col(CasePatient.patient_id).in_(record_ids)))
+    first: dict[tuple[int, str, str], int] = {}
+    return {
+        case_id
+        for case_id, record_id, procedure, cbo, status in sorted(rows)
+        if status in OPEN and first.setdefault((record_id, procedure, cbo), case_id) != case_id
+    }
 
 
 def _cases_of_the_same_patients(work: Work, entries: Sequence[Entry], record_at: dict[int, int]) -> dict[int, int]:
