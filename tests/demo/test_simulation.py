@@ -1,19 +1,24 @@
+import random
 from collections import Counter
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from bot.demo.cast import HOME
+from bot.demo.behaviour import People
+from bot.demo.cast import HOME, enrol_cast
 from bot.demo.progress import progress
 from bot.demo.settings import demo_settings
-from bot.demo.simulation import simulate, start_of_last_month
+from bot.demo.simulation import Agenda, simulate, start_of_last_month
 from engine.messaging import outbox
 from engine.referrals.terms import UNPLACED
 from engine.services.cases.clock import due_cases
 from engine.services.cases.lookup import all_cases
+from engine.services.network.example import load_example
 from engine.services.operations.setup import initialize
 from engine.services.people.staff import everyone
+from engine.services.queue.arrivals import Arrival, Intake
+from tests.support.moments import MONDAY
 
 # Noon of a month's first day, a holiday: the least that the present month can hold.
 NEW_YEAR = datetime(2027, 1, 1, 15, tzinfo=UTC)
@@ -59,7 +64,13 @@ def test_the_seed_decides_the_past(tmp_path):
     assert pasts[0] == pasts[1] != pasts[2]
 
 
-def test_a_request_made_by_a_round_is_answered_like_any_other(deployment):
-    simulate(deployment, datetime(2026, 10, 1, 3, tzinfo=UTC), datetime(2026, 11, 12, 15, tzinfo=UTC))
-    silences = [sum(outcome == "expired" for _, outcome in attempts) for *_, attempts in past(deployment)]
-    assert max(silences) <= 3
+def test_requests_that_a_round_sends_in_a_list_are_answered_like_any_other(deployment):
+    end = MONDAY + timedelta(days=3)
+    with deployment.write(MONDAY) as work:
+        load_example(work)
+    with deployment.write(MONDAY) as work:
+        agenda = Agenda(work, end)
+        people = People(work, enrol_cast(work), random.Random(1), agenda.add, end)
+        Intake("test").store(work, [Arrival(HOME, min(work.network.offered, key=str), work.today)] * 3)
+        agenda.play(people.react)
+    assert [attempts[0][1] in ("confirmed", "refused") for *_, attempts in past(deployment)] == [True] * 3
