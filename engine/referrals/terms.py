@@ -165,6 +165,7 @@ class BatchKind(StrEnum):
     ANSWERED = "answered"
     REMINDED = "reminded"
     EXPIRED = "expired"
+    UNDATED = "undated"
     SCHEDULED = "scheduled"
     ATTENDANCE = "attendance"
     SLOTS_LOST = "slots-lost"

@@ -14,6 +14,7 @@ from engine.services.imports.spreadsheets import spreadsheet
 from engine.services.network import decisions
 from engine.services.network.check import check_network
 from engine.services.people.staff import staff_at
+from engine.services.queue.rounds import run_round
 from engine.store.tables.capacity import PoolPeriod
 from engine.store.tables.people import Subscription
 from tests.support.chat import Chats
@@ -228,3 +229,13 @@ def test_a_download_imports_back_unchanged_and_its_model_has_the_right_header(lo
     report = load(kind, stored.content, name=stored.name, replace=replace)
     assert report.changes == [] and report.rows and report.unchanged
     assert "header but no rows" in load.problems(kind, model.content)[0][2]
+
+
+@sqlite_only
+def test_places_booked_in_an_agenda_are_not_held_against_the_figure_that_it_replaces(load, chats):
+    load("offers", offers(f"{HERNIA};0;;", f"{GALLBLADDER};0;;"))
+    load("waiting", "município;procedimento;data da solicitação\n" + f"Agudo;{HERNIA};25/01/2026\n" * 2)
+    load("agendas", f"cnes;procedimento;data;hora;vagas\n2244306;{HERNIA};20/03/2026;07:00;2")
+    run_round(load.deployment, MONDAY)
+    assert load.rows("SELECT count(*) FROM booking") == [(2,)]
+    assert not [note for note in load("offers", offers(f"{HERNIA};1;;")).notes if "bookings in a period" in note]

@@ -3,6 +3,7 @@
 from engine.referrals.terms import CancelReason, Reason
 from engine.services.capacity import declaring
 from engine.services.cases import answering, visits
+from engine.services.cases.lookup import case_by_id
 from engine.services.queue import batches
 from tests.support.databases import sqlite_only
 from tests.support.slots import CAPITAL, march
@@ -59,3 +60,14 @@ def test_those_of_an_unanswered_list_come_first_again_once_the_destination_accep
     assert office.statuses(*cases) == ["waiting"] * 2 + ["searching"] * 2 + ["waiting"] * 2
     office.answer(cases[2], answering.confirm)
     assert office.statuses(*cases) == ["searching", "waiting", "confirmed", "searching", "waiting", "waiting"]
+
+
+def test_the_dates_that_a_list_lacks_are_asked_for_in_one_message_each_time(office):
+    office.this_month(41)
+    cases = office.bring(*[{}] * 41)
+    office.round()
+    office.do("hospital", batches.answer_list, office.case(cases[0]).asking.list_id)
+    for _ in range(2):
+        before = office.messages("hospital"), office.messages("clerk")
+        office.wait(until=office.read(lambda work: case_by_id(work, cases[0]).due_at))
+        assert (office.messages("hospital"), office.messages("clerk")) == (before[0] + 1, before[1] + 1)

@@ -25,12 +25,19 @@ TITLES = {
     BatchKind.ANSWERED: later("A list was answered"),
     BatchKind.REMINDED: later("A list still awaits its answer"),
     BatchKind.EXPIRED: later("A list went unanswered, and its patients keep their place in the line"),
+    BatchKind.UNDATED: later("These patients were accepted, but still have no date"),
     BatchKind.SCHEDULED: later("Visits were set"),
     BatchKind.ATTENDANCE: later("Attendance was recorded"),
     BatchKind.SLOTS_LOST: later("A service withdrew its slots, and the patients are back at their place in the line"),
     BatchKind.ESCALATED: later("Red cases with no slot await a regulator"),
 }
-_SIGNS = {BatchKind.REMINDED: "⏰", BatchKind.EXPIRED: "⏰", BatchKind.SLOTS_LOST: "⚠️", BatchKind.ESCALATED: "🚨"}
+_SIGNS = {
+    BatchKind.REMINDED: "⏰",
+    BatchKind.UNDATED: "⏰",
+    BatchKind.EXPIRED: "⏰",
+    BatchKind.SLOTS_LOST: "⚠️",
+    BatchKind.ESCALATED: "🚨",
+}
 # So that a page fits the shortest message that a channel sends with buttons.
 _ROWS, _LONGEST_NAME, _MOST_CALLS = 10, 45, 4
 

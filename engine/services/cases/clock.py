@@ -35,7 +35,8 @@ def look_at(work: Work, case_id: int) -> None:
     elif attempt:
         _count_down(work, case, attempt)
     elif _has_come(work, next_chase(work, case)):
-        _chase(work, case)
+        if not _chase_for_a_lists_dates(work, case):
+            _chase(work, case)
     elif _has_come(work, visit_reminder(work, case)):
         case.visit_reminded = True
         record(work, case, Happened.VISIT_SOON, attempt=confirmed_attempt(work, case))
@@ -83,6 +84,29 @@ def _count_down_list(work: Work, list_id: int, *, reminding: bool) -> None:
         if not reminding:
             listed = select(Referral.procedure).join(Attempt, col(Attempt.referral_id) == Referral.id)
             line.wake(work, work.session.exec(listed.where(Attempt.list_id == list_id)).all(), every_period=True)
+
+
+def _chase_for_a_lists_dates(work: Work, case: Referral) -> bool:
+    """Those accepted from one list are asked about in one message. Tells whether the case is among several such."""
+    if case.status != Status.CONFIRMED or case.visit_day or case.pattern:
+        return False
+    if (list_id := confirmed_attempt(work, case).list_id) is None:
+        return False
+    query = select(Referral).join(Attempt, col(Attempt.id) == Referral.confirmed_attempt_id)
+    query = query.where(Attempt.list_id == list_id, Referral.status == Status.CONFIRMED, Referral.pattern == "")
+    query = query.where(col(Referral.visit_day).is_(None), col(Referral.due_at) <= work.now)
+    due = work.session.exec(query.order_by(col(Referral.id) != case.id).limit(_OF_A_LIST_AT_ONCE + 2)).all()
+    if len(due) < 2:
+        return False
+    # A long list takes several looks, and none of them leaves a case by itself.
+    some = due[:_OF_A_LIST_AT_ONCE] if len(due) > _OF_A_LIST_AT_ONCE + 1 else due
+    for one in some:
+        _chase(work, one)
+    step, sides = f"{BatchKind.UNDATED} {list_id} {work.today}", (BatchSide.DESTINATION, BatchSide.TOWN)
+    gathering.gather(work, step, BatchKind.UNDATED, {one.id: one.confirmed_attempt_id for one in some}, sides)
+    if len(some) == len(due):
+        gathering.finish(work, step)
+    return True
 
 
 def _chase(work: Work, case: Referral) -> None:

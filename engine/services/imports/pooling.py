@@ -97,6 +97,8 @@ def overbooked(work: Work, among: Collection[PoolKey]) -> Iterator[tuple[PoolKey
     pools = stored_pools(work)
     booked: Counter[tuple[PoolKey, Period]] = Counter()
     query = select(col(Booking.ibge), col(Booking.cnes), col(Booking.pool), col(Booking.day))
+    # An agenda takes the figure's place, and has room for all that it booked.
+    query = query.where(col(Booking.agenda_day_id).is_(None))
     for ibge, cnes, name, day in work.session.connection().execute(
         query.where(col(Booking.day) >= _earliest_open_day(work))
     ):
