@@ -54,11 +54,16 @@ def test_a_question_left_unanswered_does_not_slow_the_next_request(chats, clerk,
     dated = clerk.refer()
     first.say("sim 14/04 9h")
     assert (booking(chats, undated), booking(chats, dated)) == ((None, None, ""), (*VISIT, ""))
+
+
+def test_a_late_reason_does_not_refuse_the_next_request_unasked(chats, clerk, first):
     unexplained = clerk.refer()
     first.say("não")
     chats.wait(hours=1)
     full = clerk.refer()
     first.say("sem vaga")
+    assert chats.outcomes(full) == [None]
+    first.say("sem vaga", first.card(full))
     assert [chats.attempts(code)[0].reason for code in (unexplained, full)] == ["", "no-slots"]
 
 

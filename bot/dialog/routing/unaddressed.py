@@ -229,14 +229,14 @@ def _may_answer_a_colleague(typed: Typed, request: Shown | None) -> bool:
 def _fits_the_last_question(typed: Typed, *, overtaken: bool) -> bool:
     """`overtaken` says that the request which the text would answer came after the question."""
     reply = typed.exchange.reply
+    if typed.last_question == Ask.WHY:
+        # However late it comes, "sem vaga" may be the last refusal's reason, and must not refuse another patient.
+        return reply.reason is not None
     if overtaken and not typed.is_recent(typed.memory.asked_at):
         return False
-    match typed.last_question:
-        case Ask.WHY:
-            return reply.reason is not None
-        case Ask.WHEN:
-            answers_anew = overtaken and reply.verdict is Verdict.YES
-            return reply.when is not None and typed.optional_question_is_open and not answers_anew
+    if typed.last_question == Ask.WHEN:
+        answers_anew = overtaken and reply.verdict is Verdict.YES
+        return reply.when is not None and typed.optional_question_is_open and not answers_anew
     return bool(typed.last_question)
 
 
