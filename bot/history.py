@@ -72,7 +72,7 @@ PASSED_FOR = {
     Bar.DECLINED: later("declined this service, or were refused by it"),
     Bar.OTHER_TOWNS_QUOTA: later("can't use another municipality's quota"),
 }
-_ACTORS = {Import.kind: later("import"), Patient.kind: later("the patient")}
+_ACTORS = {Import.kind: later("import"), Patient.kind: later("at the patient's request")}
 
 
 def outcome_text(tr: Translator, attempt: AttemptView) -> str:
