@@ -114,4 +114,4 @@ async def test_an_admin_follows_an_upload_and_a_what_if_to_their_ends(console):
         await check(page)
         await page.get_by_label("Município do centro").fill("Santa Maria")
         await page.get_by_role("button", name="Calcular").click()
-        await expect(page.get_by_role("img", name="Fluxos otimizados")).to_be_visible()
+        await expect(page.get_by_role("img", name="Melhores fluxos com a mudança")).to_be_visible()

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from bot.app import App
+from bot.limits import RateLimit
 from bot.web.server import build_web_app
 from engine.network.scope import WHOLE_NETWORK, Scope
 from engine.referrals.terms import Role
@@ -183,7 +184,9 @@ async def test_a_stranger_gets_nothing_and_another_site_s_form_does_nothing(cons
                 assert (await admin.send(method, address(pattern), headers=foreign)).status == 403, route
 
 
-async def test_no_odd_value_in_a_query_or_a_form_crashes_a_page(console, address):
+async def test_no_odd_value_in_a_query_or_a_form_crashes_a_page(console, address, monkeypatch):
+    # It makes more requests than one person may, and each must reach its page.
+    monkeypatch.setattr(RateLimit, "allow", lambda *_: True)
     with console.deployment.write() as work:
         enrol(work, code_hash(invite(work, None, Role.ADMIN, "Both", WHOLE_NETWORK).code), "web:regulator")
     visitor = await console.enter("regulator")
