@@ -24,6 +24,7 @@ from sqlmodel import col, func, select, update
 from benchmarks import queue_data
 from benchmarks.load_data import import_the_state
 from bot.app import App
+from bot.commit import load_wording
 from bot.jobs.process import run_in_process
 from bot.messages import Incoming
 from config.settings import load_settings
@@ -65,6 +66,7 @@ def bring_line(deployment: Deployment, waiting: int) -> None:
 
 
 def timed_round(deployment: Deployment) -> tuple[int, float, float, list[float], float]:
+    load_wording(deployment)
     began, cpu = time.monotonic(), time.process_time()
     outcome = rounds.run_round(deployment)
     storing = time.monotonic() - began - outcome.computing_seconds

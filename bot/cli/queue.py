@@ -46,7 +46,10 @@ def allocate(
     as_json: AsJson = False,
 ) -> None:
     """Run a round now: share the free slots of every open period among those who wait."""
+    from bot.commit import load_wording
+
     with open_deployment() as deployment:
+        load_wording(deployment)
         began = time.monotonic()
         outcome = rounds.preview_round(deployment) if dry_run else rounds.run_round(deployment)
         seconds = round(time.monotonic() - began, 3)

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from datetime import datetime
 
+from bot.commit import load_wording
 from bot.jobs.process import run_in_process
 from bot.jobs.transactions import Transactions
 from engine.runtime.deployment import Deployment
@@ -20,5 +21,10 @@ async def tick(deployment: Deployment, wake: Callable[[], None], now: datetime |
     if await transactions.read(lambda work: due_size(work, _MOST_IN_A_THREAD)) < _MOST_IN_A_THREAD:
         await asyncio.to_thread(run_due_rounds, deployment, now)
     else:
-        await run_in_process(run_due_rounds, deployment, now)
+        await run_in_process(_in_a_new_process, deployment, now)
     wake()
+
+
+def _in_a_new_process(deployment: Deployment, now: datetime | None) -> int:
+    load_wording(deployment)
+    return run_due_rounds(deployment, now)
