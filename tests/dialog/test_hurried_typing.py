@@ -67,6 +67,17 @@ def test_a_late_reason_does_not_refuse_the_next_request_unasked(chats, clerk, fi
     assert [chats.attempts(code)[0].reason for code in (unexplained, full)] == ["", "no-slots"]
 
 
+def test_an_ok_to_an_older_message_does_not_open_the_draft(chats, clerk, first):
+    clerk.say("obrigada")
+    thanks = clerk.last
+    chats.wait(minutes=1)
+    clerk.say("/encaminhar 0304020010; amarelo; JS")
+    clerk.say("ok", thanks)
+    assert "Opção 1" not in clerk.last.text
+    clerk.say("ok")
+    assert "Opção 1" in clerk.last.text
+
+
 def test_an_act_behind_more_can_be_typed_for_a_named_case(chats, clerk, first):
     named, quoted, _ = (clerk.refer() for _ in range(3))
     clerk.say(f"{named} enviar à regulação")

@@ -66,6 +66,10 @@ class Typed:
     def is_recent(self, moment: float, within: timedelta = _QUESTION_LASTS) -> bool:
         return self.exchange.work.now.timestamp() - moment <= within.total_seconds()
 
+    def quotes_one_before(self, moment: float) -> bool:
+        """A reply to a message that came before a question is no answer to that question."""
+        return self.quoted is not None and self.quoted.at.timestamp() < moment
+
     def request_came_after(self, moment: float) -> bool:
         return any(request.opened_at.timestamp() > moment for request in self.exchange.requests)
 

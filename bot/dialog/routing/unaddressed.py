@@ -54,7 +54,7 @@ def figure_that_may_be_a_choice(typed: Typed) -> bool:
 
 def answer_to_the_open_question(typed: Typed) -> bool:
     exchange, memory = typed.exchange, typed.memory
-    if not typed.question_is_open:
+    if not typed.question_is_open or typed.quotes_one_before(memory.asked_at):
         return False
     fits = memory.question_name in _TAKES_ANY_WORDS or (memory.question_case_id and exchange.plain_yes_or_no)
     if typed.could_answer_a_request and (not fits or typed.request_came_after(memory.asked_at)):
@@ -86,6 +86,8 @@ def next_step_of_the_draft(typed: Typed) -> bool:
     if not typed.memory.draft:
         return False
     shown_at = drafting.shown_at(exchange)
+    if typed.quotes_one_before(shown_at):
+        return False
     if typed.could_answer_a_request and not (drafting.could_take_answer(exchange) and typed.is_recent(shown_at)):
         return False
     dealt_with_a_case = typed.memory.last_case_id is not None and typed.memory.last_at > shown_at
