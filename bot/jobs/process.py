@@ -112,6 +112,7 @@ def _with_own_deployment(
     # Imported here, so that a child that needs no database stays small.
     from bot import logs
     from engine.runtime.deployment import Deployment
+    from engine.runtime.storage_faults import storage_fault
 
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
@@ -120,8 +121,11 @@ def _with_own_deployment(
         try:
             return function(deployment, *arguments, **keywords)
         except Exception as error:
-            if not isinstance(error, InputError):
-                logging.getLogger(__name__).exception("A job crashed in its own process.")
+            log = logging.getLogger(__name__)
+            if reason := storage_fault(error):
+                log.error("The database failed during a job.", extra=logs.fields(reason=reason))
+            elif not isinstance(error, InputError):
+                log.exception("A job crashed in its own process.")
             raise
 
 
