@@ -138,6 +138,9 @@ async def test_a_text_over_the_limit_stays_in_the_field(page, example):
 async def test_older_messages_load_above_the_readers_place(page, example):
     tell(example, *(f"número {number}." for number in range(60)))
     await expect(page.get_by_text("número 59.")).to_be_in_viewport()
+    # An open page may get them a few at a time, and then has them all. A new one starts with the latest alone.
+    await page.reload()
+    await expect(page.get_by_text("número 59.")).to_be_in_viewport()
     await page.get_by_role("button", name="Mensagens anteriores").click()
     await expect(page.get_by_text("número")).to_have_count(60)
     await expect(page.get_by_text("número 20.")).to_be_in_viewport()
